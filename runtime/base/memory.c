@@ -1,0 +1,73 @@
+#include "base/memory.h"
+
+#include <stdarg.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/mman.h>
+
+enum { CACHE_LINE = 64, HUGE_PAGE = 2 << 20 };
+
+static void *checked(void *memory) {
+    if (memory && memory != MAP_FAILED) return memory;
+    fputs("remo: out of memory\n", stderr);
+    abort();
+}
+
+void *base_alloc(size_t count, size_t size) { return checked(calloc(count ? count : 1, size ? size : 1)); }
+
+void *base_resize(void *items, size_t count, size_t size) {
+    return checked(reallocarray(items, count ? count : 1, size ? size : 1));
+}
+
+char *base_copy_text(const char *text, size_t length) {
+    char *copy = base_alloc(length + 1, 1);
+    if (length) memcpy(copy, text, length);
+    return copy;
+}
+
+char *base_format(const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    char *text;
+    int length = vasprintf(&text, format, arguments);
+    va_end(arguments);
+    return checked(length < 0 ? NULL : text);
+}
+
+static size_t round_up(size_t bytes, size_t unit) { return (bytes + unit - 1) / unit * unit; }
+
+static void *map_huge(size_t bytes) {
+    char *start = checked(mmap(NULL, bytes + HUGE_PAGE, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0));
+    size_t skipped = round_up((uintptr_t)start, HUGE_PAGE) - (uintptr_t)start;
+    if (skipped) munmap(start, skipped);
+    munmap(start + skipped + bytes, HUGE_PAGE - skipped);
+    madvise(start + skipped, bytes, MADV_HUGEPAGE);
+    return start + skipped;
+}
+
+void *base_region_grow(void *region, size_t old_bytes, size_t new_bytes) {
+    void *grown;
+    if (new_bytes < HUGE_PAGE) {
+        size_t bytes = round_up(new_bytes ? new_bytes : 1, CACHE_LINE);
+        grown = memset(checked(aligned_alloc(CACHE_LINE, bytes)), 0, bytes);
+    } else {
+        grown = map_huge(round_up(new_bytes, HUGE_PAGE));
+    }
+    if (old_bytes >= HUGE_PAGE) {
+        /* Moving the pages avoids holding two copies at once. */
+        size_t bytes = round_up(old_bytes, HUGE_PAGE);
+        checked(mremap(region, bytes, bytes, MREMAP_MAYMOVE | MREMAP_FIXED, grown));
+    } else if (region) {
+        memcpy(grown, region, old_bytes);
+        free(region);
+    }
+    return grown;
+}
+
+void base_region_free(void *region, size_t bytes) {
+    if (bytes < HUGE_PAGE)
+        free(region);
+    else
+        munmap(region, round_up(bytes, HUGE_PAGE));
+}

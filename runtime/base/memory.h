@@ -1,0 +1,46 @@
+/* Allocation that never returns NULL: a rank without memory cannot keep its answers exact, so it says so and aborts. */
+#ifndef BASE_MEMORY_H
+#define BASE_MEMORY_H
+
+#include <stddef.h>
+#include <stdlib.h>
+
+#define BASE_COUNT(array) (sizeof(array) / sizeof *(array))
+#define BASE_MIN(a, b) ((a) < (b) ? (a) : (b))
+#define BASE_MAX(a, b) ((a) > (b) ? (a) : (b))
+#define BASE_INLINE static inline __attribute__((always_inline))
+#define BASE_UNLIKELY(condition) __builtin_expect(!!(condition), 0)
+
+/* Release these with free(). */
+void *base_alloc(size_t count, size_t size) __attribute__((returns_nonnull)); /* zeroed */
+void *base_resize(void *items, size_t count, size_t size) __attribute__((returns_nonnull));
+char *base_copy_text(const char *text, size_t length) __attribute__((returns_nonnull));
+char *base_format(const char *format, ...) __attribute__((format(printf, 1, 2), returns_nonnull));
+
+/* Zeroed memory on a cache line; large regions lie on huge pages. Growing keeps the contents but may move them. */
+void *base_region_grow(void *region, size_t old_bytes, size_t new_bytes) __attribute__((returns_nonnull));
+void base_region_free(void *region, size_t bytes);
+
+/* A growing array: `BASE_VECTOR(int) numbers = {0};`, released with free(numbers.items). */
+#define BASE_VECTOR(type)                                     \
+    struct {                                                  \
+        type *items; /* NOLINT(bugprone-macro-parentheses) */ \
+        size_t count, capacity;                               \
+    }
+
+#define BASE_RESERVE(vector, wanted)                                                                 \
+    do {                                                                                             \
+        size_t wanted_ = (wanted);                                                                   \
+        if (BASE_UNLIKELY(wanted_ > (vector).capacity)) {                                            \
+            (vector).capacity = BASE_MAX(wanted_, 2 * (vector).capacity + 8);                        \
+            (vector).items = base_resize((vector).items, (vector).capacity, sizeof *(vector).items); \
+        }                                                                                            \
+    } while (0)
+
+#define BASE_PUSH(vector, ...)                            \
+    do {                                                  \
+        BASE_RESERVE(vector, (vector).count + 1);         \
+        (vector).items[(vector).count++] = (__VA_ARGS__); \
+    } while (0)
+
+#endif
