@@ -1,0 +1,90 @@
+#include "perf/gen/encode.h"
+
+#include <assert.h>
+#include <endian.h>
+#include <stdio.h>
+
+enum { BLOCK_EVENTS = 8192, LONGEST_WEIGHT = 32, LONGEST_EVENT = 48 + LONGEST_WEIGHT };
+
+gen_format gen_format_of(const char *path) {
+    const char *ending = strrchr(path, '.');
+    if (ending && !strcmp(ending, ".bin")) return GEN_BIN;
+    return ending && !strcmp(ending, ".wbin") ? GEN_WBIN : GEN_TEXT;
+}
+
+gen_encoding gen_encoding_for(const gen_spec *spec, gen_format format) {
+    return (gen_encoding){format, spec->removals != GEN_REMOVE_NONE, spec->weights != GEN_WEIGHTS_NONE};
+}
+
+static char *put_word(char *at, uint64_t word) {
+    word = htole64(word);
+    memcpy(at, &word, sizeof word);
+    return at + sizeof word;
+}
+
+static char *put_record(char *at, const gen_event *event, gen_format format) {
+    at = put_word(put_word(at, event->src), event->dst);
+    if (format == GEN_BIN) return at;
+    uint64_t weight;
+    memcpy(&weight, &event->weight, sizeof weight);
+    return put_word(at, weight);
+}
+
+static char *put_decimal(char *at, uint64_t number) {
+    char digits[20];
+    size_t count = 0;
+    do digits[count++] = (char)('0' + number % 10);
+    while (number /= 10);
+    while (count) *at++ = digits[--count];
+    return at;
+}
+
+static char *put_weight(char *at, double weight) {
+    if (weight >= 0 && weight < 1e15 && weight == floor(weight)) return put_decimal(at, (uint64_t)weight);
+    return at + snprintf(at, LONGEST_WEIGHT, "%.17g", weight);
+}
+
+static char *put_line(char *at, const gen_event *event, gen_encoding encoding) {
+    if (encoding.signs) {
+        *at++ = gen_event_removes(event) ? '-' : '+';
+        *at++ = ' ';
+    }
+    at = put_decimal(at, event->src);
+    *at++ = ' ';
+    at = put_decimal(at, event->dst);
+    if (encoding.weights && !gen_event_removes(event)) {
+        *at++ = ' ';
+        at = put_weight(at, event->weight);
+    }
+    *at++ = '\n';
+    return at;
+}
+
+void gen_encode(gen_encoding encoding, const gen_event *events, size_t count, base_bytes *bytes) {
+    char *start = base_bytes_room(bytes, count * LONGEST_EVENT), *at = start;
+    assert(start);
+    for (size_t i = 0; i < count; i++)
+        at = encoding.format == GEN_TEXT ? put_line(at, &events[i], encoding)
+                                         : put_record(at, &events[i], encoding.format);
+    bytes->count += (size_t)(at - start);
+}
+
+remo_status gen_write(const gen_spec *spec, gen_format format, io_outfile *file, gen_summary *summary,
+                      base_error *error) {
+    gen_stream *stream = gen_stream_create(spec);
+    gen_event *events = base_alloc(BLOCK_EVENTS, sizeof *events);
+    base_bytes bytes = {0};
+    remo_status status = REMO_OK;
+    while (!status && !io_outfile_reader_gone(file)) {
+        size_t count = gen_stream_next(stream, events, BLOCK_EVENTS);
+        if (!count) break;
+        bytes.count = 0;
+        gen_encode(gen_encoding_for(spec, format), events, count, &bytes);
+        status = io_outfile_write(file, bytes.items, bytes.count, error);
+    }
+    *summary = gen_stream_summary(stream);
+    free(bytes.items);
+    free(events);
+    gen_stream_free(stream);
+    return status;
+}

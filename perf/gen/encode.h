@@ -1,0 +1,27 @@
+/* Events as the bytes of a file. */
+#ifndef PERF_GEN_ENCODE_H
+#define PERF_GEN_ENCODE_H
+
+#include "base/bytes.h"
+#include "io/outfile.h"
+#include "perf/gen/stream.h"
+
+typedef enum { GEN_TEXT, GEN_BIN, GEN_WBIN } gen_format;
+
+typedef struct {
+    gen_format format;
+    bool signs, weights; /* text only: whether lines open with + or -, and whether adds end in a weight */
+} gen_encoding;
+
+/* By the name's ending. */
+gen_format gen_format_of(const char *path);
+gen_encoding gen_encoding_for(const gen_spec *spec, gen_format format);
+
+/* Appends to `bytes`. */
+void gen_encode(gen_encoding encoding, const gen_event *events, size_t count, base_bytes *bytes);
+
+/* Writes the whole stream, or until the reader goes away. The caller commits the file. */
+remo_status gen_write(const gen_spec *spec, gen_format format, io_outfile *file, gen_summary *summary,
+                      base_error *error);
+
+#endif

@@ -1,0 +1,60 @@
+/* Synthetic event streams. An edge is a pure function of the seed and its number, so a stream is the same on every
+ * machine, and removing an old edge needs no memory of it. */
+#ifndef PERF_GEN_STREAM_H
+#define PERF_GEN_STREAM_H
+
+#include <math.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+typedef struct {
+    uint64_t src, dst;
+    double weight; /* NaN removes the edge */
+} gen_event;
+
+static inline bool gen_event_removes(const gen_event *event) { return isnan(event->weight); }
+
+typedef enum { GEN_RMAT, GEN_UNIFORM, GEN_GRID, GEN_PATH, GEN_STAR } gen_shape;
+typedef enum { GEN_IDS_RISING, GEN_IDS_FALLING, GEN_IDS_SHUFFLED } gen_ids;
+typedef enum { GEN_WEIGHTS_NONE, GEN_WEIGHTS_SUM, GEN_WEIGHTS_RANDOM } gen_weights;
+
+typedef enum {
+    GEN_REMOVE_NONE,
+    GEN_REMOVE_MIXED,     /* load 90%, then add the last tenth while removing the oldest */
+    GEN_REMOVE_SIXTEENTH, /* load 90%, then one event in sixteen removes an edge added since */
+    GEN_REMOVE_TENTH      /* load everything, then remove a random tenth */
+} gen_removals;
+
+typedef struct {
+    gen_shape shape;
+    uint64_t vertices;   /* a power of two for R-MAT */
+    uint64_t edges;      /* R-MAT and uniform only; the other shapes follow from their vertices */
+    uint64_t width;      /* of a grid; divides `vertices` */
+    double quadrants[3]; /* R-MAT's a, b and c */
+    gen_ids ids;
+    bool shuffle_edges;
+    gen_weights weights;
+    gen_removals removals;
+    uint64_t seed;
+} gen_spec;
+
+typedef struct {
+    uint64_t events, removals;
+    uint64_t loaded;          /* events before the part with removals; all of them if there is none */
+    uint64_t hub, hub_degree; /* repeated edges count; the degree is 0 past 2^30 vertices, where none is kept */
+} gen_summary;
+
+typedef struct gen_stream gen_stream;
+
+/* The defaults of a shape with 2^scale vertices. For R-MAT they are Graph500's. */
+gen_spec gen_spec_default(gen_shape shape, unsigned scale);
+
+gen_stream *gen_stream_create(const gen_spec *spec);
+/* Returns how many events it wrote: fewer than `capacity` only at the end. */
+size_t gen_stream_next(gen_stream *stream, gen_event *events, size_t capacity);
+/* Of the events produced so far. */
+gen_summary gen_stream_summary(const gen_stream *stream);
+void gen_stream_free(gen_stream *stream);
+
+#endif
