@@ -1,10 +1,12 @@
 #include "perf/gen/encode.h"
 
-#include <assert.h>
 #include <endian.h>
 #include <stdio.h>
+#include <string.h>
 
-enum { BLOCK_EVENTS = 8192, LONGEST_WEIGHT = 32, LONGEST_EVENT = 48 + LONGEST_WEIGHT };
+#include "base/memory.h"
+
+enum { BLOCK_EVENTS = 8192, LONGEST_WEIGHT = 32 };
 
 gen_format gen_format_of(const char *path) {
     const char *ending = strrchr(path, '.');
@@ -60,30 +62,28 @@ static char *put_line(char *at, const gen_event *event, gen_encoding encoding) {
     return at;
 }
 
-void gen_encode(gen_encoding encoding, const gen_event *events, size_t count, base_bytes *bytes) {
-    char *start = base_bytes_room(bytes, count * LONGEST_EVENT), *at = start;
-    assert(start);
+size_t gen_encode(gen_encoding encoding, const gen_event *events, size_t count, char *bytes) {
+    char *at = bytes;
     for (size_t i = 0; i < count; i++)
         at = encoding.format == GEN_TEXT ? put_line(at, &events[i], encoding)
                                          : put_record(at, &events[i], encoding.format);
-    bytes->count += (size_t)(at - start);
+    return (size_t)(at - bytes);
 }
 
 remo_status gen_write(const gen_spec *spec, gen_format format, io_outfile *file, gen_summary *summary,
                       base_error *error) {
     gen_stream *stream = gen_stream_create(spec);
     gen_event *events = base_alloc(BLOCK_EVENTS, sizeof *events);
-    base_bytes bytes = {0};
+    char *bytes = base_alloc(BLOCK_EVENTS, GEN_LONGEST_EVENT);
     remo_status status = REMO_OK;
     while (!status && !io_outfile_reader_gone(file)) {
         size_t count = gen_stream_next(stream, events, BLOCK_EVENTS);
         if (!count) break;
-        bytes.count = 0;
-        gen_encode(gen_encoding_for(spec, format), events, count, &bytes);
-        status = io_outfile_write(file, bytes.items, bytes.count, error);
+        size_t length = gen_encode(gen_encoding_for(spec, format), events, count, bytes);
+        status = io_outfile_write(file, bytes, length, error);
     }
     *summary = gen_stream_summary(stream);
-    free(bytes.items);
+    free(bytes);
     free(events);
     gen_stream_free(stream);
     return status;

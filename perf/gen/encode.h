@@ -2,7 +2,6 @@
 #ifndef PERF_GEN_ENCODE_H
 #define PERF_GEN_ENCODE_H
 
-#include "base/bytes.h"
 #include "io/outfile.h"
 #include "perf/gen/stream.h"
 
@@ -17,8 +16,10 @@ typedef struct {
 gen_format gen_format_of(const char *path);
 gen_encoding gen_encoding_for(const gen_spec *spec, gen_format format);
 
-/* Appends to `bytes`. */
-void gen_encode(gen_encoding encoding, const gen_event *events, size_t count, base_bytes *bytes);
+enum { GEN_LONGEST_EVENT = 80 };
+
+/* `bytes` has room for GEN_LONGEST_EVENT per event. Returns how many it wrote. */
+size_t gen_encode(gen_encoding encoding, const gen_event *events, size_t count, char *bytes);
 
 /* Writes the whole stream, or until the reader goes away. The caller commits the file. */
 remo_status gen_write(const gen_spec *spec, gen_format format, io_outfile *file, gen_summary *summary,
