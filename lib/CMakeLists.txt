@@ -1,0 +1,15 @@
+file(GLOB programs CONFIGURE_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/*.remo)
+set(generated ${CMAKE_CURRENT_BINARY_DIR}/library.c)
+set(shared_folder ${PROJECT_BINARY_DIR}/share/remo/lib)
+
+add_custom_command(OUTPUT ${generated}
+                   COMMAND remoc --emit-c ${programs} -o ${generated}
+                   COMMAND ${CMAKE_COMMAND} -E make_directory ${shared_folder}
+                   COMMAND ${CMAKE_COMMAND} -E copy ${programs} ${shared_folder}
+                   DEPENDS remoc ${programs}
+                   COMMENT "Compiling the standard algorithms"
+                   VERBATIM)
+
+# Defines remo_module_entry.
+add_library(remo_library STATIC ${generated})
+target_include_directories(remo_library PUBLIC ${PROJECT_SOURCE_DIR}/runtime/include)

@@ -1,0 +1,52 @@
+#include "compiler/program.h"
+
+static bool same_term(const term *a, const term *b) { return a == b || (a && b && a->id == b->id); }
+
+static bool written_alike(const term *a, const term *b) {
+    if (a->op != b->op || a->type != b->type || a->value != b->value) return false;
+    bool commutes = a->op == OP_ADD || a->op == OP_MULTIPLY || a->op == OP_MIN || a->op == OP_MAX || a->op == OP_EQUAL;
+    return (same_term(a->left, b->left) && same_term(a->right, b->right)) ||
+           (commutes && same_term(a->left, b->right) && same_term(a->right, b->left));
+}
+
+static input_set inputs_of(const term *draft) {
+    switch (draft->op) {
+    case OP_PARAM: return INPUT_PARAM(draft->value);
+    case OP_FIELD: return INPUT_FIELD(draft->value);
+    case OP_WEIGHT: return INPUT_WEIGHT;
+    case OP_SELF: return INPUT_SELF;
+    default: return (draft->left ? draft->left->reads : 0) | (draft->right ? draft->right->reads : 0);
+    }
+}
+
+static term folded(term draft) {
+    const term *left = draft.left;
+    remo_word value = draft.op == OP_CONVERT
+                          ? value_convert(left->type, draft.type, left->value)
+                          : value_apply(draft.op, left->type, left->value, draft.right ? draft.right->value : 0);
+    return (term){.op = OP_CONSTANT, .type = draft.type, .span = draft.span, .value = value};
+}
+
+const term *program_add_term(program *algorithm, term draft) {
+    term *added = dsl_alloc(algorithm->source, 1, sizeof *added);
+    draft.reads = inputs_of(&draft);
+    *added = draft.left && !draft.reads ? folded(draft) : draft;
+    if (algorithm->too_large) return added;
+    added->id = 0;
+    while (added->id < algorithm->term_count && !written_alike(added, algorithm->terms[added->id])) added->id++;
+    if (added->id == PROGRAM_MAX_TERMS)
+        algorithm->too_large = true;
+    else if (added->id == algorithm->term_count)
+        algorithm->terms[algorithm->term_count++] = added;
+    return added;
+}
+
+input_set program_row_reads(const program_row *row) {
+    input_set reads = 0;
+    for (uint32_t i = 0; i < row->count; i++) reads |= row->terms[i]->reads;
+    return reads;
+}
+
+input_set program_rule_reads(const program *algorithm) {
+    return program_row_reads(&algorithm->offer) | (algorithm->guard ? algorithm->guard->reads : 0);
+}

@@ -1,0 +1,23 @@
+/* Turns expressions into terms. */
+#ifndef COMPILER_TYPING_H
+#define COMPILER_TYPING_H
+
+#include "compiler/program.h"
+
+/* Where an expression stands. */
+typedef struct {
+    program *algorithm;
+    dsl_report *report;
+    const char *place; /* for messages, such as "a seed" */
+    input_set visible;
+} typing_scope;
+
+/* NULL when it has added errors to the report. */
+const term *typing_check(const typing_scope *scope, const dsl_expression *expression, remo_type wanted);
+
+/* NULL when there is none of that name. */
+const program_variable *typing_find(const program_variable *variables, uint32_t count, const char *name);
+/* The index of `word` among choices that end with NULL; or -1, after reporting an unknown `what`. */
+int typing_choose(const typing_scope *scope, dsl_word word, const char *what, const char *const *choices);
+
+#endif
