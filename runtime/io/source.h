@@ -9,6 +9,9 @@
 #include "base/error.h"
 #include "io/block.h"
 
+/* The values of --format, for help texts. */
+#define IO_FORMAT_NAMES "edges, events, csv, tsv, jsonl, mtx, dimacs, metis, konect, vertices, bin, wbin"
+
 typedef enum { IO_HEADER_DETECT, IO_HEADER_PRESENT, IO_HEADER_ABSENT } io_header;
 
 typedef struct {
@@ -52,6 +55,8 @@ int io_source_descriptor(const io_source *source);
 
 /* After the last block, given the sum of every block's tally: fails if the body falls short of what was declared. */
 remo_status io_source_check_end(const io_source *source, const io_tally *total, base_error *error);
+/* Likewise, for what deserves a word but is no failure: true if a comment promises more edges than there were. */
+bool io_source_warning(const io_source *source, const io_tally *total, base_error *warning);
 /* How the input was read, guesses included, for the summary: "gzip, tab-separated, columns src,dst". */
 const char *io_source_description(const io_source *source);
 /* What a line number counts here: "line" or "record". */

@@ -1,0 +1,24 @@
+/* Numbers to and from decimal text, exactly and whatever the locale. */
+#ifndef IO_NUMBER_H
+#define IO_NUMBER_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "base/bytes.h"
+
+static inline bool io_is_digit(char c) { return c >= '0' && c <= '9'; }
+
+/* Digits only; leading zeros are allowed. */
+bool io_parse_u64(base_text text, uint64_t *number);
+/* `-1`, `.5`, `1e-3` and the like, with `point` as the decimal mark. False unless the value is finite. */
+bool io_parse_f64(base_text text, char point, double *value);
+
+/* Each may write to all of IO_NUMBER_BYTES, and returns the end of its text. */
+enum { IO_NUMBER_BYTES = 48 };
+char *io_print_u64(char *out, uint64_t number);
+char *io_print_i64(char *out, int64_t number);
+/* The fewest digits that read back as `value`; or `inf`, `-inf`, `nan`. */
+char *io_print_f64(char *out, double value);
+
+#endif

@@ -1,0 +1,151 @@
+#include "io/plain.h"
+
+#include <endian.h>
+
+#include "io/block_fill.h"
+
+enum { SHORTEST_LINE = 4, MAX_ID_DIGITS = 18, EXACT_DIGITS = 15, MAX_IGNORED_BYTES = 256 };
+
+#define EACH_BYTE(byte) (UINT64_C(0x0101010101010101) * (byte))
+
+static const uint64_t POWERS_OF_TEN[] = {
+    1,         10,         100,         1000,         10000,         100000,         1000000,         10000000,
+    100000000, 1000000000, 10000000000, 100000000000, 1000000000000, 10000000000000, 100000000000000, 1000000000000000};
+
+/* Eight characters, the first lowest, with digits turned to their values. */
+BASE_INLINE uint64_t load_values(const char *at) {
+    uint64_t word;
+    memcpy(&word, at, sizeof word);
+    return le64toh(word) ^ EACH_BYTE('0');
+}
+
+/* The top bit of the first byte that is no digit is the lowest bit set. */
+BASE_INLINE uint64_t non_digits(uint64_t values) { return ((values + EACH_BYTE(0x76)) | values) & EACH_BYTE(0x80); }
+
+/* Joins eight digits in three steps: into twos, fours, and the whole. */
+BASE_INLINE uint64_t join_digits(uint64_t values) {
+    values = values * (10 << 8 | 1) >> 8 & UINT64_C(0x00ff00ff00ff00ff);
+    values = values * (100 << 16 | 1) >> 16 & UINT64_C(0x0000ffff0000ffff);
+    return values * (UINT64_C(10000) << 32 | 1) >> 32;
+}
+
+/* The number of digits at `at`, counting no further than 24. `number` is right for up to 19. */
+BASE_INLINE size_t scan_digits(const char *at, uint64_t *number) {
+    uint64_t values = load_values(at), stops = non_digits(values);
+    if (__builtin_expect(stops != 0, 1)) {
+        unsigned bit = (unsigned)__builtin_ctzll(stops);
+        *number = join_digits(values << 8 << (63 - bit));
+        return bit / 8;
+    }
+    *number = join_digits(values);
+    for (size_t count = 8; count < 24; count += 8) {
+        values = load_values(at + count);
+        stops = non_digits(values);
+        if (stops) {
+            unsigned bit = (unsigned)__builtin_ctzll(stops);
+            *number = *number * POWERS_OF_TEN[bit / 8] + join_digits(values << 8 << (63 - bit));
+            return count + bit / 8;
+        }
+        *number = *number * POWERS_OF_TEN[8] + join_digits(values);
+    }
+    return 24;
+}
+
+BASE_INLINE bool take_id(const char **at, uint64_t min_id, uint64_t id_span, uint64_t *id) {
+    size_t count = scan_digits(*at, id);
+    if (BASE_UNLIKELY(count - 1 >= MAX_ID_DIGITS || *id - min_id > id_span)) return false;
+    if (BASE_UNLIKELY(**at == '0') && count > 1) return false;
+    *at += count;
+    return true;
+}
+
+BASE_INLINE bool take_weight(const char **at, double *weight) {
+    uint64_t whole, fraction;
+    size_t count = scan_digits(*at, &whole);
+    if (BASE_UNLIKELY(count - 1 >= EXACT_DIGITS)) return false;
+    *at += count;
+    *weight = (double)(int64_t)whole;
+    if (**at != '.') return true;
+    size_t decimals = scan_digits(*at + 1, &fraction);
+    if (BASE_UNLIKELY(count + decimals > EXACT_DIGITS)) return false;
+    *at += 1 + decimals;
+    *weight = (double)(int64_t)(whole * POWERS_OF_TEN[decimals] + fraction) / (double)(int64_t)POWERS_OF_TEN[decimals];
+    return true;
+}
+
+/* Passes fields that nothing reads, if they are made of digits, points and minus signs. */
+BASE_INLINE bool skip_fields(const char **at, char separator, size_t allowed) {
+    const char *start = *at;
+    for (uint64_t unused; **at == separator; allowed--) {
+        if (io_is_line_end(*++*at)) break;
+        if (!allowed) return false;
+        while (true) {
+            *at += scan_digits(*at, &unused);
+            if (BASE_UNLIKELY(*at - start > MAX_IGNORED_BYTES)) return false;
+            if (**at != '.' && **at != '-') break;
+            ++*at;
+        }
+    }
+    return true;
+}
+
+/* The flags are constants in each of the four copies of this loop. */
+BASE_INLINE void read_lines(const io_plain *plain, io_cursor *cursor, const char *stop, io_block *block, bool has_lead,
+                            bool weighted) {
+    const char separator = plain->separator, adds = plain->lead, drops = adds == IO_LEAD_SIGN ? '-' : adds;
+    const uint64_t min_id = plain->min_id, id_span = plain->max_id - min_id;
+    const size_t max_extra = plain->max_extra;
+    const bool needs_extra = plain->min_extra;
+    uint64_t *restrict ends = block->ends;
+    double *restrict weights = block->weights;
+    bool *restrict removes = block->removes;
+    bool any_removal = false;
+    size_t event = block->count;
+    const char *line = cursor->at;
+    while (line < stop) {
+        const char *at = line;
+        bool removal = false;
+        if (has_lead) {
+            if (((at[0] != adds) & (at[0] != drops)) || at[1] != separator) break;
+            removal = at[0] != adds;
+            at += 2;
+        }
+        uint64_t src, dst;
+        if (!take_id(&at, min_id, id_span, &src) || *at++ != separator || !take_id(&at, min_id, id_span, &dst)) break;
+        if (needs_extra && (*at != separator || at[1] < '-' || at[1] > '9')) break;
+        double weight = 1;
+        bool has_weight = weighted && *at == separator && !io_is_line_end(at[1]);
+        if (has_weight && (at++, !take_weight(&at, &weight))) break;
+        if (*at != '\n') {
+            if (!skip_fields(&at, separator, max_extra - has_weight)) break;
+            at += *at == '\r';
+            if (*at != '\n') break;
+        }
+        ends[2 * event] = src;
+        ends[2 * event + 1] = dst;
+        weights[event] = removal ? 1 : weight;
+        removes[event++] = removal;
+        any_removal |= removal;
+        line = at + 1;
+    }
+    size_t added = event - block->count;
+    block->has_weights |= weighted && added;
+    block->has_removals |= any_removal;
+    block->tally.entries += added;
+    block->count = event;
+    cursor->lines += added;
+    cursor->at = line;
+}
+
+void io_plain_read(const io_plain *plain, io_cursor *cursor, const char *stop, io_block *block) {
+    io_block_reserve(block, (size_t)(stop - cursor->at) / SHORTEST_LINE + 1);
+    io_block_mark_line(block, cursor->lines + 1);
+    if (plain->lead && plain->weighted)
+        read_lines(plain, cursor, stop, block, true, true);
+    else if (plain->lead)
+        read_lines(plain, cursor, stop, block, true, false);
+    else if (plain->weighted)
+        read_lines(plain, cursor, stop, block, false, true);
+    else
+        read_lines(plain, cursor, stop, block, false, false);
+}

@@ -1,0 +1,31 @@
+/* The fast path for lines of plain decimal fields: `12 34`, `+ 12 34 0.5`, `a 12 34 7`.
+ *
+ * It stops at the first line of any other shape and leaves it to the format, which would also read every plain line
+ * to the same event. */
+#ifndef IO_PLAIN_H
+#define IO_PLAIN_H
+
+#include "io/block.h"
+#include "io/cursor.h"
+
+#define IO_LEAD_SIGN '+'
+
+typedef struct {
+    char separator;   /* 0 turns the fast path off */
+    char lead;        /* a field before the ends: 0 for none, IO_LEAD_SIGN for + or -, or else that letter */
+    bool weighted;    /* the field after the ends is a weight that is needed */
+    size_t min_extra; /* fields after the ends: 0 or 1 */
+    size_t max_extra;
+    uint64_t min_id, max_id;
+} io_plain;
+
+static inline bool io_plain_may_start(const io_plain *plain, const char *line) {
+    if (!plain->separator) return false;
+    if (plain->lead) line += 2;
+    return *line >= '0' && *line <= '9';
+}
+
+/* Reads plain lines that begin before `stop`. */
+void io_plain_read(const io_plain *plain, io_cursor *cursor, const char *stop, io_block *block);
+
+#endif

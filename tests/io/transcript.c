@@ -1,0 +1,145 @@
+#include "io/transcript.h"
+
+#include <fcntl.h>
+#include <inttypes.h>
+#include <limits.h>
+#include <stdio.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "base/hash.h"
+#include "io/number.h"
+
+static void add_id(base_bytes *out, const io_block *block, uint64_t id) {
+    if (id < IO_NAMED) {
+        base_bytes_printf(out, " %" PRIu64, id);
+    } else {
+        base_text name = io_block_name(block, id - IO_NAMED);
+        base_bytes_printf(out, " %.*s", (int)name.length, name.bytes);
+    }
+}
+
+static void fail(transcript *result, uint64_t line, const char *cause) {
+    result->failed = true;
+    result->fault_line = line;
+    snprintf(result->fault, sizeof result->fault, "%s", cause);
+}
+
+void transcript_add(transcript *result, const io_block *block) {
+    for (size_t i = 0; i < block->count; i++) {
+        base_bytes *out = &result->events;
+        base_bytes_printf(out, "%s%c", out->count ? "; " : "", block->has_removals && block->removes[i] ? '-' : '+');
+        add_id(out, block, block->ends[2 * i]);
+        if (block->has_vertex_events && block->ends[2 * i + 1] == IO_NO_ID) continue;
+        add_id(out, block, block->ends[2 * i + 1]);
+        result->line_hash = base_mix(result->line_hash + result->tally.lines + io_block_line(block, i));
+        if (!block->has_weights || block->weights[i] == 1) continue;
+        char weight[IO_NUMBER_BYTES];
+        base_bytes_printf(out, " %.*s", (int)(io_print_f64(weight, block->weights[i]) - weight), weight);
+    }
+    if (block->faulty) fail(result, block->fault_line ? result->tally.lines + block->fault_line : 0, block->fault);
+    result->event_count += block->count;
+    result->tally.lines += block->tally.lines;
+    result->tally.entries += block->tally.entries;
+    result->tally.skipped += block->tally.skipped;
+    result->direction = block->direction;
+}
+
+void transcript_free(transcript *result) { free(result->events.items); }
+
+const char *transcript_events(const transcript *result) { return result->events.items ? result->events.items : ""; }
+
+bool transcript_drain(transcript *result, io_source *source) {
+    io_block block = {0};
+    io_read state;
+    do {
+        state = io_source_read_next(source, &block);
+        transcript_add(result, &block);
+    } while (state == IO_READ_MORE);
+    io_block_free(&block);
+    return state == IO_READ_END;
+}
+
+static io_source *open_source(transcript *result, const char *path, const io_options *options) {
+    io_source *source = NULL;
+    base_error error;
+    if (io_source_open(path, options, &source, &error)) fail(result, 0, error.message);
+    return source;
+}
+
+static void finish(transcript *result, io_source *source) {
+    base_error error;
+    if (!result->failed && io_source_check_end(source, &result->tally, &error)) fail(result, 0, error.message);
+    if (!result->failed && io_source_warning(source, &result->tally, &error))
+        snprintf(result->warning, sizeof result->warning, "%s", error.message);
+    snprintf(result->description, sizeof result->description, "%s", io_source_description(source));
+    io_source_close(source);
+}
+
+transcript transcript_of_sequence(const char *path, const io_options *options) {
+    transcript result = {0};
+    io_source *source = open_source(&result, path, options);
+    if (!source) return result;
+    while (!transcript_drain(&result, source)) usleep(1000);
+    finish(&result, source);
+    return result;
+}
+
+transcript transcript_of_split(const char *path, const io_options *options) {
+    transcript result = {0};
+    io_source *sources[2] = {open_source(&result, path, options), NULL};
+    if (!sources[0]) return result;
+    uint64_t bytes = io_source_split_bytes(sources[0]);
+    if (!bytes) {
+        io_source_close(sources[0]);
+        return transcript_of_sequence(path, options);
+    }
+    sources[1] = open_source(&result, path, options);
+    io_block block = {0};
+    for (uint64_t i = 0; i < io_source_block_count(sources[0], bytes) && !result.failed && !result.resumed; i++) {
+        result.resumed = !io_source_read_block(sources[i % 2], bytes, i, &block);
+        transcript_add(&result, &block);
+        if (!result.resumed) continue;
+        io_source_resume(sources[0], i);
+        transcript_drain(&result, sources[0]);
+    }
+    io_block_free(&block);
+    io_source_close(sources[1]);
+    finish(&result, sources[0]);
+    return result;
+}
+
+transcript transcript_of_pipe(const char *path, const io_options *options, base_text bytes, uint64_t seed,
+                              size_t largest_piece) {
+    transcript result = {0};
+    unlink(path);
+    if (mkfifo(path, 0600)) abort();
+    io_source *source = open_source(&result, path, options);
+    if (source) {
+        bool ended = transcript_drain(&result, source);
+        int writer = open(path, O_WRONLY);
+        for (size_t sent = 0, piece; sent < bytes.length && !ended; sent += piece) {
+            piece = 1 + base_random(&seed) % BASE_MIN(largest_piece, PIPE_BUF);
+            piece = BASE_MIN(piece, bytes.length - sent);
+            if (write(writer, bytes.bytes + sent, piece) != (ssize_t)piece) abort();
+            ended = transcript_drain(&result, source);
+        }
+        close(writer);
+        if (!ended && !transcript_drain(&result, source)) abort();
+        finish(&result, source);
+    }
+    unlink(path);
+    return result;
+}
+
+const char *transcript_difference(const transcript *a, const transcript *b) {
+    if (a->failed != b->failed) return "only one failed";
+    /* A fault of the whole input is found sooner where its size is known. */
+    if (a->failed && (!a->fault_line || !b->fault_line)) return NULL;
+    if (a->fault_line != b->fault_line || strcmp(a->fault, b->fault) != 0) return "the faults differ";
+    if (strcmp(transcript_events(a), transcript_events(b)) != 0) return "the events differ";
+    if (a->line_hash != b->line_hash) return "the lines of the events differ";
+    if (a->failed) return NULL;
+    if (memcmp(&a->tally, &b->tally, sizeof a->tally) != 0) return "the tallies differ";
+    return a->direction != b->direction ? "the directions differ" : NULL;
+}

@@ -1,0 +1,37 @@
+/* Reads an input the way the engine does, and writes down what came out.
+ *
+ *   "+ a b 0.5; - a b; + 7"    the events; a weight of 1 is left out */
+#ifndef TESTS_IO_TRANSCRIPT_H
+#define TESTS_IO_TRANSCRIPT_H
+
+#include "io/source.h"
+
+typedef struct {
+    base_bytes events; /* terminated */
+    uint64_t event_count;
+    uint64_t line_hash; /* of the line of each edge */
+    io_tally tally;
+    io_direction direction;
+    bool failed, resumed;
+    uint64_t fault_line;
+    char fault[1024], warning[1024], description[512];
+} transcript;
+
+void transcript_add(transcript *result, const io_block *block);
+void transcript_free(transcript *result);
+const char *transcript_events(const transcript *result);
+
+/* Reads what has arrived. True at the end of the input. */
+bool transcript_drain(transcript *result, io_source *source);
+
+/* Splits the file among two sources if it can be split. */
+transcript transcript_of_split(const char *path, const io_options *options);
+transcript transcript_of_sequence(const char *path, const io_options *options);
+/* Makes a FIFO at `path` and sends the bytes through it in seeded pieces of up to `largest_piece`. */
+transcript transcript_of_pipe(const char *path, const io_options *options, base_text bytes, uint64_t seed,
+                              size_t largest_piece);
+
+/* NULL, or what differs. */
+const char *transcript_difference(const transcript *a, const transcript *b);
+
+#endif
