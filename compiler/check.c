@@ -269,7 +269,7 @@ program *check_algorithm(dsl_source *source, const dsl_algorithm *syntax, dsl_re
     check_statements(scope, syntax, fields);
     if (report->errors > errors) return NULL;
     check_statements(scope, syntax, uses);
-    if (algorithm->too_large)
-        REFUSE(&scope, syntax->name.span, "an algorithm has at most %d different terms", PROGRAM_MAX_TERMS);
+    if (algorithm->written_terms > PROGRAM_MAX_TERMS)
+        REFUSE(&scope, syntax->name.span, "an algorithm has at most %d values and operations", PROGRAM_MAX_TERMS);
     return report->errors > errors ? NULL : algorithm;
 }

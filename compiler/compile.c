@@ -1,6 +1,7 @@
 #include "compiler/compile.h"
 
 #include "compiler/check.h"
+#include "compiler/prove.h"
 
 static void check_name_is_new(compile_module *module, const dsl_source *source, dsl_word name) {
     for (size_t i = 0; i < module->algorithms.count; i++) {
@@ -25,6 +26,7 @@ void compile_source(compile_module *module, dsl_source *source) {
         check_name_is_new(module, source, syntax->name);
         program *algorithm = check_algorithm(source, syntax, report);
         if (!algorithm) continue;
+        prove_algorithm(algorithm, report);
         BASE_PUSH(module->algorithms, algorithm);
     }
 }

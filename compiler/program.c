@@ -31,13 +31,10 @@ const term *program_add_term(program *algorithm, term draft) {
     term *added = dsl_alloc(algorithm->source, 1, sizeof *added);
     draft.reads = inputs_of(&draft);
     *added = draft.left && !draft.reads ? folded(draft) : draft;
-    if (algorithm->too_large) return added;
+    if (++algorithm->written_terms > PROGRAM_MAX_TERMS) return added;
     added->id = 0;
     while (added->id < algorithm->term_count && !written_alike(added, algorithm->terms[added->id])) added->id++;
-    if (added->id == PROGRAM_MAX_TERMS)
-        algorithm->too_large = true;
-    else if (added->id == algorithm->term_count)
-        algorithm->terms[algorithm->term_count++] = added;
+    if (added->id == algorithm->term_count) algorithm->terms[algorithm->term_count++] = added;
     return added;
 }
 

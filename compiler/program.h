@@ -72,7 +72,7 @@ typedef struct {
 
     const term *weight, *self;
     const term *terms[PROGRAM_MAX_TERMS]; /* one for each id */
-    bool too_large;                       /* it needed more, so ids are not to be trusted */
+    size_t written_terms;                 /* alike or not; past PROGRAM_MAX_TERMS they get no id */
 
     bool may_improve; /* found by the proofs: see REMO_RULE_MAY_IMPROVE */
 } program;
@@ -83,6 +83,10 @@ const term *program_add_term(program *algorithm, term draft);
 input_set program_row_reads(const program_row *row);
 /* What the offer and the guard read. */
 input_set program_rule_reads(const program *algorithm);
+
+static inline bool program_is_better(const program *algorithm, remo_word a, remo_word b) {
+    return algorithm->merge == REMO_MERGE_MIN ? a < b : a > b;
+}
 
 static inline const char *program_quote(const program *algorithm, const term *quoted) {
     return dsl_quote(algorithm->source, quoted->span);

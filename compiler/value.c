@@ -24,6 +24,13 @@ remo_word value_of_double(remo_type type, double number) {
     return value_convert(REMO_F64, type, remo_word_of_f64(number));
 }
 
+static bool is_negative_zero(remo_type type, remo_word value) {
+    return type == REMO_F64 && value == REMO_WORD_SIGN - 1;
+}
+
+remo_word value_at_least(remo_type type, remo_word value) { return value + is_negative_zero(type, value); }
+remo_word value_at_most(remo_type type, remo_word value) { return value - is_negative_zero(type, value); }
+
 #define CONVERSION(FROM, from_name, TO, to_name) \
     if (from == (FROM) && to == (TO))            \
     return remo_word_of_##to_name(remo_##to_name##_of_##from_name(remo_word_to_##from_name(value)))

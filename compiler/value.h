@@ -35,6 +35,9 @@ remo_word value_lowest(remo_type type);
 remo_word value_highest(remo_type type);
 /* The nearest number of a type, towards zero. */
 remo_word value_of_double(remo_type type, double number);
+/* `value`, unless it is the word that -0 would have; then its neighbour on that side. */
+remo_word value_at_least(remo_type type, remo_word value);
+remo_word value_at_most(remo_type type, remo_word value);
 /* From a number or a bool to a number. */
 remo_word value_convert(remo_type from, remo_type to, remo_word value);
 /* For OP_NOT and those after it; `type` is the operands'. */

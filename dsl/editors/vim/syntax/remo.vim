@@ -1,0 +1,31 @@
+" Highlighting for Remo programs.
+if exists('b:current_syntax')
+  finish
+endif
+
+syntax keyword remoStatement algorithm param require state merge seed propagate when
+syntax keyword remoClause along if emit of
+syntax keyword remoOperator and or not in
+syntax keyword remoConstant true false inf none self
+syntax keyword remoType u32 u64 i64 f64 bool vertex set
+syntax match remoFunction /\<\%(min\|max\|count\)\ze\s*(/
+syntax match remoChoice /\%(\<merge\s\+\)\@<=\%(min\|max\|union\)\>/
+syntax match remoChoice /\%(\<along\s\+\)\@<=\%(out\|both\)\>/
+syntax match remoProperty /\<edge\.weight\>/
+syntax match remoNumber /\%(\<\d\+\%(\.\d*\)\=\|\.\d\+\)\%([eE][-+]\=\d\+\)\=/
+syntax match remoString /"[^"]*"/
+syntax match remoComment /#.*/ contains=@Spell
+
+highlight default link remoStatement Statement
+highlight default link remoClause Keyword
+highlight default link remoOperator Operator
+highlight default link remoConstant Constant
+highlight default link remoType Type
+highlight default link remoFunction Function
+highlight default link remoChoice Constant
+highlight default link remoProperty Identifier
+highlight default link remoNumber Number
+highlight default link remoString String
+highlight default link remoComment Comment
+
+let b:current_syntax = 'remo'

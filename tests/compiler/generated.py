@@ -1,0 +1,150 @@
+"""Runs remoc, and calls what it builds the way the runtime does: a mirror of remo/algorithm.h and remo/word.h."""
+
+import ctypes as c
+import math
+import struct
+
+from programs import call
+
+READS_WEIGHT, READS_SELF, MAY_IMPROVE = 1, 2, 4
+U32, U64, I64, F64, BOOL, VERTEX, SET = range(7)
+MIN, MAX, UNION = range(3)
+ONES = NO_VERTEX = 2**64 - 1
+SIGN = 2**63
+INF = {U32: 2**32 - 1, U64: ONES, I64: SIGN - 1, F64: math.inf}
+
+Words = c.POINTER(c.c_uint64)
+
+
+def struct_of(kind=c.Structure, /, **members):
+    return type("Struct", (kind,), {"_fields_": list(members.items())})
+
+
+VertexSet = struct_of(members=Words, count=c.c_size_t)
+Value = struct_of(
+    c.Union, u32=c.c_uint32, u64=c.c_uint64, i64=c.c_int64, f64=c.c_double, boolean=c.c_bool, vertex=c.c_uint64, set=VertexSet
+)
+Batch = struct_of(
+    count=c.c_size_t,
+    words=c.c_size_t,
+    params=c.POINTER(Value),
+    states=c.POINTER(Words),
+    selves=Words,
+    weights=c.POINTER(c.c_double),
+)
+RowCallback = c.CFUNCTYPE(None, c.POINTER(Batch), Words)
+Param = struct_of(name=c.c_char_p, type=c.c_int, default_text=c.c_char_p)
+Field = struct_of(name=c.c_char_p, type=c.c_int)
+Requirement = struct_of(text=c.c_char_p, reads_weight=c.c_bool, first_breach=c.CFUNCTYPE(c.c_size_t, c.POINTER(Batch)))
+Trigger = struct_of(name=c.c_char_p, field=c.c_uint32, test=c.CFUNCTYPE(None, c.POINTER(Batch), c.POINTER(c.c_bool)))
+Description = struct_of(
+    size=c.c_uint32,
+    flags=c.c_uint32,
+    name=c.c_char_p,
+    summary=c.c_char_p,
+    merge=c.c_int,
+    along=c.c_int,
+    universe=c.c_uint32,
+    field_count=c.c_uint32,
+    param_count=c.c_uint32,
+    requirement_count=c.c_uint32,
+    trigger_count=c.c_uint32,
+    fields=c.POINTER(Field),
+    params=c.POINTER(Param),
+    requirements=c.POINTER(Requirement),
+    triggers=c.POINTER(Trigger),
+    start=RowCallback,
+    propagate=RowCallback,
+)
+Module = struct_of(abi=c.c_uint32, count=c.c_uint32, algorithms=c.POINTER(c.POINTER(Description)))
+
+
+def remoc(*arguments, **options):
+    return call("remoc", *arguments, **options)
+
+
+def build(folder, *files, text="", env=None):
+    """The algorithms of some files, or of a text, by name."""
+    library = folder / "module.so"
+    done = remoc("--shared", "-o", library, "--", *(files or ["-"]), stdin=text, env=env)
+    assert (done.returncode, done.stderr) == (0, "")
+    module = Module.in_dll(c.CDLL(str(library)), "remo_module_entry")
+    assert module.abi == 1
+    algorithms = [Algorithm(pointer.contents) for pointer in module.algorithms[: module.count]]
+    return {algorithm.name: algorithm for algorithm in algorithms}
+
+
+def array(kind, items):
+    return (kind * len(items))(*items)
+
+
+def decode(kind, word):
+    if kind == F64:
+        return struct.unpack("d", struct.pack("Q", word ^ (SIGN if word >= SIGN else ONES)))[0]
+    return word - SIGN if kind == I64 else word
+
+
+class Algorithm:
+    """A row is a tuple of words, so under min and max the lower row is the better one."""
+
+    def __init__(self, description):
+        assert description.size == c.sizeof(Description)
+        self.description = description
+        self.name = description.name.decode()
+        self.flags = description.flags
+        self.fields = description.fields[: description.field_count]
+        self.params = description.params[: description.param_count]
+        self.requirements = description.requirements[: description.requirement_count]
+        self.triggers = description.triggers[: description.trigger_count]
+        self.words = len(self.fields)
+        self.values = None
+
+    def bind(self, **given):
+        self.values = (Value * len(self.params))()
+        for index, (param, slot) in enumerate(zip(self.params, self.values)):
+            value = given[param.name.decode()]
+            if param.type == SET:
+                value = VertexSet(array(c.c_uint64, sorted(value)), len(value))
+                if self.description.merge == UNION and index == self.description.universe:
+                    self.words = (value.count + 63) // 64
+            setattr(slot, Value._fields_[param.type][0], value)
+        return self
+
+    def batch(self, count, rows=None, selves=None, weights=None):
+        return Batch(
+            count,
+            self.words,
+            self.values,
+            rows and array(Words, [array(c.c_uint64, row) for row in rows]),
+            selves and array(c.c_uint64, selves),
+            weights and array(c.c_double, weights),
+        )
+
+    def rows(self, callback, batch):
+        words = array(c.c_uint64, [0xDEAD] * (batch.count * self.words))
+        callback(batch, words)
+        return [tuple(words[i * self.words : (i + 1) * self.words]) for i in range(batch.count)]
+
+    def start(self, selves):
+        return self.rows(self.description.start, self.batch(len(selves), selves=selves))
+
+    def propagate(self, rows, selves, weights):
+        """Leaves out the arrays that the flags do not ask for."""
+        selves = selves if self.flags & READS_SELF else None
+        weights = weights if self.flags & READS_WEIGHT else None
+        return self.rows(self.description.propagate, self.batch(len(rows), rows, selves, weights))
+
+    def holds(self, trigger, rows, selves):
+        results = (c.c_bool * len(rows))()
+        trigger.test(self.batch(len(rows), rows, selves), results)
+        return list(results)
+
+    def allows_params(self):
+        return all(r.first_breach(self.batch(1)) == 1 for r in self.requirements if not r.reads_weight)
+
+    def allows_weight(self, weight):
+        return all(r.first_breach(self.batch(1, weights=[weight])) == 1 for r in self.requirements if r.reads_weight)
+
+    def decoded(self, row):
+        flip = ONES if self.description.merge == MAX else 0
+        return tuple(decode(field.type, word ^ flip) for field, word in zip(self.fields, row))
