@@ -8,7 +8,7 @@ add_library(remo_io STATIC
     # What formats share.
     detect.c reader.c plain.c fields.c columns.c header.c declared.c number_parse.c
     # Formats.
-    table.c table_detect.c separator.c binary.c
+    table.c table_detect.c separator.c jsonl.c matrix_market.c dimacs.c metis.c konect.c graphalytics.c binary.c
     # Rows out.
     row.c number_print.c outfile.c)
 target_link_libraries(remo_io PUBLIC remo_base PRIVATE PkgConfig::IO_LIBRARIES)

@@ -37,7 +37,6 @@ io_verdict io_declared_accept(io_head *head, uint64_t line) {
                               " bytes can hold; is it cut off?",
                               entries, head->file_bytes);
     layout->is_declared = true;
-    if (layout->is_bipartite) io_head_describe(head, "bipartite (sides L and R)");
     return IO_ACCEPTED;
 }
 

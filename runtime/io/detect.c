@@ -6,11 +6,9 @@
 #include "io/encoding.h"
 
 /* Tables come last among the text formats, since they take anything. */
-static const io_format *const FORMATS[] = {
-    &io_format_table,
-    &io_format_bin,
-    &io_format_wbin,
-};
+static const io_format *const FORMATS[] = {&io_format_matrix_market, &io_format_konect, &io_format_jsonl,
+                                           &io_format_vertex_list,   &io_format_dimacs, &io_format_metis,
+                                           &io_format_table,         &io_format_bin,    &io_format_wbin};
 
 const io_format *io_format_named(base_text name) {
     for (size_t i = 0; i < BASE_COUNT(FORMATS); i++)
@@ -22,6 +20,7 @@ static io_verdict offer(io_head *head, const io_format *format) {
     head->layout = (io_layout){.format = format};
     io_head_start_body(head, &head->start);
     io_verdict verdict = format->detect(head);
+    if (head->layout.is_bipartite) io_head_describe(head, "two sides named L1... and R1...");
     if (verdict == IO_ACCEPTED && head->reader->options->columns && !format->takes_columns)
         io_head_describe(head, "--columns does not apply");
     return verdict;

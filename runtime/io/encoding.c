@@ -34,7 +34,7 @@ bool io_is_utf8(base_text text) {
 void io_make_printable(char *string) {
     for (const char *end = string + strlen(string); string < end;) {
         size_t length = character_length(io_text_between(string, end));
-        if (!length || (unsigned char)*string < ' ' || *string == 0x7f) *string = '?';
+        if (!length || (unsigned char)*string < ' ' || *string == 0x7f) *string = *string == '\t' ? ' ' : '?';
         string += BASE_MAX(length, 1);
     }
 }

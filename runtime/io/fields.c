@@ -1,8 +1,17 @@
 #include "io/fields.h"
 
+#include "io/number.h"
+
 void io_fields_free(io_fields *fields) {
     free(fields->list.items);
     free(fields->unquoted.items);
+}
+
+bool io_fields_have_number(const io_fields *fields) {
+    double value;
+    for (size_t i = 0; i < fields->list.count; i++)
+        if (io_parse_f64(fields->list.items[i].text, '.', &value)) return true;
+    return false;
 }
 
 static bool separates(char c, char separator) { return c == separator || (separator == IO_BLANKS && c == '\t'); }

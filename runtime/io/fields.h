@@ -28,6 +28,7 @@ typedef enum {
 /* `line` is the one the cursor has just passed. On IO_SPLIT_DONE the cursor has passed the rest of the record too. */
 io_split io_fields_split(io_fields *fields, base_text line, char separator, io_cursor *cursor);
 void io_fields_free(io_fields *fields);
+bool io_fields_have_number(const io_fields *fields);
 
 /* An empty field for a column that is negative or past the last. */
 static inline io_field io_fields_get(const io_fields *fields, int column) {

@@ -22,6 +22,7 @@ typedef struct {
 
     /* Tables. */
     char separator;
+    char decimal_mark; /* as the first fraction between semicolons has it; otherwise 0 */
     io_roles roles;
     size_t header_fields; /* 0 without a header that names the roles */
     bool roles_assumed;   /* neither a header nor --columns gave them */

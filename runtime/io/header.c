@@ -105,18 +105,11 @@ static io_roles named_roles(const io_fields *names, const io_columns *columns) {
     return roles;
 }
 
-static bool has_number(const io_fields *row) {
-    double value;
-    for (size_t i = 0; i < row->list.count; i++)
-        if (io_parse_f64(row->list.items[i].text, '.', &value)) return true;
-    return false;
-}
-
 io_names io_header_recognise(const io_fields *row, const io_columns *columns) {
     io_roles named = named_roles(row, columns);
     if (named.of[IO_SRC] != IO_NO_COLUMN && named.of[IO_DST] != IO_NO_COLUMN) return IO_NAMES_CERTAIN;
     /* `source target 5` is an edge, but a wide header may have a year among its names. */
-    bool numeric = has_number(row);
+    bool numeric = io_fields_have_number(row);
     if (numeric && row->list.count <= 4) return IO_NAMES_UNKNOWN;
     for (size_t pair = 0; pair < (numeric ? CERTAIN_PAIRS : BASE_COUNT(END_PAIRS)); pair++)
         if (find(row, names_end, END_PAIRS[pair].src, &IO_NO_ROLES).first != IO_NO_COLUMN &&

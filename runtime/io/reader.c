@@ -60,27 +60,33 @@ bool io_reader_op(io_reader *reader, base_text text, bool *removes) {
     return false;
 }
 
-/* Like 1,200: either 1200 or 1.2. */
-static bool may_group_thousands(base_text text) {
+/* Like 1,200 or 1.200: either 1200 or 1.2. */
+static bool may_group_thousands(base_text text, char mark) {
     if (text.bytes[0] == '-' || text.bytes[0] == '+') text = io_text_after(text, 1);
-    return text.length >= 5 && text.length <= 7 && text.bytes[0] != '0' && text.bytes[text.length - 4] == ',';
+    return text.length >= 5 && text.length <= 7 && text.bytes[0] != '0' && text.bytes[0] != mark &&
+           text.bytes[text.length - 4] == mark && !memchr(text.bytes, 'e', text.length);
+}
+
+/* Semicolons come from places that write a decimal comma, so there it is the point that may group thousands. */
+static bool is_ambiguous(const io_layout *layout, base_text text, char mark) {
+    if (layout->separator != ';') return mark == ',' && may_group_thousands(text, mark);
+    return layout->decimal_mark == '.' ? mark == ',' : mark == '.' && may_group_thousands(text, mark);
 }
 
 bool io_reader_weight(io_reader *reader, base_text text, double *weight) {
-    if (reader->options->needs_weights && io_parse_f64(text, '.', weight)) return true;
     *weight = 1;
     if (!reader->options->needs_weights || !text.length || io_text_is(text, "_")) return true;
-    if (!io_parse_f64(text, ',', weight)) {
+    char mark = (char)(io_parse_f64(text, '.', weight) ? '.' : io_parse_f64(text, ',', weight) ? ',' : 0);
+    if (mark && !is_ambiguous(&reader->layout, text, mark)) return true;
+    if (mark)
+        io_reader_reject(reader,
+                         "cannot tell decimals from thousands in the weight `%.*s`; write the column with one "
+                         "decimal mark and no grouping",
+                         IO_EXCERPT(text));
+    else
         io_reader_reject(reader, "the weight `%.*s` is not a finite number%s", IO_EXCERPT(text),
                          reader->layout.roles_assumed ? "; if that column is no weight, give the roles with --columns"
                                                       : "");
-        return false;
-    }
-    if (reader->layout.separator == ';' || !may_group_thousands(text)) return true;
-    io_reader_reject(reader,
-                     "the comma in the weight `%.*s` may mark decimals or thousands; write it with a decimal point "
-                     "and no grouping",
-                     IO_EXCERPT(text));
     return false;
 }
 

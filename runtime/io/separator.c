@@ -66,6 +66,7 @@ char io_separator_of(base_text line, char preferred) {
     census seen = count_marks(line);
     if (preferred == '\t' && seen.tabs) return '\t';
     if (seen.tabs && seen.spaces && io_line_is_numeric(line)) return IO_BLANKS;
+    if (preferred == ',' && seen.commas - seen.commas_before_space > seen.tabs) seen.tabs = 0;
     if (seen.tabs) return io_text_starts(line, "+ ") || io_text_starts(line, "- ") ? IO_BLANKS : '\t';
     if (!(preferred == ',' && (seen.commas || seen.semicolons)) && starts_with_words(line)) return IO_BLANKS;
     bool commas_within_fields = seen.commas < 2 || seen.commas == seen.commas_before_space;

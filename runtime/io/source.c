@@ -63,6 +63,7 @@ static bool reads_alike(const io_layout *a, const io_layout *b) {
 static void confirm(io_source *source, io_head *head, io_verdict verdict) {
     if (head->starved && verdict != IO_ACCEPTED) return;
     if (verdict == IO_ACCEPTED && reads_alike(&head->layout, &source->reader.layout)) {
+        source->reader.layout = head->layout;
         if (!head->starved) source->stage = IO_SETTLED;
         return;
     }

@@ -26,6 +26,10 @@ typedef struct {
 /* REMO_WRONG_CALL for a --format or --columns that could suit no input. */
 remo_status io_options_check(const io_options *options, base_error *error);
 
+/* For a Graphalytics NAME.e, the path of the NAME.v beside it, to be freed; otherwise NULL. Its vertices belong to the
+ * graph, so it is to be read first unless it is among the inputs already. */
+char *io_vertex_list_beside(const char *path);
+
 typedef struct io_source io_source;
 
 /* `path` is "-" for standard input. `path` and `options` are borrowed until the source is closed. */

@@ -15,6 +15,7 @@ typedef struct {
     uint64_t number;
     char separator;
     size_t count; /* of fields; 0 if its quotes are bad */
+    bool has_number;
 } row;
 
 typedef struct {
@@ -78,7 +79,12 @@ static void take_header(table *t, row header, bool names_known) {
     split(t, &t->header, header.separator, t->names);
 }
 
-static bool same_shape(const row *a, const row *b) { return a->separator == b->separator && a->count == b->count; }
+/* True if the row, which stands above a header, might as well be an edge. */
+static bool could_be_edge(const row *above, const row *header, io_names names) {
+    if (above->separator != header->separator) return false;
+    if (names != IO_NAMES_CERTAIN) return above->count > 1;
+    return above->count == header->count && (above->count == 2 || above->has_number);
+}
 
 /* Looks for a row of known names, with nothing above it that could be an edge of the same table. */
 static void find_known_header(table *t) {
@@ -86,13 +92,12 @@ static void find_known_header(table *t) {
     row above[MAX_TITLE_ROWS], r = {.after = t->start};
     for (size_t count = 0; count < MAX_TITLE_ROWS && next_row(t, r.after, 0, &r); above[count++] = r) {
         io_names names = io_header_recognise(t->fields, t->columns);
+        r.has_number = io_fields_have_number(t->fields);
         if (names == IO_NAMES_UNKNOWN && is_surely_data(t)) return;
         if (names == IO_NAMES_UNKNOWN) continue;
-        for (size_t i = 0; i < count; i++) {
-            bool alike = names == IO_NAMES_CERTAIN ? !insisted && same_shape(&above[i], &r)
-                                                   : above[i].separator == r.separator && above[i].count > 1;
-            if (alike) return;
-        }
+        bool set_apart = count == 1 && r.number > above[0].number + 1;
+        for (size_t i = 0; i < count; i++)
+            if (could_be_edge(&above[i], &r, names) && !(names == IO_NAMES_CERTAIN && (insisted || set_apart))) return;
         t->title_rows = count;
         take_header(t, r, true);
         return;
@@ -233,11 +238,23 @@ static size_t header_width(const table *t) {
     return width;
 }
 
+static void find_decimal_mark(table *t, io_cursor body) {
+    io_layout *layout = &t->head->layout;
+    row r = {.after = body};
+    for (size_t rows = 0; rows < MAX_TITLE_ROWS && !layout->decimal_mark && next_row(t, r.after, ';', &r); rows++) {
+        base_text weight = io_fields_get(t->fields, layout->roles.of[IO_WEIGHT]).text;
+        if (memchr(weight.bytes, '.', weight.length)) layout->decimal_mark = '.';
+        if (memchr(weight.bytes, ',', weight.length)) layout->decimal_mark = ',';
+    }
+    if (layout->decimal_mark) io_head_describe(t->head, "decimal %s", layout->decimal_mark == '.' ? "point" : "comma");
+}
+
 static io_plain plain_of(const io_layout *layout, bool needs_weights) {
     const int *column = layout->roles.of;
     int src = column[IO_OP] == 0;
     bool weighted = needs_weights && column[IO_WEIGHT] != IO_NO_COLUMN;
-    if (column[IO_OP] > 0 || column[IO_SRC] != src || column[IO_DST] != src + 1 ||
+    bool points_in_doubt = weighted && layout->separator == ';' && layout->decimal_mark != '.';
+    if (points_in_doubt || column[IO_OP] > 0 || column[IO_SRC] != src || column[IO_DST] != src + 1 ||
         (weighted && column[IO_WEIGHT] != src + 2))
         return (io_plain){0};
     return (io_plain){.separator = layout->separator,
@@ -335,7 +352,10 @@ io_verdict io_table_detect(io_head *head) {
     if (!t.columns->by_position) verdict = by_names ? take_named_roles(&t) : assume_roles(&t);
     if (verdict != IO_ACCEPTED) return verdict;
     if (by_names) layout->header_fields = header_width(&t);
-    layout->plain = plain_of(layout, reader->options->needs_weights);
     describe(&t, by_names);
+    bool needs_weights = reader->options->needs_weights;
+    if (needs_weights && layout->separator == ';' && layout->roles.of[IO_WEIGHT] != IO_NO_COLUMN)
+        find_decimal_mark(&t, body);
+    layout->plain = plain_of(layout, needs_weights);
     return IO_ACCEPTED;
 }
