@@ -70,10 +70,15 @@ static edge edge_at(const gen_stream *stream, uint64_t number) {
     return (edge){0, number + 1};
 }
 
-static uint64_t edge_count(const gen_spec *spec) {
+uint64_t gen_spec_adds(const gen_spec *spec) {
     if (spec->shape == GEN_RMAT || spec->shape == GEN_UNIFORM) return spec->edges;
     if (spec->shape == GEN_GRID) return 2 * spec->vertices - spec->width - spec->vertices / spec->width;
     return spec->vertices - 1;
+}
+
+uint64_t gen_spec_loaded(const gen_spec *spec) {
+    bool overlaps = spec->removals == GEN_REMOVE_MIXED || spec->removals == GEN_REMOVE_SIXTEENTH;
+    return gen_spec_adds(spec) - (overlaps ? gen_spec_adds(spec) / 10 : 0);
 }
 
 static uint64_t id_of(const gen_stream *stream, uint64_t vertex) {
@@ -137,9 +142,8 @@ size_t gen_stream_next(gen_stream *stream, gen_event *events, size_t capacity) {
 gen_stream *gen_stream_create(const gen_spec *spec) {
     gen_stream *stream = base_alloc(1, sizeof *stream);
     stream->spec = *spec;
-    stream->loaded = stream->edges = edge_count(spec);
-    if (spec->removals == GEN_REMOVE_MIXED || spec->removals == GEN_REMOVE_SIXTEENTH)
-        stream->loaded -= stream->edges / 10;
+    stream->edges = gen_spec_adds(spec);
+    stream->loaded = gen_spec_loaded(spec);
     stream->scale = (unsigned)__builtin_ctzll(spec->vertices);
     double sum = 0;
     for (size_t i = 0; i < BASE_COUNT(stream->thresholds); i++) {

@@ -50,6 +50,10 @@ typedef struct gen_stream gen_stream;
 /* The defaults of a shape with 2^scale vertices. For R-MAT they are Graph500's. */
 gen_spec gen_spec_default(gen_shape shape, unsigned scale);
 
+/* How many adds the stream has in all, and before its part with removals. */
+uint64_t gen_spec_adds(const gen_spec *spec);
+uint64_t gen_spec_loaded(const gen_spec *spec);
+
 gen_stream *gen_stream_create(const gen_spec *spec);
 /* Returns how many events it wrote: fewer than `capacity` only at the end. */
 size_t gen_stream_next(gen_stream *stream, gen_event *events, size_t capacity);

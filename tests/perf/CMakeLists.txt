@@ -1,0 +1,3 @@
+remo_add_cmocka_test(test_perf_gen SOURCES test_gen.c LIBRARIES remo_gen)
+remo_add_cmocka_test(test_perf_baseline SOURCES test_baseline.c LIBRARIES remo_measure)
+remo_add_cmocka_test(test_perf_figures SOURCES test_figures.c LIBRARIES remo_report)

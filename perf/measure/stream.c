@@ -1,0 +1,185 @@
+#include "perf/measure/stream.h"
+
+#include "perf/measure/child.h"
+
+enum { BLOCK_EVENTS = 8192 };
+enum { WHOLE, LOADED, TIMED, PARTS };
+
+perf_recipe perf_recipe_normal(perf_recipe recipe) {
+    if (!recipe.multiple) recipe.multiple = 1;
+    if (recipe.workload == PERF_FILE) recipe.scale = 0;
+    if (recipe.workload == PERF_MIXED || recipe.workload == PERF_STINGER || recipe.workload == PERF_GRID)
+        recipe.weighted = true;
+    return recipe;
+}
+
+bool perf_recipe_equal(const perf_recipe *a, const perf_recipe *b) {
+    return a->workload == b->workload && a->file == b->file && a->scale == b->scale && a->multiple == b->multiple &&
+           a->weighted == b->weighted && a->most_timed == b->most_timed;
+}
+
+gen_format perf_recipe_format(const perf_recipe *recipe) {
+    if (recipe->most_timed) return GEN_WBIN;
+    if (recipe->workload == PERF_FILE) return gen_format_of(recipe->file);
+    if (recipe->workload == PERF_TEXT) return GEN_TEXT;
+    return recipe->weighted ? GEN_WBIN : GEN_BIN;
+}
+
+bool perf_recipe_preloads(const perf_recipe *recipe) {
+    return recipe->most_timed || recipe->workload == PERF_MIXED || recipe->workload == PERF_STINGER;
+}
+
+const char *perf_recipe_name(const perf_recipe *recipe) {
+    return recipe->workload == PERF_FILE ? recipe->file : PERF_WORKLOADS[recipe->workload];
+}
+
+static gen_spec spec_of(const perf_recipe *recipe, uint64_t seed) {
+    gen_shape shape = recipe->workload == PERF_GRID ? GEN_GRID : recipe->workload == PERF_STAR ? GEN_STAR : GEN_RMAT;
+    gen_spec spec = gen_spec_default(shape, (unsigned)recipe->scale);
+    spec.seed = seed;
+    spec.weights = recipe->weighted ? GEN_WEIGHTS_SUM : GEN_WEIGHTS_NONE;
+    spec.edges *= recipe->multiple;
+    /* R-MAT's vertices must stay a power of two, so its edge factor takes up the rest. */
+    spec.vertices *= shape == GEN_RMAT ? UINT64_C(1) << (63 - __builtin_clzll(recipe->multiple)) : recipe->multiple;
+    if (recipe->workload == PERF_MIXED) spec.removals = GEN_REMOVE_MIXED;
+    if (recipe->workload == PERF_STINGER) {
+        /* Ediger et al., "Tracking Structure of Streaming Social Networks". The loaded 90% have edge factor 8. */
+        memcpy(spec.quadrants, (double[]){0.55, 0.1, 0.1}, sizeof spec.quadrants);
+        spec.edges = spec.edges / 2 * 10 / 9;
+        spec.removals = GEN_REMOVE_SIXTEENTH;
+    }
+    if (recipe->workload == PERF_GRID) {
+        spec.shuffle_edges = true;
+        spec.weights = GEN_WEIGHTS_RANDOM;
+        spec.removals = GEN_REMOVE_TENTH;
+    }
+    return spec;
+}
+
+/* Where events come from: a generator, or a user's file with its vertices renumbered to fit .wbin. */
+typedef struct {
+    gen_stream *generator;
+    const baseline_log *log;
+    size_t position;
+    gen_encoding encoding;
+} supply;
+
+static size_t supply_next(supply *from, gen_event *events, size_t capacity) {
+    if (!from->log) return gen_stream_next(from->generator, events, capacity);
+    size_t count = 0;
+    for (; count < capacity && from->position < from->log->ends.count; from->position++) {
+        baseline_pair ends = from->log->ends.items[from->position];
+        if (ends.dst != BASELINE_NO_VERTEX)
+            events[count++] = (gen_event){ends.src, ends.dst, baseline_log_weight(from->log, from->position)};
+    }
+    return count;
+}
+
+/* Writes up to `most` events to the whole file, and to `part` unless that is NULL. */
+static remo_status copy_events(supply *from, uint64_t most, io_outfile *whole, io_outfile *part, base_error *error) {
+    gen_event *events = base_alloc(BLOCK_EVENTS, sizeof *events);
+    char *bytes = base_alloc(BLOCK_EVENTS, GEN_LONGEST_EVENT);
+    remo_status status = REMO_OK;
+    for (size_t count; !status && (count = supply_next(from, events, BASE_MIN(most, BLOCK_EVENTS))); most -= count) {
+        size_t length = gen_encode(from->encoding, events, count, bytes);
+        status = io_outfile_write(whole, bytes, length, error);
+        if (!status && part) status = io_outfile_write(part, bytes, length, error);
+        if (perf_interrupted()) status = base_fail(error, REMO_FAILED, "interrupted");
+    }
+    free(bytes);
+    free(events);
+    return status;
+}
+
+static remo_status write_parts(perf_stream *stream, supply *from, const char *stem, base_error *error) {
+    static const char *const NAMES[PARTS] = {"", "-loaded", "-timed"};
+    static const char *const ENDINGS[] = {[GEN_TEXT] = "txt", [GEN_BIN] = "bin", [GEN_WBIN] = "wbin"};
+    char **paths[PARTS] = {&stream->whole, &stream->loaded, &stream->timed};
+    io_outfile *files[PARTS] = {0};
+    remo_status status = REMO_OK;
+    for (int part = 0; !status && part < (stream->first ? PARTS : 1); part++) {
+        *paths[part] = base_format("%s%s.%s", stem, NAMES[part], ENDINGS[from->encoding.format]);
+        status = io_outfile_create_feed(*paths[part], &files[part], error);
+    }
+    uint64_t most_timed = stream->recipe.most_timed ? stream->recipe.most_timed : UINT64_MAX;
+    if (!status) status = copy_events(from, stream->first, files[WHOLE], files[LOADED], error);
+    if (!status) status = copy_events(from, most_timed, files[WHOLE], files[TIMED], error);
+    for (int part = 0; part < PARTS; part++) {
+        if (status || !files[part])
+            io_outfile_discard(files[part]);
+        else
+            status = io_outfile_commit(files[part], error);
+    }
+    return status;
+}
+
+static remo_status write_generated(perf_stream *stream, uint64_t seed, const char *stem, base_error *error) {
+    gen_spec spec = spec_of(&stream->recipe, seed);
+    if (gen_spec_adds(&spec) > INT32_MAX)
+        return base_fail(error, REMO_FAILED, "the baseline holds at most 2^31 events; choose a smaller scale");
+    if (perf_recipe_preloads(&stream->recipe))
+        stream->first = spec.removals ? gen_spec_loaded(&spec) : gen_spec_adds(&spec) - gen_spec_adds(&spec) / 10;
+    supply from = {.generator = gen_stream_create(&spec),
+                   .encoding = gen_encoding_for(&spec, perf_recipe_format(&stream->recipe))};
+    remo_status status = write_parts(stream, &from, stem, error);
+    gen_stream_free(from.generator);
+    return status;
+}
+
+static remo_status write_renumbered(perf_stream *stream, const baseline_log *log, const char *stem, base_error *error) {
+    uint64_t edge_events = 0;
+    for (size_t i = 0; i < log->ends.count; i++) {
+        if (log->ends.items[i].dst != BASELINE_NO_VERTEX)
+            edge_events++;
+        else if (isnan(baseline_log_weight(log, i)))
+            return base_fail(error, REMO_FAILED, "%s removes vertices, which --single and --rates cannot replay",
+                             stream->recipe.file);
+    }
+    if (edge_events < 10) return base_fail(error, REMO_FAILED, "%s is too short to split", stream->recipe.file);
+    if (stream->source) {
+        uint32_t source = baseline_log_find(log, stream->source);
+        if (source == BASELINE_NO_VERTEX)
+            return base_fail(error, REMO_FAILED, "%s has no vertex %s", stream->recipe.file, stream->source);
+        free(stream->source);
+        stream->source = base_format("%u", source);
+    }
+    stream->first = edge_events - edge_events / 10;
+    stream->directed = log->directed;
+    stream->reading.format = stream->reading.columns = NULL;
+    free(stream->whole);
+    return write_parts(stream, &(supply){.log = log, .encoding.format = GEN_WBIN}, stem, error);
+}
+
+remo_status perf_stream_write(perf_stream *stream, const perf_settings *settings, const char *stem, base_error *error) {
+    stream->reading.needs_weights = stream->recipe.weighted;
+    if (stream->recipe.workload != PERF_FILE) return write_generated(stream, settings->seed, stem, error);
+    stream->whole = base_format("%s", stream->recipe.file);
+    stream->source = settings->source ? base_format("%s", settings->source) : NULL;
+    stream->reading.format = settings->format;
+    stream->reading.columns = settings->columns;
+    stream->directed = settings->directed;
+    remo_status status = io_options_check(&stream->reading, error);
+    if (status || !stream->recipe.most_timed) return status;
+
+    baseline_log log = {0};
+    status = perf_stream_load(stream, &log, error);
+    if (!status) status = write_renumbered(stream, &log, stem, error);
+    baseline_log_free(&log);
+    return status;
+}
+
+remo_status perf_stream_load(const perf_stream *stream, baseline_log *log, base_error *error) {
+    log->directed = stream->directed;
+    return baseline_log_read(log, stream->whole, &stream->reading, error);
+}
+
+void perf_stream_free(perf_stream *stream) {
+    for (size_t i = 0; i < stream->answers.count; i++) free(stream->answers.items[i].path);
+    free(stream->answers.items);
+    perf_words_free(&stream->sources);
+    free(stream->whole);
+    free(stream->loaded);
+    free(stream->timed);
+    free(stream->source);
+    free(stream);
+}

@@ -1,0 +1,172 @@
+#include "perf/measure/targets.h"
+
+#include "perf/gen/argument.h"
+
+enum { STAR_RANKS = 4, TENFOLD = 10 };
+
+typedef struct {
+    perf_plan *plan;
+    const char *row;
+    uint64_t scale, ranks;
+    const perf_outside *peer, *yardstick;
+} preset;
+
+static const char *const THREE[] = {"bfs", "sssp", "cc"};
+
+static const perf_case *add_case(const preset *table, perf_workload workload, uint64_t multiple, perf_case wanted) {
+    if (multiple == TENFOLD) wanted.repeats = table->plan->settings->tenfold_repeats;
+    perf_recipe recipe = {.workload = workload, .scale = table->scale, .multiple = multiple};
+    return perf_plan_add(table->plan, recipe, wanted);
+}
+
+static const perf_case *remo(const preset *table, perf_workload workload, const char *algorithm) {
+    return add_case(table, workload, 1, (perf_case){.algorithm = algorithm, .ranks = table->ranks});
+}
+
+static perf_case by(const perf_outside *outside, const char *algorithm) {
+    return (perf_case){.system = PERF_OUTSIDE, .outside = outside, .algorithm = algorithm};
+}
+
+static const char *peer_name(const preset *table) { return table->peer ? table->peer->name : "a peer"; }
+
+/* Takes over the title. */
+static void add_target(const preset *table, char *title, perf_target target) {
+    target.row = table->row;
+    target.title = title;
+    BASE_PUSH(table->plan->targets, target);
+}
+
+static perf_target speedup(const perf_case *ours, const perf_case *theirs, double least) {
+    return (perf_target){.metric = PERF_EVENTS_PER_SECOND, .term_count = 2, .terms = {ours, theirs}, .bound = least};
+}
+
+/* With two terms, of their ratio. */
+static perf_target ceiling(perf_metric metric, size_t term_count, const perf_case *ours, const perf_case *theirs,
+                           double most) {
+    return (perf_target){
+        .metric = metric, .term_count = term_count, .terms = {ours, theirs}, .at_most = true, .bound = most};
+}
+
+static void against_peer(const preset *table, perf_workload workload, const char *algorithm, double least) {
+    const perf_case *ours = remo(table, workload, algorithm);
+    add_target(table, base_format("%s against %s", algorithm, peer_name(table)),
+               speedup(ours, add_case(table, workload, 1, by(table->peer, algorithm)), least));
+}
+
+static void standard_row(const preset *table) {
+    against_peer(table, PERF_RMAT, "bfs", 6);
+    against_peer(table, PERF_RMAT, "sssp", 5);
+    against_peer(table, PERF_RMAT, "cc", 6);
+    const perf_case *yardstick = add_case(table, PERF_RMAT, 1, by(table->yardstick, "bfs"));
+    add_target(table, base_format("bfs against the yardstick"),
+               speedup(remo(table, PERF_RMAT, "bfs"), yardstick, 1.25));
+    add_target(table, base_format("cc against the yardstick"), speedup(remo(table, PERF_RMAT, "cc"), yardstick, 1.25));
+}
+
+static void mixed_row(const preset *table) {
+    for (size_t i = 0; i < BASE_COUNT(THREE); i++) against_peer(table, PERF_MIXED, THREE[i], 4);
+}
+
+static void memory_row(const preset *table) {
+    for (size_t i = 0; i < BASE_COUNT(THREE); i++) {
+        double most = baseline_algorithm_named(THREE[i])->weighted ? 64 : 40;
+        add_target(table, base_format("%s, peak bytes per edge", THREE[i]),
+                   ceiling(PERF_BYTES_PER_EDGE, 1, remo(table, PERF_RMAT, THREE[i]), NULL, most));
+    }
+}
+
+static void scaling_row(const preset *table) {
+    const perf_case *alone = add_case(table, PERF_RMAT, 1, (perf_case){.algorithm = "bfs", .ranks = 1});
+    add_target(table, base_format("bfs, %u ranks against 1", (unsigned)table->ranks),
+               speedup(remo(table, PERF_RMAT, "bfs"), alone, 1.5));
+}
+
+static void text_row(const preset *table) {
+    const perf_case *binary = remo(table, PERF_RMAT, "bfs");
+    add_target(table, base_format("bfs, text against .bin"), speedup(remo(table, PERF_TEXT, "bfs"), binary, 0.6));
+}
+
+static void reach_row(const preset *table) {
+    const perf_case *bfs = remo(table, PERF_RMAT, "bfs");
+    add_target(table, base_format("%d sources against bfs", BASELINE_MOST_SOURCES),
+               speedup(remo(table, PERF_RMAT, "reach"), bfs, 0.5));
+}
+
+static void tenfold_row(const preset *table) {
+    const perf_case *small = remo(table, PERF_RMAT, "bfs");
+    const perf_case *large =
+        add_case(table, PERF_RMAT, TENFOLD, (perf_case){.algorithm = "bfs", .ranks = table->ranks});
+    perf_target lead = speedup(large, add_case(table, PERF_RMAT, TENFOLD, by(table->yardstick, "bfs")), 1);
+    lead.term_count = 4;
+    lead.terms[2] = small;
+    lead.terms[3] = add_case(table, PERF_RMAT, 1, by(table->yardstick, "bfs"));
+    add_target(table, base_format("lead on the yardstick, long against standard"), lead);
+    add_target(table, base_format("bytes per edge, long against standard"),
+               ceiling(PERF_BYTES_PER_EDGE, 2, large, small, 1));
+}
+
+static void latency_row(const preset *table) {
+    perf_case wanted = by(table->peer, "bfs");
+    wanted.pace = PERF_ONE_AT_A_TIME;
+    const perf_case *theirs = add_case(table, PERF_MIXED, 1, wanted);
+    wanted = (perf_case){.algorithm = "bfs", .pace = PERF_ONE_AT_A_TIME, .ranks = 1};
+    add_target(table, base_format("bfs p99, 1 rank against %s", peer_name(table)),
+               ceiling(PERF_LATENCY_P99, 2, add_case(table, PERF_MIXED, 1, wanted), theirs, 1));
+    wanted.ranks = table->ranks;
+    add_target(table, base_format("bfs p99, %u ranks against %s", (unsigned)table->ranks, peer_name(table)),
+               ceiling(PERF_LATENCY_P99, 2, add_case(table, PERF_MIXED, 1, wanted), theirs, 3));
+}
+
+static void grid_row(const preset *table) {
+    const perf_case *ours = remo(table, PERF_GRID, "sssp");
+    const perf_case *anew = add_case(table, PERF_GRID, 1, (perf_case){.system = PERF_RECOMPUTE, .algorithm = "sssp"});
+    add_target(table, base_format("sssp against recomputing"), speedup(ours, anew, 1));
+}
+
+static void star_row(const preset *table) {
+    const perf_case *star = add_case(table, PERF_STAR, 1, (perf_case){.algorithm = "bfs", .ranks = STAR_RANKS});
+    add_target(table, base_format("edges on the fullest of %d ranks", STAR_RANKS),
+               ceiling(PERF_IMBALANCE, 1, star, NULL, 1.25));
+}
+
+static const char *const ROW_NAMES[] = {"standard", "mixed",   "memory", "scaling", "text", "reach",
+                                        "tenfold",  "latency", "grid",   "star",    NULL};
+static void (*const ROWS[])(const preset *) = {standard_row, mixed_row,   memory_row,  scaling_row, text_row,
+                                               reach_row,    tenfold_row, latency_row, grid_row,    star_row};
+
+remo_status perf_plan_targets(perf_plan *plan, base_error *error) {
+    const perf_settings *settings = plan->settings;
+    for (size_t i = 0; i < settings->rows.count; i++)
+        if (argument_choice("a row", settings->rows.items[i], ROW_NAMES, &(int){0}, error)) return REMO_WRONG_CALL;
+
+    preset table = {.plan = plan, .scale = settings->scales.items[0], .ranks = settings->ranks.items[0]};
+    for (size_t i = 0; i < settings->outsides.count; i++) {
+        const perf_outside *outside = &settings->outsides.items[i];
+        if (!strcmp(outside->name, "yardstick"))
+            table.yardstick = outside;
+        else if (!table.peer)
+            table.peer = outside;
+        else
+            return base_fail(error, REMO_WRONG_CALL, "`targets` takes one --outside besides the yardstick");
+    }
+    for (size_t i = 0; i < BASE_COUNT(ROWS); i++) {
+        table.row = ROW_NAMES[i];
+        if (!settings->rows.count || perf_words_hold(&settings->rows, table.row)) ROWS[i](&table);
+    }
+    return REMO_OK;
+}
+
+double perf_target_term(const perf_target *target, size_t term) {
+    return target->terms[term] ? perf_summarize(&target->terms[term]->samples[target->metric]).median : NAN;
+}
+
+double perf_target_value(const perf_target *target) {
+    double value = perf_target_term(target, 0);
+    if (target->term_count > 1) value /= perf_target_term(target, 1);
+    if (target->term_count > 2) value /= perf_target_term(target, 2) / perf_target_term(target, 3);
+    return value;
+}
+
+double perf_target_margin(const perf_target *target) {
+    return target->at_most ? target->bound / perf_target_value(target) : perf_target_value(target) / target->bound;
+}
