@@ -10,6 +10,7 @@ add_custom_command(OUTPUT ${generated}
                    COMMENT "Compiling the standard algorithms"
                    VERBATIM)
 
-# Defines remo_module_entry.
+# Under another name than remo_module_entry, which belongs to the program that links the runtime.
 add_library(remo_library STATIC ${generated})
 target_include_directories(remo_library PUBLIC ${PROJECT_SOURCE_DIR}/runtime/include)
+target_compile_definitions(remo_library PRIVATE remo_module_entry=cli_library)

@@ -56,8 +56,7 @@ void *base_region_grow(void *region, size_t old_bytes, size_t new_bytes) {
     }
     if (old_bytes >= HUGE_PAGE) {
         /* Moving the pages avoids holding two copies at once. */
-        size_t bytes = round_up(old_bytes, HUGE_PAGE);
-        checked(mremap(region, bytes, bytes, MREMAP_MAYMOVE | MREMAP_FIXED, grown));
+        checked(mremap(region, round_up(old_bytes, HUGE_PAGE), round_up(new_bytes, HUGE_PAGE), MREMAP_MAYMOVE | MREMAP_FIXED, grown));
     } else if (region) {
         memcpy(grown, region, old_bytes);
         free(region);
@@ -70,4 +69,16 @@ void base_region_free(void *region, size_t bytes) {
         free(region);
     else
         munmap(region, round_up(bytes, HUGE_PAGE));
+}
+
+/* Not getrusage, whose figure is inherited from the program that started this one. */
+size_t base_peak_resident_bytes(void) {
+    static const char label[] = "VmHWM:";
+    FILE *status = fopen("/proc/self/status", "r");
+    if (!status) return 0;
+    size_t kibibytes = 0;
+    for (char line[256]; !kibibytes && fgets(line, sizeof line, status);)
+        if (strncmp(line, label, strlen(label)) == 0) kibibytes = strtoull(line + strlen(label), NULL, 10);
+    fclose(status);
+    return kibibytes << 10;
 }

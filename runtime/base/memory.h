@@ -21,6 +21,9 @@ char *base_format(const char *format, ...) __attribute__((format(printf, 1, 2), 
 void *base_region_grow(void *region, size_t old_bytes, size_t new_bytes) __attribute__((returns_nonnull));
 void base_region_free(void *region, size_t bytes);
 
+/* The most that this process has held in RAM. */
+size_t base_peak_resident_bytes(void);
+
 /* A growing array: `BASE_VECTOR(int) numbers = {0};`, released with free(numbers.items). */
 #define BASE_VECTOR(type)                                     \
     struct {                                                  \

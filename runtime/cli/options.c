@@ -1,0 +1,196 @@
+#include "cli/options.h"
+
+#include <stddef.h>
+
+#include "base/spelling.h"
+#include "net/tuning.h"
+
+typedef enum { HEADING, FLAG, TEXT, LIST, COUNT, INTERVAL, CHOICE } option_kind;
+
+typedef struct {
+    const char *name, *short_name, *operand;
+    option_kind kind;
+    size_t offset; /* in cli_options */
+    int choice;
+    const char *help;
+} option;
+
+#define AT(member) offsetof(cli_options, member)
+
+static const option known[] = {
+    {.help = "Job"},
+    {"--ranks", "-n", "N", COUNT, AT(ranks), 0, "start N ranks through mpirun"},
+    {"--param", "-p", "NAME=VALUE", LIST, AT(assignments), 0,
+     "set a parameter, or with ALGORITHM.NAME that of one algorithm"},
+    {.help = "Input"},
+    {"--directed", NULL, NULL, CHOICE, AT(config.direction), IO_DIRECTED, "edges lead from src to dst"},
+    {"--undirected", NULL, NULL, CHOICE, AT(config.direction), IO_UNDIRECTED,
+     "edges lead both ways, whatever the format says"},
+    {"--columns", NULL, "LIST", TEXT, AT(config.reading.columns), 0,
+     "roles by position (src,dst,_,weight) or by header (src=From,dst=To)"},
+    {"--format", NULL, "NAME", TEXT, AT(config.reading.format), 0, IO_FORMAT_NAMES},
+    {"--header", NULL, NULL, CHOICE, AT(config.reading.header), IO_HEADER_PRESENT, "the first row names the columns"},
+    {"--no-header", NULL, NULL, CHOICE, AT(config.reading.header), IO_HEADER_ABSENT, "the first row is data"},
+    {"--skip-bad", NULL, NULL, FLAG, AT(config.reading.skip_bad), 0, "count bad lines and go on"},
+    {"--follow", NULL, NULL, FLAG, AT(config.reading.follow), 0,
+     "keep reading the last file as it grows, until SIGINT or SIGTERM"},
+    {"--concurrent", NULL, NULL, FLAG, AT(config.concurrent), 0,
+     "the inputs are independent streams; read them side by side"},
+    {.help = "While the stream runs"},
+    {"--settle-every", NULL, "N", COUNT, AT(config.settle_every), 0, "make every answer exact after each N events"},
+    {"--settle-from", NULL, "N", COUNT, AT(config.settle_from), 0, "start doing so at event N"},
+    {"--snapshot-every", NULL, "N|5s", INTERVAL, 0, 0,
+     "write the exact answer after each N events, or by the clock (ms, s, m, h)"},
+    {"--snapshot-dir", NULL, "DIR", TEXT, AT(config.snapshot_folder), 0, "where snapshots go, as DIR/<events>.tsv"},
+    {"--when", NULL, "CONDITION", LIST, AT(conditions), 0,
+     "raise an alert for each vertex that meets it, such as 'ALGORITHM.FIELD <= 3'"},
+    {"--alerts", NULL, "FILE", TEXT, AT(config.alerts_path), 0, "alerts as JSON Lines (default: standard error)"},
+    {"--changes", NULL, "FILE", TEXT, AT(config.changes_path), 0, "the rows that changed or went, as JSON Lines"},
+    {.help = "Results"},
+    {"--output", "-o", "FILE|DIR/", TEXT, AT(config.output_path), 0,
+     ".tsv, .csv or .jsonl, or a part per rank (default: standard output)"},
+    {"--no-output", NULL, NULL, CHOICE, AT(config.output), ENGINE_NO_OUTPUT, "write no results"},
+    {"--verify", NULL, NULL, FLAG, AT(config.verify), 0,
+     "recompute from scratch on one rank, and fail if the answers differ"},
+    {"--stats", NULL, "FILE", TEXT, AT(stats_path), 0, "counts, time and memory as JSON"},
+    {"--timeline", NULL, "FILE", TEXT, AT(config.timeline_path), 0,
+     "when the answers were exact for how many events, as TSV"},
+    {"--quiet", "-q", NULL, FLAG, AT(quiet), 0, "no progress or summary"},
+    {"--help", "-h", NULL, FLAG, AT(help), 0, "print this"},
+    {"--version", NULL, NULL, FLAG, AT(version), 0, "print the version"},
+};
+
+void cli_options_print_help(FILE *out) {
+    for (const option *o = known; o < known + BASE_COUNT(known); o++) {
+        if (o->kind == HEADING) {
+            fprintf(out, "\n%s:\n", o->help);
+            continue;
+        }
+        int width = fprintf(out, "  %s%s%s %s", o->short_name ? o->short_name : "", o->short_name ? ", " : "", o->name,
+                            o->operand ? o->operand : "");
+        fprintf(out, "%*s%s\n", BASE_MAX(28 - width, 1), "", o->help);
+    }
+    fputs("\nAn input may be compressed, a FIFO, or - for standard input. Several form one stream, in order.\n"
+          "Exit status: 0 done, 1 bad input or a failed run, 2 a wrong call.\n",
+          out);
+}
+
+static bool parse_count(const char *text, uint64_t *count) {
+    return io_id_is_number((base_text){text, strlen(text)}, count) && *count;
+}
+
+static bool parse_duration(const char *text, uint64_t *nanoseconds) {
+    static const struct {
+        const char *name;
+        double nanoseconds;
+    } units[] = {{"ms", 1e6}, {"s", 1e9}, {"m", 60e9}, {"h", 3600e9}};
+    double amount = 0, scale = 1;
+    for (; *text >= '0' && *text <= '9'; text++) amount = 10 * amount + (*text - '0');
+    if (*text == '.')
+        for (text++; *text >= '0' && *text <= '9'; text++) amount += (*text - '0') * (scale /= 10);
+    for (size_t i = 0; i < BASE_COUNT(units); i++) {
+        double total = amount * units[i].nanoseconds;
+        if (strcmp(text, units[i].name) != 0 || total < 1 || total > 1e18) continue;
+        *nanoseconds = (uint64_t)total;
+        return true;
+    }
+    return false;
+}
+
+static remo_status apply(cli_options *options, const option *o, const char *value, base_error *error) {
+    void *place = (char *)options + o->offset;
+    if (value && !*value)
+        return base_fail(error, REMO_WRONG_CALL, "%s needs %s, but its value is empty", o->name, o->operand);
+    switch (o->kind) {
+    case TEXT: *(const char **)place = value; break;
+    case LIST: BASE_PUSH(*(cli_words *)place, value); break;
+    case CHOICE: memcpy(place, &o->choice, sizeof o->choice); break;
+    case COUNT:
+        if (!value || !parse_count(value, place))
+            return base_fail(error, REMO_WRONG_CALL, "%s %s: expected a whole number from 1", o->name, value);
+        break;
+    case INTERVAL:
+        if (!value || (!parse_count(value, &options->config.snapshot_every) &&
+                       !parse_duration(value, &options->config.snapshot_nanoseconds)))
+            return base_fail(error, REMO_WRONG_CALL,
+                             "%s %s: expected a number of events, or a time such as 500ms, 5s, 2m or 1h", o->name,
+                             value);
+        break;
+    default: *(bool *)place = true;
+    }
+    return REMO_OK;
+}
+
+/* `*attached` is the value in `--name=VALUE` or `-nVALUE`, or NULL. */
+static const option *find(const char *word, const char **attached) {
+    for (const option *o = known; o < known + BASE_COUNT(known); o++) {
+        if (o->kind == HEADING) continue;
+        size_t length = strlen(o->name);
+        if (strncmp(word, o->name, length) == 0 && (!word[length] || word[length] == '=')) {
+            *attached = word[length] ? word + length + 1 : NULL;
+            return o;
+        }
+        if (o->short_name && strncmp(word, o->short_name, 2) == 0 && (!word[2] || o->operand)) {
+            *attached = word[2] ? word + 2 : NULL;
+            return o;
+        }
+    }
+    return NULL;
+}
+
+static remo_status unknown(const char *word, base_error *error) {
+    base_guess guess = base_guess_for((base_text){word, strcspn(word, "=")});
+    for (const option *o = known; o < known + BASE_COUNT(known); o++)
+        if (o->kind != HEADING) base_guess_try(&guess, o->name);
+    if (guess.best) return base_fail(error, REMO_WRONG_CALL, "unknown option %s; did you mean %s?", word, guess.best);
+    return base_fail(error, REMO_WRONG_CALL, "unknown option %s; see --help", word);
+}
+
+static remo_status reconcile(cli_options *options, base_error *error) {
+    engine_config *config = &options->config;
+    const char *path = config->output_path, *block_bytes = getenv("REMO_BLOCK_BYTES");
+    bool snapshots = config->snapshot_every || config->snapshot_nanoseconds;
+    if (snapshots != (config->snapshot_folder != NULL))
+        return base_fail(error, REMO_WRONG_CALL, "--snapshot-every and --snapshot-dir go together");
+    if (config->settle_from && !config->settle_every)
+        return base_fail(error, REMO_WRONG_CALL, "--settle-from needs --settle-every");
+    if (path && config->output == ENGINE_NO_OUTPUT)
+        return base_fail(error, REMO_WRONG_CALL, "-o and --no-output contradict each other");
+    if (options->ranks > NET_MAX_RANKS)
+        return base_fail(error, REMO_WRONG_CALL, "-n: the limit is %d ranks", NET_MAX_RANKS);
+    if (path && strcmp(path, "-") != 0)
+        config->output = path[strlen(path) - 1] == '/' ? ENGINE_TO_PARTS : ENGINE_TO_FILE;
+
+    uint64_t bytes = 0;
+    if (block_bytes && (!parse_count(block_bytes, &bytes) || bytes > 1 << 30))
+        return base_fail(error, REMO_WRONG_CALL, "REMO_BLOCK_BYTES=%s: expected a number of bytes from 1 to 2^30",
+                         block_bytes);
+    config->reading.block_bytes = bytes;
+    return io_options_check(&config->reading, error);
+}
+
+remo_status cli_options_parse(cli_options *options, const char *const *words, size_t count, base_error *error) {
+    *options = (cli_options){.config.output = ENGINE_TO_DESCRIPTOR};
+    bool operands_only = false;
+    for (size_t i = 0; i < count; i++) {
+        const char *word = words[i], *value;
+        if (operands_only || word[0] != '-' || !word[1]) {
+            BASE_PUSH(options->operands, word);
+            continue;
+        }
+        if ((operands_only = strcmp(word, "--") == 0)) continue;
+        const option *o = find(word, &value);
+        if (!o) return unknown(word, error);
+        if (value && !o->operand) return base_fail(error, REMO_WRONG_CALL, "%s takes no value", o->name);
+        if (!value && o->operand && ++i == count)
+            return base_fail(error, REMO_WRONG_CALL, "%s needs %s", word, o->operand);
+        if (apply(options, o, o->operand && !value ? words[i] : value, error)) return error->status;
+    }
+    return options->help || options->version ? REMO_OK : reconcile(options, error);
+}
+
+void cli_options_free(cli_options *options) {
+    free(options->operands.items);
+    free(options->assignments.items);
+    free(options->conditions.items);
+}

@@ -1,0 +1,93 @@
+#include "cli/plan.h"
+
+#include <errno.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "engine/watch.h"
+
+/* Alerts and changes are read from settled answers, so they need cuts even if the user asks for none. */
+enum { WATCHED_SETTLE_EVERY = 1024 };
+
+static bool same_file(const char *a, const char *b) {
+    struct stat first, second;
+    return stat(a, &first) == 0 && stat(b, &second) == 0 && S_ISREG(first.st_mode) && first.st_dev == second.st_dev &&
+           first.st_ino == second.st_ino;
+}
+
+static void list_inputs(cli_plan *plan, size_t first) {
+    const cli_words *operands = &plan->options.operands;
+    for (size_t i = first; i < operands->count; i++) {
+        char *vertices = io_vertex_list_beside(operands->items[i]);
+        bool named_too = false;
+        for (size_t other = first; vertices && other < operands->count; other++)
+            named_too |= same_file(vertices, operands->items[other]);
+        if (vertices && !named_too)
+            BASE_PUSH(plan->inputs, vertices);
+        else
+            free(vertices);
+        BASE_PUSH(plan->inputs, base_format("%s", operands->items[i]));
+    }
+}
+
+remo_status cli_plan_make(cli_plan *plan, const remo_module *module, const char *list, size_t first_input,
+                          base_error *error) {
+    cli_options *options = &plan->options;
+    if ((module && cli_choice_add_module(&plan->choice, module, "this program", error)) ||
+        (list && cli_choice_add_list(&plan->choice, list, error)) ||
+        engine_programs_bind(&plan->programs, plan->choice.algorithms.items, plan->choice.algorithms.count,
+                             options->assignments.items, options->assignments.count, error))
+        return error->status;
+    for (size_t i = 0; i < options->conditions.count; i++) {
+        BASE_PUSH(plan->conditions, (engine_condition){0});
+        if (engine_condition_parse(&plan->conditions.items[i], &plan->programs, options->conditions.items[i], error))
+            return error->status;
+    }
+    list_inputs(plan, first_input);
+
+    engine_config *config = &options->config;
+    config->programs = &plan->programs;
+    config->conditions = plan->conditions.items;
+    config->condition_count = plan->conditions.count;
+    config->inputs = (const char *const *)plan->inputs.items;
+    config->input_count = plan->inputs.count;
+    if (!config->settle_every &&
+        (engine_watch_trigger_count(config) || (config->changes_path && !config->snapshot_folder)))
+        config->settle_every = WATCHED_SETTLE_EVERY;
+    return REMO_OK;
+}
+
+remo_status cli_plan_check_files(const cli_plan *plan, base_error *error) {
+    const engine_config *config = &plan->options.config;
+    const char *outputs[] = {config->output_path, config->alerts_path, config->changes_path, config->timeline_path,
+                             plan->options.stats_path};
+    size_t standard_inputs = 0;
+    for (size_t i = 0; i < plan->inputs.count; i++) {
+        const char *input = plan->inputs.items[i];
+        if (strcmp(input, "-") == 0) {
+            if (standard_inputs++) return base_fail(error, REMO_WRONG_CALL, "standard input can be read only once");
+            continue;
+        }
+        if (access(input, R_OK) != 0)
+            return base_fail(error, REMO_FAILED, "cannot open %s: %s", input, strerror(errno));
+        for (size_t o = 0; o < BASE_COUNT(outputs); o++)
+            if (outputs[o] && same_file(input, outputs[o]))
+                return base_fail(error, REMO_WRONG_CALL, "%s is an input, and would be overwritten", outputs[o]);
+    }
+    for (size_t o = 0; o < BASE_COUNT(outputs); o++)
+        for (size_t other = 0;
+             outputs[o] && strcmp(outputs[o], "-") != 0 && strncmp(outputs[o], "/dev/", 5) != 0 && other < o; other++)
+            if (outputs[other] && (strcmp(outputs[o], outputs[other]) == 0 || same_file(outputs[o], outputs[other])))
+                return base_fail(error, REMO_WRONG_CALL, "%s is named for two outputs", outputs[o]);
+    return REMO_OK;
+}
+
+void cli_plan_free(cli_plan *plan) {
+    for (size_t i = 0; i < plan->conditions.count; i++) engine_condition_free(&plan->conditions.items[i]);
+    for (size_t i = 0; i < plan->inputs.count; i++) free(plan->inputs.items[i]);
+    free(plan->conditions.items);
+    free(plan->inputs.items);
+    engine_programs_free(&plan->programs);
+    cli_choice_free(&plan->choice);
+    cli_options_free(&plan->options);
+}

@@ -1,0 +1,32 @@
+/* From a row of coded states to the cells that io/row.h prints. */
+#ifndef ENGINE_CELLS_H
+#define ENGINE_CELLS_H
+
+#include "engine/program.h"
+
+/* The field's code, in the field's own order. */
+static inline remo_word engine_field_word(const engine_program *program, const remo_word *row, uint32_t field) {
+    remo_word word = row[program->offset + field];
+    return program->algorithm->merge == REMO_MERGE_MAX ? ~word : word;
+}
+
+typedef struct {
+    const engine_programs *programs;
+    io_cell *cells; /* one for each of programs->columns, and one to spare */
+    io_id *members;
+} engine_cells;
+
+void engine_cells_init(engine_cells *cells, const engine_programs *programs);
+void engine_cells_free(engine_cells *cells);
+/* `glossary` has the names of the vertices in the row's values. The cells last until the next call. */
+void engine_cells_fill(engine_cells *cells, io_id vertex, const remo_word *row, const graph_names *glossary);
+
+/* `name` is read only if the key is a named one. */
+static inline io_id engine_id_of_key(graph_key key, base_text name) {
+    return graph_key_is_named(key) ? engine_id_of_name(name) : (io_id){.number = graph_key_number(key)};
+}
+
+/* Looks for the name in the glossary, then among those of the parameters. */
+io_id engine_id_look_up(const engine_programs *programs, const graph_names *glossary, graph_key key);
+
+#endif

@@ -1,0 +1,188 @@
+#include "engine/collector.h"
+
+#include <inttypes.h>
+
+#include "engine/report.h"
+#include "io/outfile.h"
+
+typedef struct {
+    uint64_t position, cut_time;
+    io_row_format format;
+    bool is_result;
+} expected_report;
+
+/* One rank's rows. */
+typedef struct {
+    net_queue messages;
+    size_t offset; /* in the first */
+    io_id vertex;  /* of the row that is next */
+    base_text text;
+} tributary;
+
+typedef enum { ROW_READY, ROW_NOT_YET, ROW_NO_MORE } row_state;
+
+struct engine_collector {
+    engine_rank *rank;
+    BASE_VECTOR(expected_report) expected;
+    uint64_t cut_time;
+    io_outfile *result, *file; /* `file` is NULL between reports */
+    base_bytes bytes;
+    tributary *tributaries;
+    BASE_VECTOR(tributary *) heap, waiting; /* with a row ready, least first; and without */
+};
+
+engine_collector *engine_collector_create(engine_rank *rank) {
+    const engine_config *config = rank->config;
+    engine_collector *collector = base_alloc(1, sizeof *collector);
+    collector->rank = rank;
+    collector->tributaries = base_alloc(rank->net->ranks, sizeof *collector->tributaries);
+    base_error error;
+    if (config->output == ENGINE_TO_DESCRIPTOR)
+        collector->result = io_outfile_of_descriptor(config->output_descriptor, "standard output");
+    if ((config->snapshot_folder && io_make_folder(config->snapshot_folder, &error)) ||
+        (config->output == ENGINE_TO_FILE && io_outfile_create(config->output_path, &collector->result, &error)))
+        engine_fail(rank, &error);
+    return collector;
+}
+
+void engine_collector_destroy(engine_collector *collector) {
+    for (uint32_t peer = 0; peer < collector->rank->net->ranks; peer++)
+        net_queue_free(&collector->tributaries[peer].messages);
+    io_outfile_discard(collector->result);
+    io_outfile_discard(collector->file);
+    free(collector->expected.items);
+    free(collector->bytes.items);
+    free(collector->tributaries);
+    free(collector->heap.items);
+    free(collector->waiting.items);
+    free(collector);
+}
+
+void engine_collector_note_cut(engine_collector *collector) {
+    collector->cut_time = net_nanoseconds(collector->rank->net);
+}
+
+void engine_collector_expect(engine_collector *collector, bool is_result, io_row_format format) {
+    BASE_PUSH(collector->expected,
+              (expected_report){collector->rank->position, collector->cut_time, format, is_result});
+}
+
+bool engine_collector_busy(const engine_collector *collector) { return collector->expected.count; }
+
+static remo_status begin(engine_collector *collector, base_error *error) {
+    const engine_rank *rank = collector->rank;
+    const expected_report *report = collector->expected.items;
+    const engine_programs *programs = rank->config->programs;
+    io_row_write_header(&collector->bytes, report->format, (const char *const *)programs->columns.items,
+                        programs->columns.count);
+    for (uint32_t peer = 0; peer < rank->net->ranks; peer++)
+        BASE_PUSH(collector->waiting, &collector->tributaries[peer]);
+    if (report->is_result) {
+        collector->file = collector->result;
+        collector->result = NULL;
+        return REMO_OK;
+    }
+    char *path = base_format("%s/%012" PRIu64 ".tsv", rank->config->snapshot_folder, report->position);
+    remo_status status = io_outfile_create(path, &collector->file, error);
+    free(path);
+    return status;
+}
+
+static remo_status finish(engine_collector *collector, base_error *error) {
+    engine_rank *rank = collector->rank;
+    expected_report *reports = collector->expected.items, report = reports[0];
+    memmove(reports, reports + 1, --collector->expected.count * sizeof *reports);
+    io_outfile *file = collector->file;
+    collector->file = NULL;
+    if (io_outfile_commit(file, error)) return error->status;
+    double seconds = (double)(net_nanoseconds(rank->net) - report.cut_time) * 1e-9;
+    if (!report.is_result) BASE_PUSH(rank->outcome.snapshots, (engine_snapshot_time){report.position, seconds});
+    return REMO_OK;
+}
+
+BASE_INLINE row_state next_row(net_port *net, tributary *from) {
+    const net_message *message;
+    while ((message = from->messages.first) && from->offset == message->header.stamp / 2) {
+        bool last = message->header.stamp % 2;
+        net_release(net, net_queue_pop(&from->messages));
+        from->offset = 0;
+        if (last) return ROW_NO_MORE;
+    }
+    if (!message) return ROW_NOT_YET;
+    const char *row = (const char *)message->words + from->offset, *name = row + sizeof(engine_row_head);
+    engine_row_head head;
+    memcpy(&head, row, sizeof head);
+    from->vertex = (io_id){head.number, {head.name_length ? name : NULL, head.name_length}};
+    from->text = (base_text){name + head.name_length, head.text_length};
+    from->offset += sizeof head + head.name_length + head.text_length;
+    return ROW_READY;
+}
+
+BASE_INLINE bool comes_before(const tributary *a, const tributary *b) {
+    if (!a->vertex.name.bytes && !b->vertex.name.bytes) return a->vertex.number < b->vertex.number;
+    return io_id_compare(&a->vertex, &b->vertex) < 0;
+}
+
+BASE_INLINE void sink_first(tributary **heap, size_t count) {
+    for (size_t place = 0, child; (child = 2 * place + 1) < count; place = child) {
+        if (child + 1 < count && comes_before(heap[child + 1], heap[child])) child++;
+        tributary *upper = heap[place];
+        if (!comes_before(heap[child], upper)) return;
+        heap[place] = heap[child];
+        heap[child] = upper;
+    }
+}
+
+static bool admit_waiting(engine_collector *collector) {
+    size_t before = collector->waiting.count;
+    while (collector->waiting.count) {
+        tributary *next = collector->waiting.items[collector->waiting.count - 1];
+        row_state state = next_row(collector->rank->net, next);
+        if (state == ROW_NOT_YET) break;
+        collector->waiting.count--;
+        if (state == ROW_NO_MORE) continue;
+        BASE_PUSH(collector->heap, next);
+        tributary **heap = collector->heap.items;
+        for (size_t place = collector->heap.count - 1; place && comes_before(next, heap[(place - 1) / 2]);
+             place = (place - 1) / 2) {
+            heap[place] = heap[(place - 1) / 2];
+            heap[(place - 1) / 2] = next;
+        }
+    }
+    return collector->waiting.count < before;
+}
+
+static void merge(engine_collector *collector) {
+    tributary **heap = collector->heap.items;
+    while (collector->heap.count && !collector->waiting.count && collector->bytes.count < ENGINE_WRITE_BYTES) {
+        base_bytes_add(&collector->bytes, heap[0]->text.bytes, heap[0]->text.length);
+        row_state state = next_row(collector->rank->net, heap[0]);
+        if (state == ROW_NOT_YET) BASE_PUSH(collector->waiting, heap[0]);
+        if (state != ROW_READY) heap[0] = heap[--collector->heap.count];
+        sink_first(heap, collector->heap.count);
+    }
+}
+
+static remo_status step(engine_collector *collector, bool *moved, base_error *error) {
+    *moved = !collector->file;
+    if (!collector->file && begin(collector, error)) return error->status;
+    *moved |= admit_waiting(collector);
+    if (collector->waiting.count) return REMO_OK;
+    *moved = true;
+    merge(collector);
+    bool whole = !collector->heap.count && !collector->waiting.count;
+    if (!whole && collector->bytes.count < ENGINE_WRITE_BYTES) return REMO_OK;
+    if (io_outfile_write(collector->file, collector->bytes.items, collector->bytes.count, error)) return error->status;
+    collector->bytes.count = 0;
+    return whole ? finish(collector, error) : REMO_OK;
+}
+
+bool engine_collector_step(engine_collector *collector) {
+    if (!collector->expected.count) return false;
+    for (net_message *rows; (rows = net_receive(collector->rank->net, NET_ROWS));)
+        net_queue_push(&collector->tributaries[rows->header.source].messages, rows);
+    bool moved;
+    base_error error;
+    if (step(collector, &moved, &error)) engine_fail(collector->rank, &error);
+    return moved;
+}

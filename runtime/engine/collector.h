@@ -1,0 +1,21 @@
+/* On rank 0: merges every rank's sorted rows into one file. It holds only the rows in flight, never a whole report. */
+#ifndef ENGINE_COLLECTOR_H
+#define ENGINE_COLLECTOR_H
+
+#include "engine/rank.h"
+
+typedef struct engine_collector engine_collector;
+
+/* Prepares the outputs, so that a path that cannot be written fails the job at its start. */
+engine_collector *engine_collector_create(engine_rank *rank);
+void engine_collector_destroy(engine_collector *collector);
+
+/* The stream has reached the cut of a snapshot, whose latency counts from here. */
+void engine_collector_note_cut(engine_collector *collector);
+/* Every rank will send rows for the cut that has just settled. */
+void engine_collector_expect(engine_collector *collector, bool is_result, io_row_format format);
+
+bool engine_collector_step(engine_collector *collector);
+bool engine_collector_busy(const engine_collector *collector);
+
+#endif

@@ -1,0 +1,105 @@
+/* One algorithm's state for every slot of this rank, and the vertices on which it has work to do.
+ *
+ *   cells[slot]      [ depth: 56 | flags: 8 ][ state: `words` words ]     read for every offer
+ *   supports[slot]   where the state came from (engine/support.h)          read when it changes or is threatened
+ *
+ * The last slot is never a vertex. It takes the writes that a branch would otherwise have to avoid. */
+#ifndef ENGINE_COLUMN_H
+#define ENGINE_COLUMN_H
+
+#include "engine/program.h"
+#include "graph/graph.h"
+
+enum {
+    CELL_QUEUED = 1,  /* its neighbours have yet to hear of its state */
+    CELL_DERIVED = 2, /* its state came from a neighbour */
+    CELL_SUSPECT = 4, /* some of its state has lost its support */
+    CELL_IN_SUSPECTS = 8,
+    CELL_IN_SEARCHED = 16,
+    CELL_IN_WITHDRAWN = 32,
+    CELL_IN_CHANGED = 64,
+    CELL_FLAG_BITS = 8
+};
+
+typedef struct {
+    uint64_t priority;
+    uint32_t depth;
+    graph_slot slot;
+} engine_queued;
+
+/* How far a suspect has got in asking its neighbours for support. */
+typedef struct {
+    uint32_t cursor;
+    uint32_t awaited : 28, restarts : 4;
+} engine_search;
+
+typedef BASE_VECTOR(graph_slot) engine_slots;
+
+typedef struct {
+    const engine_program *program;
+    uint32_t index;
+    size_t words, capacity;
+    bool is_set, reads_weight, reads_self, may_improve, watched;
+    remo_along along;
+
+    remo_word *cells;
+    uint64_t *supports;
+    engine_search *searches;
+    BASE_VECTOR(uint64_t) shares; /* of sets */
+    uint64_t free_share;
+
+    BASE_VECTOR(engine_queued) queue; /* a heap, best first */
+    uint64_t queued_ever;
+    engine_slots suspects, searched, withdrawn;
+    engine_slots changed; /* since the last cut, if watched */
+} engine_column;
+
+void engine_column_init(engine_column *column, const engine_program *program, uint32_t index, bool watched);
+void engine_column_grow(engine_column *column, size_t capacity);
+void engine_column_free(engine_column *column);
+
+/* Hot loops pass `words` as a constant. */
+BASE_INLINE remo_word *engine_cell_of(const engine_column *column, graph_slot slot, size_t words) {
+    return column->cells + slot * (words + 1);
+}
+
+BASE_INLINE remo_word *engine_cell(const engine_column *column, graph_slot slot) {
+    return engine_cell_of(column, slot, column->words);
+}
+
+BASE_INLINE uint64_t engine_cell_depth(const remo_word *cell) { return cell[0] >> CELL_FLAG_BITS; }
+
+BASE_INLINE void engine_cell_set_depth(remo_word *cell, uint64_t depth) {
+    cell[0] = depth << CELL_FLAG_BITS | (cell[0] & ((1 << CELL_FLAG_BITS) - 1));
+}
+
+BASE_INLINE void engine_words_copy(remo_word *to, const remo_word *from, size_t words) {
+    to[0] = from[0];
+    if (words > 1) memcpy(to + 1, from + 1, (words - 1) * sizeof *to);
+}
+
+/* Adds the slot to a list unless the list's flag says that it is there. */
+static inline void engine_column_list(engine_column *column, engine_slots *list, remo_word flag, graph_slot slot) {
+    remo_word *cell = engine_cell(column, slot);
+    if (cell[0] & flag) return;
+    cell[0] |= flag;
+    BASE_PUSH(*list, slot);
+}
+
+static inline graph_slot engine_column_unlist(engine_column *column, engine_slots *list, remo_word flag) {
+    graph_slot slot = list->items[--list->count];
+    engine_cell(column, slot)[0] &= ~flag;
+    return slot;
+}
+
+static inline void engine_column_suspect(engine_column *column, graph_slot slot) {
+    engine_cell(column, slot)[0] |= CELL_SUSPECT;
+    engine_column_list(column, &column->suspects, CELL_IN_SUSPECTS, slot);
+}
+
+/* The slot's state has changed. */
+void engine_column_enqueue(engine_column *column, graph_slot slot);
+/* The best entry; GRAPH_NO_SLOT if there is none. A slot may have several, so the caller checks CELL_QUEUED. */
+graph_slot engine_column_dequeue(engine_column *column);
+
+#endif

@@ -1,0 +1,133 @@
+#include "engine/ending.h"
+
+#include "engine/cells.h"
+#include "engine/collector.h"
+#include "engine/feeds.h"
+#include "engine/report.h"
+#include "engine/verify.h"
+
+enum { MOST_WARNINGS = 10 };
+
+struct engine_ending {
+    engine_rank *rank;
+    graph_arena arena;
+    graph_map unseen; /* the cited vertices that this rank owns */
+    bool reported;
+    uint32_t ranks_heard;
+    bool *missing; /* on rank 0, for each citation */
+};
+
+engine_ending *engine_ending_create(engine_rank *rank) {
+    const engine_programs *programs = rank->config->programs;
+    engine_ending *ending = base_alloc(1, sizeof *ending);
+    ending->rank = rank;
+    ending->missing = base_alloc(programs->citations.count, sizeof *ending->missing);
+    for (size_t i = 0; i < programs->citations.count; i++) {
+        graph_key key = programs->citations.items[i].key;
+        bool added;
+        if (engine_owns(rank, key)) graph_map_put(&ending->unseen, &ending->arena, key, 0, &added);
+    }
+    return ending;
+}
+
+void engine_ending_destroy(engine_ending *ending) {
+    graph_map_clear(&ending->unseen, &ending->arena);
+    graph_arena_free(&ending->arena);
+    free(ending->missing);
+    free(ending);
+}
+
+void engine_ending_note_seen(engine_ending *ending, graph_key key) {
+    graph_map_remove(&ending->unseen, &ending->arena, key);
+}
+
+static void send_totals(engine_ending *ending) {
+    engine_rank *rank = ending->rank;
+    const engine_programs *programs = rank->config->programs;
+    for (size_t i = 0; i < programs->citations.count; i++) {
+        graph_key key = programs->citations.items[i].key;
+        if (graph_map_remove(&ending->unseen, &ending->arena, key) &&
+            graph_vertex_find(&rank->graph, key) == GRAPH_NO_SLOT)
+            *net_outbox_add(&rank->service, 0, SERVICE_UNSEEN, 1) = i;
+    }
+    engine_totals *totals = &rank->totals;
+    for (graph_slot slot = 0; slot < rank->graph.slots; slot++) {
+        totals->vertices += engine_has_row(rank, slot);
+        for (graph_side side = 0; side < GRAPH_SIDES; side++)
+            if (rank->graph.edges[side]) totals->edge_ends += rank->graph.edges[side][slot].count;
+    }
+    for (net_lane lane = 0; lane < NET_LANES; lane++) totals->messages += rank->net->sent[lane];
+    totals->message_bytes = rank->net->sent_bytes;
+    totals->peak_buffer_bytes = rank->net->pool.peak_bytes;
+    totals->peak_rss_bytes = base_peak_resident_bytes();
+    memcpy(net_outbox_add(&rank->service, 0, SERVICE_TOTALS, net_words_for(sizeof *totals)), totals, sizeof *totals);
+}
+
+void engine_ending_hear(engine_ending *ending, uint32_t peer, const net_run *run) {
+    if (run->tag == SERVICE_UNSEEN) {
+        for (size_t i = 0; i < run->length; i++) ending->missing[run->words[i]] = true;
+        return;
+    }
+    engine_outcome *outcome = &ending->rank->outcome;
+    engine_totals theirs, *sum = &outcome->totals;
+    memcpy(&theirs, run->words, sizeof theirs);
+    sum->vertices += theirs.vertices;
+    sum->edges += theirs.edges;
+    sum->edge_ends += outcome->edge_ends_per_rank[peer] = theirs.edge_ends;
+    sum->absent_removals += theirs.absent_removals;
+    sum->withdrawn += theirs.withdrawn;
+    sum->messages += theirs.messages;
+    sum->message_bytes += theirs.message_bytes;
+    sum->records += theirs.records;
+    sum->peak_rss_bytes += theirs.peak_rss_bytes;
+    sum->peak_buffer_bytes = BASE_MAX(sum->peak_buffer_bytes, theirs.peak_buffer_bytes);
+    ending->ranks_heard++;
+}
+
+static void warn_of_missing(engine_ending *ending) {
+    const engine_programs *programs = ending->rank->config->programs;
+    engine_outcome *outcome = &ending->rank->outcome;
+    size_t missing = 0;
+    for (size_t i = 0; i < programs->citations.count; i++) {
+        if (!ending->missing[i] || ++missing > MOST_WARNINGS) continue;
+        io_cell id = {.kind = IO_CELL_ID, .id = engine_id_look_up(programs, NULL, programs->citations.items[i].key)};
+        base_bytes text = {0};
+        base_bytes_printf(&text, "the vertex ");
+        io_json_write_cell(&text, &id);
+        base_bytes_printf(&text, ", given as %s, never appears in the input", programs->citations.items[i].param);
+        BASE_PUSH(outcome->warnings, text.items);
+    }
+    if (missing > MOST_WARNINGS) BASE_PUSH(outcome->warnings, base_format("nor do %zu more", missing - MOST_WARNINGS));
+}
+
+void engine_ending_stop(engine_rank *rank, remo_status status, bool complete) {
+    rank->halted = rank->finished = true;
+    rank->outcome.error.status = status;
+    if (complete) engine_report_commit_part(rank->report, &rank->outcome.error);
+}
+
+void engine_ending_stop_all(engine_rank *rank) {
+    uint64_t verdict[] = {rank->outcome.error.status, rank->outcome.complete};
+    for (uint32_t peer = 1; peer < rank->net->ranks; peer++)
+        net_post(rank->net, NET_CONTROL, peer, CONTROL_STOP, verdict, sizeof verdict);
+    engine_ending_stop(rank, rank->outcome.error.status, rank->outcome.complete);
+}
+
+bool engine_ending_step(engine_ending *ending) {
+    engine_rank *rank = ending->rank;
+    bool failed = rank->cut & CUT_FAILED;
+    if (!ending->reported) {
+        if (engine_report_busy(rank->report) || net_congested(rank->net, NET_SERVICE)) return false;
+        if (rank->verify && !failed && engine_verify_send_rows(rank->verify)) return true;
+        send_totals(ending);
+        return ending->reported = true;
+    }
+    if (ending->ranks_heard < rank->net->ranks || engine_collector_busy(rank->collector)) return false;
+    engine_feeds_flush(rank->feeds, true);
+    if (rank->finished) return true;
+    rank->outcome.complete = !failed;
+    if (!failed) warn_of_missing(ending);
+    if (!failed && rank->verify) engine_verify_judge(rank->verify);
+    engine_ending_stop_all(rank);
+    return true;
+}

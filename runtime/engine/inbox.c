@@ -1,0 +1,116 @@
+#include "engine/inbox.h"
+
+#include "engine/cut.h"
+#include "engine/ending.h"
+#include "engine/feeds.h"
+#include "engine/flow.h"
+#include "engine/ingest.h"
+#include "engine/naming.h"
+#include "engine/reader.h"
+#include "engine/repair.h"
+#include "engine/sequencer.h"
+#include "engine/verify.h"
+
+static void obey(engine_rank *rank, const net_message *message) {
+    const uint64_t *words = message->words;
+    union {
+        engine_assignment assignment;
+        engine_grant grant;
+        base_error error;
+    } body;
+    switch (message->header.stamp) {
+    case CONTROL_WAVE: net_quiet_handle(&rank->quiet, message); break;
+    case CONTROL_ASSIGN: engine_reader_assign(rank->reader, memcpy(&body, words, sizeof body.assignment), NULL); break;
+    case CONTROL_CANCEL: engine_reader_cancel(rank->reader, words[0]); break;
+    case CONTROL_GRANT: engine_reader_grant(rank->reader, memcpy(&body, words, sizeof body.grant)); break;
+    case CONTROL_NOMINATE: engine_sequencer_nominate(rank->sequencer, words[0]); break;
+    case CONTROL_HUB: engine_reader_note_hub(rank->reader, words[0]); break;
+    case CONTROL_END_STREAM: engine_sequencer_end_stream(rank->sequencer); break;
+    case CONTROL_FAULT:
+        engine_fail(rank, memcpy(&body, words, BASE_MIN(sizeof body, message->length * sizeof *words)));
+        break;
+    default: engine_ending_stop(rank, (remo_status)words[0], words[1]);
+    }
+}
+
+bool engine_inbox_control(engine_rank *rank) {
+    bool any = false;
+    for (net_message *message; !rank->finished && (message = net_receive(rank->net, NET_CONTROL)); any = true) {
+        if (message->header.stamp == CONTROL_CLAIM) {
+            engine_sequencer_claim(rank->sequencer, message);
+            continue;
+        }
+        obey(rank, message);
+        net_release(rank->net, message);
+    }
+    return any;
+}
+
+bool engine_inbox_service(engine_rank *rank) {
+    bool any = false;
+    for (net_message *batch; !rank->halted && (batch = net_receive(rank->net, NET_SERVICE)); any = true) {
+        net_run run;
+        for (size_t offset = 0; net_run_next(batch, &offset, &run);) {
+            if (run.tag <= SERVICE_SPELLING)
+                engine_naming_hear(rank->naming, batch->header.source, &run);
+            else if (run.tag <= SERVICE_FINAL_ROWS)
+                engine_verify_hear(rank->verify, &run);
+            else
+                engine_ending_hear(rank->ending, batch->header.source, &run);
+        }
+        net_release(rank->net, batch);
+    }
+    return any;
+}
+
+static void work_through(engine_rank *rank, const net_run *run) {
+    uint32_t kind = run->tag & ((1 << WORK_KIND_BITS) - 1);
+    if (kind >= WORK_ALERTS) {
+        engine_feeds_hear(rank->feeds, run);
+        return;
+    }
+    engine_column *column = &rank->columns[run->tag >> WORK_KIND_BITS];
+    size_t stride = kind == WORK_HALVES   ? rank->half_words
+                    : kind == WORK_EVENTS ? rank->event_words
+                    : kind == WORK_COPIES ? 2
+                                          : NOTE_STATE + column->words + (kind == WORK_ASKS);
+    size_t total = run->length / stride;
+    rank->totals.records += total;
+    for (size_t done = 0; done < total; done += ENGINE_CHUNK) {
+        const uint64_t *records = run->words + done * stride;
+        size_t count = BASE_MIN(total - done, ENGINE_CHUNK);
+        switch (kind) {
+        case WORK_HALVES: engine_ingest_halves(rank, records, count); break;
+        case WORK_TELLS: engine_flow_hear(rank, column, records, count); break;
+        case WORK_ASKS: engine_repair_answer(rank, column, records, count); break;
+        case WORK_EVENTS: engine_ingest_events(rank, records, count, false); break;
+        default: engine_flow_greet_copies(rank, records, count);
+        }
+    }
+}
+
+static void take_batch(engine_rank *rank, net_message *batch) {
+    net_run run;
+    for (size_t offset = 0; net_run_next(batch, &offset, &run);) work_through(rank, &run);
+    rank->work_received += batch->header.source != rank->number;
+    net_release(rank->net, batch);
+}
+
+bool engine_inbox_work(engine_rank *rank) {
+    if (!engine_cut_admits_work(rank)) return false;
+    bool any = false;
+    /* The early batches are all of one generation, and came before anything else of it from their senders. */
+    while (rank->early_work.first && rank->early_work.first->header.stamp == rank->generation) {
+        take_batch(rank, net_queue_pop(&rank->early_work));
+        any = true;
+    }
+    net_message *batch;
+    for (size_t taken = 0; taken < ENGINE_BATCHES_PER_STEP && (batch = net_receive(rank->net, NET_WORK));
+         taken++, any = true) {
+        if (batch->header.stamp == rank->generation)
+            take_batch(rank, batch);
+        else
+            net_queue_push(&rank->early_work, batch);
+    }
+    return any;
+}

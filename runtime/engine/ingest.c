@@ -1,0 +1,160 @@
+#include "engine/ingest.h"
+
+#include "engine/neighbours.h"
+#include "engine/vertices.h"
+
+enum { END_HERE, END_THERE, WEIGHT };
+
+BASE_INLINE void send_half(engine_rank *rank, graph_slot slot, graph_key first, graph_key second, uint64_t weight) {
+    uint32_t peer = graph_far_rank(&rank->placement, rank->number, second & ~ENGINE_MARK);
+    uint64_t *half = net_outbox_add(&rank->work, peer, WORK_HALVES, rank->half_words);
+    half[END_HERE] = second;
+    half[END_THERE] = first;
+    if (rank->graph.weighted) half[WEIGHT] = weight;
+    half += rank->event_words;
+    for (const engine_column *column = rank->columns; column < rank->columns + rank->column_count; column++) {
+        const remo_word *cell = engine_cell(column, slot);
+        half[0] = cell[0];
+        engine_words_copy(half + 1, cell + 1, column->words);
+        half += column->words + 1;
+    }
+}
+
+void engine_ingest_repeat_half(engine_rank *rank, graph_slot slot, graph_key second, double weight) {
+    send_half(rank, slot, rank->graph.keys[slot], second, engine_weight_to_word(weight));
+}
+
+BASE_INLINE void prefetch_edge(const engine_rank *rank, const graph_map *edges, graph_slot slot, graph_key neighbour) {
+    if (slot == GRAPH_NO_SLOT) return;
+    if (edges) graph_map_prefetch(&edges[slot], neighbour & ~ENGINE_MARK);
+    for (const engine_column *column = rank->columns; column < rank->columns + rank->column_count; column++)
+        __builtin_prefetch(engine_cell(column, slot));
+}
+
+BASE_INLINE void prefetch_ahead(const engine_rank *rank, const graph_map *edges, const uint64_t *records, size_t stride,
+                                size_t i, size_t count) {
+    const graph_slot *slots = rank->chunk.slots;
+    if (i == 0)
+        for (size_t early = 0; early < BASE_MIN(count, ENGINE_PREFETCH_AHEAD); early++)
+            prefetch_edge(rank, edges, slots[early], records[early * stride + END_THERE]);
+    size_t ahead = i + ENGINE_PREFETCH_AHEAD;
+    if (ahead < count) prefetch_edge(rank, edges, slots[ahead], records[ahead * stride + END_THERE]);
+}
+
+static void remove_at_first_end(engine_rank *rank, graph_slot slot, graph_key first, graph_key second,
+                                bool from_stream) {
+    graph_store *graph = &rank->graph;
+    if (!second) {
+        BASE_PUSH(rank->doomed, first);
+    } else if (slot != GRAPH_NO_SLOT && graph_map_remove(&graph->edges[GRAPH_OUT][slot], &graph->arena, second)) {
+        rank->totals.edges--;
+        send_half(rank, slot, first, second | ENGINE_MARK, engine_weight_to_word(1));
+    } else {
+        rank->totals.absent_removals += from_stream;
+    }
+}
+
+void engine_ingest_events(engine_rank *rank, const uint64_t *events, size_t count, bool from_stream) {
+    size_t stride = rank->event_words;
+    if (!engine_vertices_ensure(rank, events, stride, count)) return;
+    graph_store *graph = &rank->graph;
+    graph_map *edges = graph->edges[GRAPH_OUT];
+    for (size_t i = 0; i < count; i++) {
+        prefetch_ahead(rank, edges, events, stride, i, count);
+        const uint64_t *event = events + i * stride;
+        graph_key first = event[END_HERE], second = event[END_THERE];
+        graph_slot slot = rank->chunk.slots[i];
+        if (first & ENGINE_MARK) {
+            remove_at_first_end(rank, slot, first & ~ENGINE_MARK, second, from_stream);
+        } else if (second) {
+            uint64_t weight = graph->weighted ? event[WEIGHT] : 0;
+            graph_edge_change change = graph_edge_put(graph, &edges[slot], second, engine_word_to_weight(weight));
+            if (change == GRAPH_EDGE_SAME) continue;
+            rank->totals.edges += change == GRAPH_EDGE_NEW;
+            send_half(rank, slot, change == GRAPH_EDGE_NEW ? first : first | ENGINE_MARK, second, weight);
+        }
+    }
+}
+
+static void store_halves(engine_rank *rank, const uint64_t *halves, size_t count) {
+    graph_store *graph = &rank->graph;
+    graph_map *edges = graph->edges[rank->directed ? GRAPH_IN : GRAPH_OUT];
+    size_t stride = rank->half_words;
+    for (size_t i = 0; i < count; i++) {
+        prefetch_ahead(rank, edges, halves, stride, i, count);
+        const uint64_t *half = halves + i * stride;
+        graph_key here = half[END_HERE], there = half[END_THERE] & ~ENGINE_MARK;
+        graph_slot slot = rank->chunk.slots[i];
+        bool stored_already = (here & ~ENGINE_MARK) == there && !rank->directed;
+        if (!edges || stored_already) continue;
+        if (here & ENGINE_MARK)
+            graph_map_remove(&edges[slot], &graph->arena, there);
+        else
+            graph_edge_put(graph, &edges[slot], there, graph->weighted ? engine_word_to_weight(half[WEIGHT]) : 1);
+    }
+}
+
+/* An offer from this end may be on its way over the edge as it was. The first end cannot know, so it always gets word,
+ * which travels behind any such offer. This end needs none: the half itself came behind the first end's offers. */
+static void retract_edge(engine_rank *rank, engine_column *column, graph_slot slot, graph_key here, graph_key there) {
+    if (engine_flows_forward(rank, column)) engine_support_of(column)->retract(column, slot, there, NULL);
+    if (engine_flows_back(rank, column))
+        engine_tell(rank, column, there, TELL_EDGE_GONE, (engine_offer){here, 0, engine_cell(column, slot) + 1},
+                    column->words);
+}
+
+BASE_INLINE void cross_halves(engine_rank *rank, engine_column *column, const uint64_t *halves, size_t count,
+                              size_t cell_offset, engine_shape shape) {
+    engine_chunk *chunk = &rank->chunk;
+    size_t stride = rank->half_words, words = shape.words;
+    bool forward = engine_flows_forward(rank, column), back = engine_flows_back(rank, column);
+    if (forward) {
+        for (size_t i = 0; i < count; i++) chunk->states[i] = halves + i * stride + cell_offset + 1;
+        if (column->reads_self)
+            for (size_t i = 0; i < count; i++)
+                chunk->selves[i] = graph_key_to_vertex(halves[i * stride + END_THERE] & ~ENGINE_MARK);
+        engine_rule_apply(chunk, column, count, chunk->offers);
+    }
+    if (back) {
+        for (size_t i = 0; i < count; i++) chunk->states[i] = engine_cell_of(column, chunk->slots[i], words) + 1;
+        if (column->reads_self)
+            for (size_t i = 0; i < count; i++)
+                chunk->selves[i] = graph_key_to_vertex(halves[i * stride + END_HERE] & ~ENGINE_MARK);
+        engine_rule_apply(chunk, column, count, chunk->back_offers);
+    }
+    for (size_t i = 0; i < count; i++) {
+        const uint64_t *half = halves + i * stride;
+        graph_key here = half[END_HERE], there = half[END_THERE];
+        graph_slot slot = chunk->slots[i];
+        if ((here | there) & ENGINE_MARK) {
+            bool removed = here & ENGINE_MARK;
+            there &= ~ENGINE_MARK;
+            if (!removed && !column->reads_weight) continue;
+            retract_edge(rank, column, slot, here & ~ENGINE_MARK, there);
+            if (removed) continue;
+        }
+        const remo_word *far_cell = half + cell_offset, *offer = chunk->offers + i * words,
+                        *answer = chunk->back_offers + i * words;
+        if (back && BASE_UNLIKELY(engine_offer_improves(answer, far_cell + 1, shape))) {
+            uint64_t depth = engine_offer_depth(engine_cell_of(column, slot, words), answer, shape);
+            engine_tell(rank, column, there, TELL_OFFER, (engine_offer){here, depth, answer}, words);
+        }
+        if (forward)
+            engine_offer_merge(column, slot, (engine_offer){there, engine_offer_depth(far_cell, offer, shape), offer},
+                               shape);
+    }
+}
+
+/* Every slot is found: a half that removes follows the one that added, and no vertex goes while its edges do. */
+void engine_ingest_halves(engine_rank *rank, const uint64_t *halves, size_t count) {
+    if (!engine_vertices_ensure(rank, halves, rank->half_words, count)) return;
+    store_halves(rank, halves, count);
+    if (rank->graph.weighted)
+        for (size_t i = 0; i < count; i++)
+            rank->chunk.weights[i] = engine_word_to_weight(halves[i * rank->half_words + WEIGHT]);
+    size_t cell_offset = rank->event_words;
+    for (engine_column *column = rank->columns; column < rank->columns + rank->column_count; column++) {
+        ENGINE_WITH_SHAPE(column, cross_halves, rank, column, halves, count, cell_offset);
+        cell_offset += column->words + 1;
+    }
+}

@@ -1,0 +1,25 @@
+#include "engine/pace.h"
+
+#include <sched.h>
+
+#include "base/clock.h"
+
+/* Waking takes up to half a millisecond, so a rank stays up through the usual wait for a peer at a cut. */
+enum { SPINS_PER_YIELD = 32, AWAKE_NANOSECONDS = 2000000 };
+
+bool engine_step_or_rest(engine_rank *rank, engine_pace *pace) {
+    if (engine_step(rank)) {
+        pace->idle_steps = pace->idle_since = 0;
+        return false;
+    }
+    if (++pace->idle_steps % SPINS_PER_YIELD) return false;
+    uint64_t now = base_nanoseconds();
+    if (!pace->idle_since) pace->idle_since = now;
+    if (now - pace->idle_since < AWAKE_NANOSECONDS) {
+        sched_yield();
+        return false;
+    }
+    engine_sleep(rank);
+    pace->idle_steps--; /* one step after waking is enough to see whether there is work */
+    return true;
+}

@@ -1,0 +1,132 @@
+/* The state of a rank, shared by the engine's files. docs/architecture.md tells how they fit together. */
+#ifndef ENGINE_RANK_H
+#define ENGINE_RANK_H
+
+#include "engine/column.h"
+#include "engine/engine.h"
+#include "engine/protocol.h"
+#include "engine/tuning.h"
+#include "graph/placement.h"
+#include "net/outbox.h"
+#include "net/quiet.h"
+
+/* Phases from PHASE_CLOSING to PHASE_REFILLING, and PHASE_PARTING, end at a quiescence, which starts a generation. */
+typedef enum {
+    PHASE_FLOWING,     /* events are applied, and values spread */
+    PHASE_CLOSING,     /* the stream has reached a cut */
+    PHASE_INDEXING,    /* in-edges are built, the first time that they are needed */
+    PHASE_UNLINKING,   /* removed vertices and a new hub lose their edges */
+    PHASE_RELINKING,   /* the hub's edges are added in their new places */
+    PHASE_WITHDRAWING, /* suspects find other supporters, or give up their values */
+    PHASE_REFILLING,   /* those that gave up ask for offers */
+    PHASE_SETTLED,     /* the answers are exact; waits for room to keep an image of them */
+    PHASE_SPELLING,    /* waits for the names of the vertices that stand in values */
+    PHASE_PARTING,     /* the last alerts travel to rank 0 */
+    PHASE_OVER
+} engine_phase;
+
+typedef struct {
+    graph_key first, second;
+    double weight;
+} engine_edge;
+
+/* Working arrays for one chunk of records. The slack lets a whole group of edges be read into a chunk that is not full.
+ */
+enum { ENGINE_CHUNK_ROOM = ENGINE_CHUNK + GRAPH_GROUP };
+typedef struct {
+    size_t count; /* of edges gathered by a scan */
+    graph_slot slots[ENGINE_CHUNK_ROOM];
+    graph_key neighbours[ENGINE_CHUNK_ROOM];
+    double weights[ENGINE_CHUNK_ROOM];
+    const remo_word *states[ENGINE_CHUNK_ROOM];
+    remo_vertex selves[ENGINE_CHUNK_ROOM];
+    remo_word *offers, *back_offers; /* a state for each */
+} engine_chunk;
+
+struct engine_rank {
+    net_port *net;
+    const engine_config *config;
+    uint32_t number; /* this rank's */
+
+    graph_store graph;
+    graph_placement placement;
+    bool directed, knows_direction;
+    engine_column *columns;
+    size_t column_count;
+    size_t event_words, half_words;
+    engine_chunk chunk;
+
+    net_outbox work, service;
+    net_queue early_work; /* of the next generation */
+    uint64_t work_received;
+    uint32_t steps_since_flush;
+
+    engine_phase phase;
+    uint64_t generation;
+    net_quiet quiet;
+    uint64_t turn, position; /* being applied, and events applied at the last cut or turn's end */
+    uint64_t undrained;      /* events applied since the queues were last empty */
+    uint32_t cut;            /* flags of the cut being closed */
+
+    BASE_VECTOR(graph_key) doomed; /* vertices to remove at the next cut */
+    graph_key promoted;            /* a vertex to make a hub there */
+    BASE_VECTOR(engine_edge) moving;
+    size_t phase_cursor;
+
+    struct engine_stream *stream;
+    struct engine_reader *reader;
+    struct engine_sequencer *sequencer; /* on rank 0 */
+    struct engine_naming *naming;
+    struct engine_report *report;
+    struct engine_collector *collector; /* on rank 0 */
+    struct engine_watch *watch;         /* if there are triggers or a feed of changes */
+    struct engine_feeds *feeds;         /* on rank 0 */
+    struct engine_verify *verify;       /* if asked for */
+    struct engine_ending *ending;
+
+    engine_totals totals;
+    engine_outcome outcome;
+    uint64_t started;
+    bool halted, finished;
+};
+
+static inline bool engine_owns(const engine_rank *rank, graph_key key) {
+    return graph_owner(&rank->placement, key) == rank->number;
+}
+
+/* True for a slot that holds a vertex proper: not free, and not a copy of another rank's hub. */
+static inline bool engine_has_row(const engine_rank *rank, graph_slot slot) {
+    graph_key key = rank->graph.keys[slot];
+    return key && (!rank->placement.hubs.count || engine_owns(rank, key));
+}
+
+static inline void engine_copy_row(const engine_rank *rank, graph_slot slot, remo_word *row) {
+    for (const engine_column *column = rank->columns; column < rank->columns + rank->column_count; column++)
+        engine_words_copy(row + column->program->offset, engine_cell(column, slot) + 1, column->words);
+}
+
+BASE_INLINE double engine_word_to_weight(uint64_t word) {
+    double weight;
+    memcpy(&weight, &word, sizeof weight);
+    return weight;
+}
+
+BASE_INLINE uint64_t engine_weight_to_word(double weight) {
+    uint64_t word;
+    memcpy(&word, &weight, sizeof word);
+    return word;
+}
+
+/* A text inside a record: [ length ][ bytes ... ]. */
+static inline size_t engine_text_words(size_t length) { return 1 + net_words_for(length); }
+static inline base_text engine_text_read(const uint64_t *words) {
+    return (base_text){(const char *)(words + 1), words[0]};
+}
+
+static inline void engine_text_write(uint64_t *words, base_text text) {
+    words[net_words_for(text.length)] = 0;
+    words[0] = text.length;
+    if (text.length) memcpy(words + 1, text.bytes, text.length);
+}
+
+#endif

@@ -1,0 +1,32 @@
+/* Reads this rank's share of the inputs a block at a time, claims a turn for each, and hands it to the router. */
+#ifndef ENGINE_READER_H
+#define ENGINE_READER_H
+
+#include "engine/rank.h"
+
+typedef struct engine_reader engine_reader;
+
+engine_reader *engine_reader_create(engine_rank *rank);
+void engine_reader_destroy(engine_reader *reader);
+
+io_options engine_reader_options(const engine_config *config, size_t input);
+
+static inline void engine_tally_add(io_tally *sum, const io_tally *more) {
+    sum->lines += more->lines;
+    sum->entries += more->entries;
+    sum->skipped += more->skipped;
+}
+
+/* Takes `source` if it is not NULL; otherwise opens the input. */
+void engine_reader_assign(engine_reader *reader, const engine_assignment *assignment, io_source *source);
+void engine_reader_cancel(engine_reader *reader, uint64_t assignment);
+void engine_reader_grant(engine_reader *reader, const engine_grant *grant);
+void engine_reader_note_hub(engine_reader *reader, graph_key hub);
+
+/* Routes a little, or reads one block; an idle rank reads further ahead. False if there was nothing to do. */
+bool engine_reader_step(engine_reader *reader, bool idle);
+
+/* The descriptors that would wake the reader. Shortens `*nanoseconds` if some input has none. */
+const int *engine_reader_descriptors(engine_reader *reader, size_t *count, uint64_t *nanoseconds);
+
+#endif

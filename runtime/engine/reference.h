@@ -1,0 +1,26 @@
+/* The answer from scratch, by plain sequential means: sort the events to find what is left, then relax edges, best
+ * vertex first, until nothing improves. It shares the compiled rule with the engine and nothing else. */
+#ifndef ENGINE_REFERENCE_H
+#define ENGINE_REFERENCE_H
+
+#include "engine/program.h"
+
+typedef struct {
+    uint64_t position;
+    graph_key src, dst; /* dst is 0 for an event on a vertex */
+    double weight;
+    bool removes;
+} engine_logged_event;
+
+typedef struct {
+    size_t vertices, edges;
+    graph_key *keys; /* rising */
+    remo_word *rows;
+} engine_reference;
+
+/* The events may be in any order, and are reordered. */
+engine_reference engine_reference_compute(const engine_programs *programs, engine_logged_event *events, size_t count,
+                                          bool directed);
+void engine_reference_free(engine_reference *reference);
+
+#endif

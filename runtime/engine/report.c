@@ -1,0 +1,149 @@
+#include "engine/report.h"
+
+#include <unistd.h>
+
+#include "engine/cells.h"
+#include "engine/collector.h"
+#include "engine/image.h"
+#include "engine/naming.h"
+#include "io/outfile.h"
+
+typedef struct {
+    engine_image image;
+    io_row_format format;
+    bool is_part, sorted;
+    size_t written;
+} pending_image;
+
+struct engine_report {
+    engine_rank *rank;
+    pending_image pending[ENGINE_PENDING_IMAGES];
+    uint64_t captured, released, finished; /* images so far */
+    engine_cells cells;
+    base_bytes bytes;
+    io_outfile *part;
+};
+
+static char *part_path(const engine_config *config, uint32_t rank) {
+    return base_format("%spart-%05u.tsv", config->output_path, rank);
+}
+
+engine_report *engine_report_create(engine_rank *rank) {
+    engine_report *report = base_alloc(1, sizeof *report);
+    report->rank = rank;
+    engine_cells_init(&report->cells, rank->config->programs);
+    if (rank->config->output != ENGINE_TO_PARTS) return report;
+    base_error error;
+    char *path = part_path(rank->config, rank->number);
+    if (io_make_folder(rank->config->output_path, &error) || io_outfile_create(path, &report->part, &error)) {
+        report->part = NULL;
+        engine_fail(rank, &error);
+    }
+    free(path);
+    return report;
+}
+
+void engine_report_destroy(engine_report *report) {
+    for (size_t i = 0; i < ENGINE_PENDING_IMAGES; i++) engine_image_free(&report->pending[i].image);
+    engine_cells_free(&report->cells);
+    io_outfile_discard(report->part);
+    free(report->bytes.items);
+    free(report);
+}
+
+bool engine_report_capture(engine_report *report) {
+    engine_rank *rank = report->rank;
+    const engine_config *config = rank->config;
+    bool is_result = (rank->cut & (CUT_FINAL | CUT_FAILED)) == CUT_FINAL && config->output != ENGINE_NO_OUTPUT;
+    if (!is_result && !(rank->cut & CUT_SNAPSHOT)) return true;
+    if (report->captured - report->finished == ENGINE_PENDING_IMAGES) return false;
+    if (report->captured == report->finished)
+        report->captured = report->released = report->finished = 0; /* the warm one */
+
+    pending_image *next = &report->pending[report->captured++ % ENGINE_PENDING_IMAGES];
+    engine_image_capture(&next->image, rank);
+    next->format = is_result && config->output == ENGINE_TO_FILE ? io_row_format_of(config->output_path) : IO_TSV;
+    next->is_part = is_result && config->output == ENGINE_TO_PARTS;
+    next->sorted = false;
+    next->written = 0;
+    if (rank->collector && !next->is_part) engine_collector_expect(rank->collector, is_result, next->format);
+    return true;
+}
+
+void engine_report_release(engine_report *report) {
+    if (report->released == report->captured) return;
+    graph_names *kept = &report->pending[report->released++ % ENGINE_PENDING_IMAGES].image.glossary;
+    graph_names *glossary = engine_naming_glossary(report->rank->naming);
+    graph_names_free(kept);
+    *kept = *glossary;
+    *glossary = (graph_names){0};
+}
+
+static void add_row(engine_report *report, const pending_image *from) {
+    const engine_programs *programs = report->rank->config->programs;
+    base_bytes *bytes = &report->bytes;
+    io_id vertex;
+    const remo_word *row = engine_image_row(&from->image, from->written, &vertex);
+    engine_cells_fill(&report->cells, vertex, row, &from->image.glossary);
+
+    engine_row_head head = {vertex.number, (uint32_t)vertex.name.length, 0};
+    size_t head_at = bytes->count;
+    if (!from->is_part) {
+        base_bytes_add(bytes, &head, sizeof head);
+        base_bytes_add(bytes, vertex.name.bytes, vertex.name.length);
+    }
+    size_t text_at = bytes->count;
+    io_row_write(bytes, from->format, (const char *const *)programs->columns.items, report->cells.cells,
+                 programs->columns.count);
+    head.text_length = (uint32_t)(bytes->count - text_at);
+    if (!from->is_part)
+        memcpy(bytes->items + head_at + offsetof(engine_row_head, text_length), &head.text_length,
+               sizeof head.text_length);
+}
+
+bool engine_report_step(engine_report *report) {
+    engine_rank *rank = report->rank;
+    if (report->finished == report->released || net_congested(rank->net, NET_ROWS)) return false;
+    pending_image *first = &report->pending[report->finished % ENGINE_PENDING_IMAGES];
+    const engine_programs *programs = rank->config->programs;
+    base_bytes *bytes = &report->bytes;
+    bytes->count = 0;
+    if (!first->sorted) {
+        engine_image_sort(&first->image);
+        first->sorted = true;
+        if (first->is_part)
+            io_row_write_header(bytes, first->format, (const char *const *)programs->columns.items,
+                                programs->columns.count);
+    }
+    size_t count = engine_image_count(&first->image);
+    for (; first->written < count && bytes->count < ENGINE_ROW_BYTES; first->written++) add_row(report, first);
+
+    bool last = first->written == count;
+    base_error error;
+    if (!first->is_part)
+        net_post(rank->net, NET_ROWS, 0, 2 * bytes->count + last, bytes->items, bytes->count);
+    else if (io_outfile_write(report->part, bytes->items, bytes->count, &error))
+        engine_fail(rank, &error);
+    report->finished += last;
+    return true;
+}
+
+bool engine_report_busy(const engine_report *report) { return report->finished < report->captured; }
+
+/* Parts left by an earlier run on more ranks would be read as rows of this one. */
+static void remove_surplus_parts(const engine_rank *rank) {
+    bool removed = true;
+    for (uint32_t surplus = rank->net->ranks; removed; surplus++) {
+        char *path = part_path(rank->config, surplus);
+        removed = unlink(path) == 0;
+        free(path);
+    }
+}
+
+remo_status engine_report_commit_part(engine_report *report, base_error *error) {
+    io_outfile *part = report->part;
+    if (!part) return REMO_OK;
+    report->part = NULL;
+    if (report->rank->number == 0) remove_surplus_parts(report->rank);
+    return io_outfile_commit(part, error);
+}

@@ -1,0 +1,11 @@
+#ifndef ENGINE_REQUIREMENTS_H
+#define ENGINE_REQUIREMENTS_H
+
+#include "engine/program.h"
+#include "io/block.h"
+
+/* Holds each edge that the block adds against the programs' `require` lines, on which their proofs rest. The first
+ * that breaks one ends the block as a fault or, with `skip_bad`, is dropped and counted. */
+void engine_requirements_enforce(const engine_programs *programs, io_block *block, bool skip_bad);
+
+#endif

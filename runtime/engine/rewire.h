@@ -1,0 +1,16 @@
+/* Changes to many edges at once, made at a cut, when no other change is on its way to race with them: building
+ * in-edges, removing vertices, and spreading out a new hub. Each is made of ordinary events and halves. */
+#ifndef ENGINE_REWIRE_H
+#define ENGINE_REWIRE_H
+
+#include "engine/rank.h"
+
+/* Each does a little of its phase's work, from rank->phase_cursor on; false if there is none. */
+bool engine_rewire_index(engine_rank *rank);
+bool engine_rewire_unlink(engine_rank *rank);
+bool engine_rewire_relink(engine_rank *rank);
+
+/* Once unlinking is quiet: frees the removed vertices, and makes the promoted one a hub. */
+void engine_rewire_finish_unlinking(engine_rank *rank);
+
+#endif

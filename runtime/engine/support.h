@@ -1,0 +1,103 @@
+/* Merging offers into a state while remembering what holds it up, which is what makes removals cheap and exact.
+ *
+ * Everything that a vertex got from a neighbour has a supporter and a depth. A supporter is always strictly "earlier":
+ * its state is better, or is equal and less deep. So support never runs in a circle, and a value whose chain of
+ * supporters is whole is truly reachable from a start state. An ordered state (min, max) has one supporter; a set has
+ * one for each group of members that arrived together. */
+#ifndef ENGINE_SUPPORT_H
+#define ENGINE_SUPPORT_H
+
+#include "engine/column.h"
+
+/* A state, or some members of one, as one vertex tells another of it. */
+typedef struct {
+    graph_key from;
+    uint64_t depth;
+    const remo_word *state;
+} engine_offer;
+
+typedef struct {
+    /* Merges the offer, and queues the slot if that changes it. */
+    void (*accept)(engine_column *, graph_slot, engine_offer);
+    /* `from` no longer offers those members (NULL: anything). Makes the slot a suspect if it relied on that. */
+    void (*retract)(engine_column *, graph_slot, graph_key from, const remo_word *members);
+    /* What a suspect needs a supporter for. Returns the greatest depth at which an offer will do. */
+    uint64_t (*need)(const engine_column *, graph_slot, remo_word *needed);
+    /* Cuts `offer` down to what this slot can support of a suspect's need; false if that is nothing. */
+    bool (*vouch)(const engine_column *, graph_slot, engine_offer need, remo_word *offer);
+    /* Takes a neighbour's word, given for a need of that depth. */
+    void (*adopt)(engine_column *, graph_slot, engine_offer);
+    /* Gives up what has no support, and says what that was. */
+    void (*withdraw)(engine_column *, graph_slot, const remo_word *start, remo_word *lost);
+    /* Before a slot is freed. */
+    void (*forget)(engine_column *, graph_slot);
+} engine_support;
+
+extern const engine_support engine_ordered_support, engine_set_support;
+
+BASE_INLINE const engine_support *engine_support_of(const engine_column *column) {
+    return column->is_set ? &engine_set_support : &engine_ordered_support;
+}
+
+/* The tests below run for every offer, so their callers pass the shape as constants where they can. */
+typedef struct {
+    size_t words;
+    bool is_set;
+} engine_shape;
+
+/* Calls `function(arguments..., shape)`, with the one-word shapes spelt out for the compiler to specialise. */
+#define ENGINE_WITH_SHAPE(column, function, ...)                           \
+    ((column)->words != 1 ? function(__VA_ARGS__, engine_shape_of(column)) \
+     : (column)->is_set   ? function(__VA_ARGS__, (engine_shape){1, true}) \
+                          : function(__VA_ARGS__, (engine_shape){1, false}))
+
+BASE_INLINE engine_shape engine_shape_of(const engine_column *column) {
+    return (engine_shape){column->words, column->is_set};
+}
+
+BASE_INLINE int engine_words_compare(const remo_word *a, const remo_word *b, size_t words) {
+    for (size_t i = 0; i + 1 < words; i++)
+        if (a[i] != b[i]) return a[i] < b[i] ? -1 : 1;
+    return (a[words - 1] > b[words - 1]) - (a[words - 1] < b[words - 1]);
+}
+
+BASE_INLINE bool engine_offer_improves(const remo_word *offer, const remo_word *state, engine_shape shape) {
+    if (!shape.is_set)
+        return shape.words == 1 ? offer[0] < state[0] : engine_words_compare(offer, state, shape.words) < 0;
+    remo_word gained = 0;
+    for (size_t i = 0; i < shape.words; i++) gained |= offer[i] & ~state[i];
+    return gained;
+}
+
+/* True for the offer of a guard that failed, and any other that no state could gain from. */
+BASE_INLINE bool engine_offer_is_void(const remo_word *offer, engine_shape shape) {
+    remo_word differs = 0;
+    for (size_t i = 0; i < shape.words; i++) differs |= shape.is_set ? offer[i] : ~offer[i];
+    return !differs;
+}
+
+/* The depth that an offer made from this cell would have in its taker. */
+BASE_INLINE uint64_t engine_offer_depth(const remo_word *cell, const remo_word *offer, engine_shape shape) {
+    bool as_good = shape.is_set || engine_words_compare(offer, cell + 1, shape.words) == 0;
+    return (engine_cell_depth(cell) + 1) & (0 - (uint64_t)as_good);
+}
+
+/* Most offers change nothing, and end here. An equal one that is no deeper takes over the support: the newest edge is
+ * the last that a sliding window will remove. That is done without a branch, since no predictor can foresee it. */
+BASE_INLINE void engine_offer_merge(engine_column *column, graph_slot slot, engine_offer offer, engine_shape shape) {
+    const remo_word *cell = engine_cell_of(column, slot, shape.words);
+    if (shape.is_set) {
+        if (BASE_UNLIKELY(engine_offer_improves(offer.state, cell + 1, shape)))
+            engine_set_support.accept(column, slot, offer);
+    } else if (shape.words > 1) {
+        if (offer.state[0] <= cell[1]) engine_ordered_support.accept(column, slot, offer);
+    } else if (BASE_UNLIKELY((offer.state[0] < cell[1]) | ((cell[0] & CELL_SUSPECT) != 0))) {
+        engine_ordered_support.accept(column, slot, offer);
+    } else {
+        bool takes_over =
+            (offer.state[0] == cell[1]) & (offer.depth <= engine_cell_depth(cell)) & ((cell[0] & CELL_DERIVED) != 0);
+        column->supports[takes_over ? slot : column->capacity - 1] = offer.from;
+    }
+}
+
+#endif

@@ -1,0 +1,30 @@
+/* The engine's settings. None of them changes an answer. */
+#ifndef ENGINE_TUNING_H
+#define ENGINE_TUNING_H
+
+enum {
+    ENGINE_CHUNK = 256,         /* records that go through each stage together */
+    ENGINE_PREFETCH_AHEAD = 24, /* records between asking for a cache line and using it */
+
+    ENGINE_DRAIN_VERTICES = 16,   /* taken from the queue at once; more would blur "best first" */
+    ENGINE_DRAIN_EDGES = 1024,    /* crossed before looking at what has come in */
+    ENGINE_DRAIN_AFTER = 1 << 16, /* events that a rank may apply before it must pass on what they changed */
+    ENGINE_FLUSH_STEPS = 32,      /* between flushes of a busy rank's partly filled batches */
+    ENGINE_BATCHES_PER_STEP = 8,  /* taken in before looking at the network again */
+    ENGINE_SEARCH_RESTARTS = 2,   /* new supporters that a vertex may lose in one repair and still search afresh */
+
+    ENGINE_UNGRANTED_BLOCKS = 2,  /* read and waiting for their turn, per input */
+    ENGINE_BLOCKS_AHEAD_BUSY = 3, /* routed and not yet applied; few, so that they are still in the cache */
+    ENGINE_BLOCKS_AHEAD_IDLE = 32,
+    ENGINE_ROUTE_EVENTS = 4096, /* in one step */
+
+    ENGINE_HUB_SAMPLE = 32,     /* one edge in so many is counted */
+    ENGINE_HUB_EDGES = 1 << 14, /* a hub has at least so many edges, */
+    ENGINE_HUB_SHARE = 8,       /* and at least one in so many of a rank's fair share */
+
+    ENGINE_PENDING_IMAGES = 2, /* snapshots being written while the stream runs on */
+    ENGINE_ROW_BYTES = 32 << 10,
+    ENGINE_WRITE_BYTES = 256 << 10
+};
+
+#endif

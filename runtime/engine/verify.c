@@ -1,0 +1,130 @@
+#include "engine/verify.h"
+
+#include <inttypes.h>
+
+#include "engine/cells.h"
+#include "engine/naming.h"
+#include "engine/reference.h"
+
+enum { MOST_LISTED = 100 };
+
+struct engine_verify {
+    engine_rank *rank;
+    graph_slot next_slot;
+    BASE_VECTOR(engine_logged_event) events;
+    BASE_VECTOR(uint64_t) rows; /* [ key ][ row ] for each */
+    graph_names names;
+};
+
+engine_verify *engine_verify_create(engine_rank *rank) {
+    engine_verify *verify = base_alloc(1, sizeof *verify);
+    verify->rank = rank;
+    return verify;
+}
+
+void engine_verify_destroy(engine_verify *verify) {
+    free(verify->events.items);
+    free(verify->rows.items);
+    graph_names_free(&verify->names);
+    free(verify);
+}
+
+bool engine_verify_send_rows(engine_verify *verify) {
+    engine_rank *rank = verify->rank;
+    size_t words = rank->config->programs->row_words,
+           end = BASE_MIN(rank->graph.slots, (size_t)verify->next_slot + ENGINE_CHUNK);
+    if (verify->next_slot == end) return false;
+    for (; verify->next_slot < end; verify->next_slot++) {
+        if (!engine_has_row(rank, verify->next_slot)) continue;
+        graph_key key = rank->graph.keys[verify->next_slot];
+        base_text name = graph_key_is_named(key) ? engine_naming_own(rank->naming, key) : (base_text){0};
+        uint64_t *record =
+            net_outbox_add(&rank->service, 0, SERVICE_FINAL_ROWS, 1 + words + engine_text_words(name.length));
+        record[0] = key;
+        engine_copy_row(rank, verify->next_slot, record + 1);
+        engine_text_write(record + 1 + words, name);
+    }
+    return true;
+}
+
+void engine_verify_hear(engine_verify *verify, const net_run *run) {
+    const uint64_t *record = run->words, *end = record + run->length;
+    if (run->tag == SERVICE_LOGGED_EVENTS) {
+        for (; record < end; record += 4)
+            BASE_PUSH(verify->events, (engine_logged_event){.position = record[0],
+                                                            .src = record[1] & ~ENGINE_MARK,
+                                                            .dst = record[2],
+                                                            .weight = engine_word_to_weight(record[3]),
+                                                            .removes = record[1] & ENGINE_MARK});
+        return;
+    }
+    size_t words = 1 + verify->rank->config->programs->row_words;
+    for (; record < end; record += words + engine_text_words(record[words])) {
+        for (size_t i = 0; i < words; i++) BASE_PUSH(verify->rows, record[i]);
+        if (graph_key_is_named(record[0]))
+            graph_names_note(&verify->names, record[0], engine_text_read(record + words));
+    }
+}
+
+static void describe_row(base_bytes *text, engine_verify *verify, engine_cells *cells, io_id vertex,
+                         const remo_word *row) {
+    if (!row) {
+        base_bytes_printf(text, "absent");
+        return;
+    }
+    engine_cells_fill(cells, vertex, row, &verify->names);
+    for (size_t i = 1; i < cells->programs->columns.count; i++) {
+        base_bytes_printf(text, "%s%s=", i > 1 ? " " : "", cells->programs->columns.items[i]);
+        io_json_write_cell(text, &cells->cells[i]);
+    }
+    if (cells->programs->columns.count == 1) base_bytes_printf(text, "present");
+}
+
+static void list_difference(engine_verify *verify, graph_key key, const remo_word *got, const remo_word *right) {
+    const engine_programs *programs = verify->rank->config->programs;
+    io_cell vertex = {.kind = IO_CELL_ID, .id = engine_id_look_up(programs, &verify->names, key)};
+    engine_cells cells;
+    engine_cells_init(&cells, programs);
+    base_bytes text = {0};
+    base_bytes_printf(&text, "vertex ");
+    io_json_write_cell(&text, &vertex);
+    base_bytes_printf(&text, " is ");
+    describe_row(&text, verify, &cells, vertex.id, got);
+    base_bytes_printf(&text, ", but from scratch ");
+    describe_row(&text, verify, &cells, vertex.id, right);
+    base_bytes_add(&text, "", 1);
+    BASE_PUSH(verify->rank->outcome.warnings, text.items);
+    engine_cells_free(&cells);
+}
+
+static int compare_keys(const void *a, const void *b) {
+    uint64_t left = *(const uint64_t *)a, right = *(const uint64_t *)b;
+    return (left > right) - (left < right);
+}
+
+void engine_verify_judge(engine_verify *verify) {
+    engine_outcome *outcome = &verify->rank->outcome;
+    const engine_programs *programs = verify->rank->config->programs;
+    size_t words = programs->row_words, stride = 1 + words, count = verify->rows.count / stride, differences = 0;
+    if (count) qsort(verify->rows.items, count, stride * sizeof(uint64_t), compare_keys);
+    engine_reference right =
+        engine_reference_compute(programs, verify->events.items, verify->events.count, outcome->directed);
+
+    for (size_t ours = 0, theirs = 0; ours < count || theirs < right.vertices;) {
+        graph_key our_key = ours < count ? verify->rows.items[ours * stride] : UINT64_MAX;
+        graph_key their_key = theirs < right.vertices ? right.keys[theirs] : UINT64_MAX,
+                  key = BASE_MIN(our_key, their_key);
+        const remo_word *got = our_key == key ? verify->rows.items + ours++ * stride + 1 : NULL;
+        const remo_word *wanted = their_key == key ? right.rows + theirs++ * words : NULL;
+        if (got && wanted && memcmp(got, wanted, words * sizeof *got) == 0) continue;
+        if (++differences <= MOST_LISTED) list_difference(verify, key, got, wanted);
+    }
+    if (differences)
+        base_fail(&outcome->error, REMO_FAILED,
+                  "--verify: %zu of %zu vertices differ from the answer computed from scratch", differences,
+                  BASE_MAX(count, right.vertices));
+    else if (right.edges != outcome->totals.edges)
+        base_fail(&outcome->error, REMO_FAILED, "--verify: the graph has %" PRIu64 " edges, but the stream leaves %zu",
+                  outcome->totals.edges, right.edges);
+    engine_reference_free(&right);
+}

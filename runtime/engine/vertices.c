@@ -1,0 +1,113 @@
+#include "engine/vertices.h"
+
+#include "engine/ending.h"
+#include "engine/naming.h"
+#include "engine/support.h"
+#include "engine/watch.h"
+
+static bool make_room(engine_rank *rank, size_t more) {
+    size_t needed = rank->graph.slots + more + 1; /* and the columns' spare slot */
+    if (needed <= rank->graph.capacity) return true;
+    if (needed > GRAPH_MAX_SLOTS) {
+        base_error error;
+        base_fail(&error, REMO_FAILED, "rank %u has reached the limit of %u vertices; use more ranks", rank->number,
+                  GRAPH_MAX_SLOTS);
+        engine_fail(rank, &error);
+        return false;
+    }
+    size_t capacity = BASE_MAX(rank->graph.capacity, 16);
+    while (capacity < needed) capacity *= 2;
+    graph_grow(&rank->graph, capacity);
+    for (size_t i = 0; i < rank->column_count; i++) engine_column_grow(&rank->columns[i], capacity);
+    if (rank->watch) engine_watch_grow(rank->watch, capacity);
+    return true;
+}
+
+void engine_vertices_start_state(const engine_column *column, graph_key key, remo_word *state) {
+    remo_vertex self = graph_key_to_vertex(key);
+    remo_batch batch = {.count = 1, .words = column->words, .params = column->program->params, .selves = &self};
+    column->program->algorithm->start(&batch, state);
+}
+
+static void start(engine_rank *rank, const graph_slot *fresh, size_t count) {
+    engine_chunk *chunk = &rank->chunk;
+    for (size_t i = 0; i < count; i++) {
+        graph_key key = rank->graph.keys[fresh[i]];
+        chunk->selves[i] = graph_key_to_vertex(key);
+        if (!engine_has_row(rank, fresh[i])) {
+            uint64_t *copy = net_outbox_add(&rank->work, graph_owner(&rank->placement, key), WORK_COPIES, 2);
+            copy[0] = key;
+            copy[1] = ENGINE_MARK | rank->number;
+        } else if (rank->watch) {
+            engine_watch_note_new(rank->watch, fresh[i]);
+        }
+    }
+    for (engine_column *column = rank->columns; column < rank->columns + rank->column_count; column++) {
+        remo_batch batch = {
+            .count = count, .words = column->words, .params = column->program->params, .selves = chunk->selves};
+        column->program->algorithm->start(&batch, chunk->offers);
+        for (size_t i = 0; i < count; i++) {
+            remo_word *cell = engine_cell(column, fresh[i]);
+            cell[0] = 0;
+            engine_words_copy(cell + 1, chunk->offers + i * column->words, column->words);
+            column->supports[fresh[i]] = 0; /* this may once have been the spare slot */
+        }
+    }
+}
+
+BASE_INLINE void prefetch_index(const graph_map *index, const uint64_t *records, size_t stride, size_t count) {
+    for (size_t i = 0; i < count; i++) graph_map_prefetch(index, records[i * stride] & ~ENGINE_MARK);
+}
+
+bool engine_vertices_ensure(engine_rank *rank, const uint64_t *records, size_t stride, size_t count) {
+    if (!make_room(rank, count)) return false;
+    graph_store *graph = &rank->graph;
+    graph_slot *slots = rank->chunk.slots, fresh[ENGINE_CHUNK];
+    const graph_map *edges = graph->edges[GRAPH_OUT];
+    size_t fresh_count = 0;
+    graph_map index = graph->index; /* a copy that can stay in registers */
+    prefetch_index(&index, records, stride, BASE_MIN(count, ENGINE_PREFETCH_AHEAD));
+    for (size_t i = 0; i < count; i++) {
+        if (i + ENGINE_PREFETCH_AHEAD < count)
+            prefetch_index(&index, records + (i + ENGINE_PREFETCH_AHEAD) * stride, 0, 1);
+        graph_key key = records[i * stride];
+        const graph_slot *found = graph_map_find(&index, key & ~ENGINE_MARK);
+        if (BASE_UNLIKELY(!found)) {
+            slots[i] = key & ENGINE_MARK ? GRAPH_NO_SLOT : (fresh[fresh_count++] = graph_vertex_add(graph, key));
+            index = graph->index;
+            continue;
+        }
+        slots[i] = *found;
+        __builtin_prefetch(&edges[*found], 1);
+    }
+    if (fresh_count) start(rank, fresh, fresh_count);
+    return true;
+}
+
+void engine_vertices_find(engine_rank *rank, const engine_column *column, const uint64_t *records, size_t stride,
+                          size_t count) {
+    const graph_map index = rank->graph.index;
+    graph_slot *slots = rank->chunk.slots;
+    prefetch_index(&index, records, stride, BASE_MIN(count, ENGINE_PREFETCH_AHEAD));
+    for (size_t i = 0; i < count; i++) {
+        if (i + ENGINE_PREFETCH_AHEAD < count)
+            prefetch_index(&index, records + (i + ENGINE_PREFETCH_AHEAD) * stride, 0, 1);
+        const graph_slot *found = graph_map_find(&index, records[i * stride]);
+        slots[i] = found ? *found : GRAPH_NO_SLOT;
+        if (found) __builtin_prefetch(engine_cell(column, *found), 1);
+    }
+}
+
+void engine_vertices_free(engine_rank *rank, graph_slot slot) {
+    graph_key key = rank->graph.keys[slot];
+    if (engine_has_row(rank, slot)) {
+        if (rank->watch) engine_watch_note_gone(rank->watch, slot);
+        if (graph_key_is_named(key)) engine_naming_note_gone(rank->naming, key);
+        engine_ending_note_seen(rank->ending, key);
+    }
+    for (engine_column *column = rank->columns; column < rank->columns + rank->column_count; column++) {
+        engine_support_of(column)->forget(column, slot);
+        engine_cell(column, slot)[0] = 0;
+    }
+    graph_vertex_remove(&rank->graph, slot);
+}

@@ -1,0 +1,19 @@
+/* Finding, making and freeing the slots of vertices. */
+#ifndef ENGINE_VERTICES_H
+#define ENGINE_VERTICES_H
+
+#include "engine/rank.h"
+
+/* Fills chunk.slots for up to ENGINE_CHUNK records that begin with a key, and prefetches what the caller will read. */
+
+/* Makes the vertices that are absent, except for marked keys. False if this rank is full, which fails the job. */
+bool engine_vertices_ensure(engine_rank *rank, const uint64_t *records, size_t stride, size_t count);
+void engine_vertices_find(engine_rank *rank, const engine_column *column, const uint64_t *records, size_t stride,
+                          size_t count);
+
+/* The state that a vertex has before it hears from any neighbour. */
+void engine_vertices_start_state(const engine_column *column, graph_key key, remo_word *state);
+/* The vertex has no edges left. */
+void engine_vertices_free(engine_rank *rank, graph_slot slot);
+
+#endif

@@ -1,0 +1,212 @@
+#include "engine/watch.h"
+
+#include "engine/cells.h"
+#include "engine/naming.h"
+
+/* From a program, or else from the command line. */
+typedef struct {
+    const char *name;
+    size_t shown_column;
+    const engine_program *program;
+    const remo_trigger *compiled;
+    const engine_condition *condition;
+} trigger;
+
+enum { SLOT_LISTED = 1, SLOT_ANNOUNCED = 2 };
+
+typedef struct {
+    graph_key key;
+    size_t trigger; /* that it had raised; or trigger_count, for its row */
+} departure;
+
+struct engine_watch {
+    engine_rank *rank;
+    trigger *triggers;
+    size_t trigger_count, capacity;
+    size_t kept_words; /* of each slot's last announced row; 0 without a feed of changes */
+
+    uint8_t *marks; /* for each slot: its SLOT_ flags, then whether each trigger is raised */
+    remo_word *announced_rows;
+    engine_slots listed;
+    BASE_VECTOR(departure) departures;
+
+    remo_word *row;
+    engine_cells cells;
+    const char **change_keys;
+    base_bytes line;
+};
+
+size_t engine_watch_trigger_count(const engine_config *config) {
+    size_t count = config->condition_count;
+    for (size_t i = 0; i < config->programs->count; i++) count += config->programs->items[i].algorithm->trigger_count;
+    return count;
+}
+
+engine_watch *engine_watch_create(engine_rank *rank) {
+    const engine_config *config = rank->config;
+    const engine_programs *programs = config->programs;
+    engine_watch *watch = base_alloc(1, sizeof *watch);
+    watch->rank = rank;
+    watch->triggers = base_alloc(engine_watch_trigger_count(config), sizeof *watch->triggers);
+    size_t column = 1;
+    for (const engine_program *program = programs->items; program < programs->items + programs->count; program++) {
+        const remo_algorithm *algorithm = program->algorithm;
+        for (const remo_trigger *own = algorithm->triggers; own != algorithm->triggers + algorithm->trigger_count;
+             own++)
+            watch->triggers[watch->trigger_count++] = (trigger){own->name, column + own->field, program, own, NULL};
+        column += algorithm->field_count;
+    }
+    for (size_t i = 0; i < config->condition_count; i++) {
+        const engine_condition *condition = &config->conditions[i];
+        watch->triggers[watch->trigger_count++] =
+            (trigger){condition->text, condition->shown_column, NULL, NULL, condition};
+    }
+    watch->kept_words = config->changes_path ? programs->row_words : 0;
+    watch->row = base_alloc(programs->row_words, sizeof *watch->row);
+    engine_cells_init(&watch->cells, programs);
+    watch->change_keys = base_alloc(column + 1, sizeof *watch->change_keys);
+    memcpy(watch->change_keys, programs->columns.items, column * sizeof *watch->change_keys);
+    watch->change_keys[column] = "events";
+    return watch;
+}
+
+static size_t mark_bytes(const engine_watch *watch, size_t slots) { return slots * (1 + watch->trigger_count); }
+static size_t row_bytes(const engine_watch *watch, size_t slots) {
+    return slots * watch->kept_words * sizeof(remo_word);
+}
+static uint8_t *marks_of(const engine_watch *watch, graph_slot slot) { return watch->marks + mark_bytes(watch, slot); }
+
+void engine_watch_destroy(engine_watch *watch) {
+    base_region_free(watch->marks, mark_bytes(watch, watch->capacity));
+    base_region_free(watch->announced_rows, row_bytes(watch, watch->capacity));
+    engine_cells_free(&watch->cells);
+    free(watch->triggers);
+    free(watch->listed.items);
+    free(watch->departures.items);
+    free(watch->row);
+    free(watch->change_keys);
+    free(watch->line.items);
+    free(watch);
+}
+
+void engine_watch_grow(engine_watch *watch, size_t capacity) {
+    watch->marks = base_region_grow(watch->marks, mark_bytes(watch, watch->capacity), mark_bytes(watch, capacity));
+    watch->announced_rows =
+        base_region_grow(watch->announced_rows, row_bytes(watch, watch->capacity), row_bytes(watch, capacity));
+    watch->capacity = capacity;
+}
+
+void engine_watch_note_new(engine_watch *watch, graph_slot slot) {
+    uint8_t *marks = marks_of(watch, slot);
+    if (!(*marks & SLOT_LISTED)) BASE_PUSH(watch->listed, slot);
+    *marks |= SLOT_LISTED;
+}
+
+void engine_watch_note_gone(engine_watch *watch, graph_slot slot) {
+    uint8_t *marks = marks_of(watch, slot);
+    graph_key key = watch->rank->graph.keys[slot];
+    for (size_t i = 0; i < watch->trigger_count; i++)
+        if (marks[1 + i]) BASE_PUSH(watch->departures, (departure){key, i});
+    if (*marks & SLOT_ANNOUNCED) BASE_PUSH(watch->departures, (departure){key, watch->trigger_count});
+    memset(marks, 0, mark_bytes(watch, 1));
+}
+
+void engine_watch_prepare(engine_watch *watch) {
+    engine_rank *rank = watch->rank;
+    for (engine_column *column = rank->columns; column < rank->columns + rank->column_count; column++)
+        while (column->changed.count)
+            engine_watch_note_new(watch, engine_column_unlist(column, &column->changed, CELL_IN_CHANGED));
+    size_t kept = 0;
+    for (size_t i = 0; i < watch->listed.count; i++) {
+        graph_slot slot = watch->listed.items[i];
+        *marks_of(watch, slot) &= ~SLOT_LISTED;
+        if (!engine_has_row(rank, slot)) continue;
+        watch->listed.items[kept++] = slot;
+        engine_copy_row(rank, slot, watch->row);
+        engine_naming_ask_spellings(rank->naming, watch->row);
+    }
+    watch->listed.count = kept;
+}
+
+static void send_line(engine_watch *watch, uint32_t tag, const char *const *keys, const io_cell *cells, size_t count) {
+    watch->line.count = 0;
+    io_row_write(&watch->line, IO_JSONL, keys, cells, count);
+    base_text line = {watch->line.items, watch->line.count};
+    engine_text_write(net_outbox_add(&watch->rank->work, 0, tag, engine_text_words(line.length)), line);
+}
+
+static io_cell text_cell(const char *text) { return (io_cell){.kind = IO_CELL_ID, .id.name = {text, strlen(text)}}; }
+static io_cell events_cell(const engine_watch *watch) {
+    return (io_cell){.kind = IO_CELL_U64, .u64 = watch->rank->position};
+}
+
+static io_id id_of(const engine_watch *watch, graph_key key) {
+    return engine_id_of_key(key,
+                            graph_key_is_named(key) ? engine_naming_own(watch->rank->naming, key) : (base_text){0});
+}
+
+static void alert(engine_watch *watch, const trigger *which, io_cell vertex, bool raised, io_cell value) {
+    static const char *const keys[] = {"trigger", "vertex", "state", "value", "events"};
+    io_cell cells[] = {text_cell(which->name), vertex, text_cell(raised ? "raised" : "cleared"), value,
+                       events_cell(watch)};
+    send_line(watch, WORK_ALERTS, keys, cells, BASE_COUNT(keys));
+}
+
+static void announce_departure(engine_watch *watch, departure gone) {
+    static const char *const keys[] = {"vertex", "removed", "events"};
+    io_cell cells[] = {{.kind = IO_CELL_ID, .id = id_of(watch, gone.key)},
+                       {.kind = IO_CELL_BOOL, .boolean = true},
+                       events_cell(watch)};
+    if (gone.trigger < watch->trigger_count)
+        alert(watch, &watch->triggers[gone.trigger], cells[0], false, (io_cell){.kind = IO_CELL_EMPTY});
+    else
+        send_line(watch, WORK_CHANGES, keys, cells, BASE_COUNT(keys));
+}
+
+static bool holds(const trigger *which, graph_key key, const remo_word *row) {
+    if (which->condition) return engine_condition_holds(which->condition, row);
+    const remo_word *state = row + which->program->offset;
+    remo_vertex self = graph_key_to_vertex(key);
+    bool result;
+    which->compiled->test(&(remo_batch){.count = 1,
+                                        .words = which->program->words,
+                                        .params = which->program->params,
+                                        .states = &state,
+                                        .selves = &self},
+                          &result);
+    return result;
+}
+
+static io_cell *cells_of(engine_watch *watch, graph_key key) {
+    engine_cells_fill(&watch->cells, id_of(watch, key), watch->row, engine_naming_glossary(watch->rank->naming));
+    return watch->cells.cells;
+}
+
+static void announce_slot(engine_watch *watch, graph_slot slot) {
+    const engine_config *config = watch->rank->config;
+    graph_key key = watch->rank->graph.keys[slot];
+    uint8_t *marks = marks_of(watch, slot);
+    engine_copy_row(watch->rank, slot, watch->row);
+    for (size_t i = 0; i < watch->trigger_count; i++) {
+        if (holds(&watch->triggers[i], key, watch->row) == marks[1 + i]) continue;
+        const io_cell *cells = cells_of(watch, key);
+        marks[1 + i] ^= 1;
+        alert(watch, &watch->triggers[i], cells[0], marks[1 + i], cells[watch->triggers[i].shown_column]);
+    }
+    remo_word *announced = watch->announced_rows + slot * watch->kept_words;
+    if (!config->changes_path || (*marks & SLOT_ANNOUNCED && memcmp(announced, watch->row, row_bytes(watch, 1)) == 0))
+        return;
+    *marks |= SLOT_ANNOUNCED;
+    memcpy(announced, watch->row, row_bytes(watch, 1));
+    io_cell *cells = cells_of(watch, key);
+    size_t count = config->programs->columns.count;
+    cells[count] = events_cell(watch);
+    send_line(watch, WORK_CHANGES, watch->change_keys, cells, count + 1);
+}
+
+void engine_watch_announce(engine_watch *watch) {
+    for (size_t i = 0; i < watch->departures.count; i++) announce_departure(watch, watch->departures.items[i]);
+    for (size_t i = 0; i < watch->listed.count; i++) announce_slot(watch, watch->listed.items[i]);
+    watch->departures.count = watch->listed.count = 0;
+    net_outbox_flush_peer(&watch->rank->work, 0);
+}

@@ -1,0 +1,81 @@
+/* One rank's part of the graph. A vertex has a slot, which indexes these arrays and every algorithm's column.
+ *
+ *   index: key -> slot      keys[slot]      edges[GRAPH_OUT][slot]: neighbour's key -> weight
+ *                                           edges[GRAPH_IN][slot]:  the same, once something needs in-edges
+ *
+ * An undirected edge is an out-edge at both ends. */
+#ifndef GRAPH_GRAPH_H
+#define GRAPH_GRAPH_H
+
+#include <float.h>
+#include <math.h>
+
+#include "graph/map.h"
+
+typedef uint32_t graph_slot;
+#define GRAPH_NO_SLOT UINT32_MAX
+#define GRAPH_MAX_SLOTS (UINT32_C(1) << 31)
+
+typedef enum { GRAPH_OUT, GRAPH_IN, GRAPH_SIDES } graph_side;
+typedef enum { GRAPH_EDGE_SAME, GRAPH_EDGE_NEW, GRAPH_EDGE_REWEIGHED } graph_edge_change;
+
+typedef struct {
+    graph_arena arena;
+    graph_map index;
+    graph_key *keys;               /* 0 in a free slot */
+    graph_map *edges[GRAPH_SIDES]; /* edges[GRAPH_IN] is NULL until graph_keep_in_edges */
+    size_t slots, capacity;        /* slots ever used, and room for */
+    BASE_VECTOR(graph_slot) free_slots;
+    bool weighted;
+} graph_store;
+
+void graph_free(graph_store *graph);
+void graph_keep_in_edges(graph_store *graph);
+/* Slots do not change; pointers into the arrays do. */
+void graph_grow(graph_store *graph, size_t capacity);
+
+BASE_INLINE graph_slot graph_vertex_find(const graph_store *graph, graph_key key) {
+    const graph_slot *slot = graph_map_find(&graph->index, key);
+    return slot ? *slot : GRAPH_NO_SLOT;
+}
+
+/* The key is absent, and there is room. */
+graph_slot graph_vertex_add(graph_store *graph, graph_key key);
+/* Drops the edges stored at this end only. */
+void graph_vertex_remove(graph_store *graph, graph_slot slot);
+
+BASE_INLINE double graph_weight_at(const graph_map *edges, const void *value) {
+    return edges->value_bytes == 4 ? *(const float *)value : edges->value_bytes == 8 ? *(const double *)value : 1;
+}
+
+BASE_INLINE graph_edge_change graph_edge_put(graph_store *graph, graph_map *edges, graph_key neighbour, double weight) {
+    bool added;
+    if (!graph->weighted) {
+        graph_map_put(edges, &graph->arena, neighbour, 0, &added);
+        return added ? GRAPH_EDGE_NEW : GRAPH_EDGE_SAME;
+    }
+    bool narrow = fabs(weight) <= FLT_MAX && (float)weight == weight;
+    void *value = graph_map_put(edges, &graph->arena, neighbour, narrow ? 4 : 8, &added);
+    if (!added && graph_weight_at(edges, value) == weight) return GRAPH_EDGE_SAME;
+    if (edges->value_bytes == 4)
+        *(float *)value = (float)weight;
+    else
+        *(double *)value = weight;
+    return added ? GRAPH_EDGE_NEW : GRAPH_EDGE_REWEIGHED;
+}
+
+/* Copies out the edges of one group, with no branch per place; both arrays need room for a whole group.
+ * `weights` may be NULL. Returns how many there are. */
+BASE_INLINE size_t graph_edges_read(const graph_map *edges, size_t index, graph_key *neighbours, double *weights) {
+    char *group = graph_map_group(edges, index);
+    size_t count = 0;
+    for (unsigned place = 0; place < GRAPH_GROUP; place++) {
+        graph_key key = graph_map_key_at(edges, group, place);
+        neighbours[count] = key;
+        if (weights) weights[count] = graph_weight_at(edges, graph_map_value_at(edges, group, place));
+        count += key != 0;
+    }
+    return count;
+}
+
+#endif

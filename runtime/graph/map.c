@@ -1,0 +1,110 @@
+#include "graph/map.h"
+
+enum { ALL_PLACES = (1 << GRAPH_GROUP) - 1 };
+
+BASE_INLINE void copy_value(void *to, unsigned to_bytes, const void *from, unsigned from_bytes) {
+    if (from_bytes == 8)
+        memcpy(to, from, 8);
+    else if (from_bytes == 4 && to_bytes == 4)
+        memcpy(to, from, 4);
+    else if (from_bytes == 4)
+        *(double *)to = *(const float *)from;
+}
+
+/* Counts what each new group holds in `filled` rather than probing it, since a vector load of a group just written to
+ * would stall. Keys leave the old groups nearly in the order of the new ones, so the writes are sequential. */
+BASE_INLINE void move_entries(const graph_map from, const graph_map to, uint8_t *filled) {
+    size_t mask = ((size_t)1 << to.bits) - 1;
+    for (size_t i = 0; i < graph_map_groups(&from); i++) {
+        char *source = graph_map_group(&from, i);
+        for (unsigned held = graph_map_match(&from, source, 0) ^ ALL_PLACES; held; held &= held - 1) {
+            unsigned place = (unsigned)__builtin_ctz(held);
+            graph_key key = graph_map_key_at(&from, source, place);
+            size_t index = graph_map_home(&to, key);
+            while (BASE_UNLIKELY(filled[index] == GRAPH_GROUP)) index = (index + 1) & mask;
+            char *target = graph_map_group(&to, index);
+            unsigned gap = filled[index]++;
+            graph_map_set_key(&to, target, gap, key);
+            copy_value(graph_map_value_at(&to, target, gap), to.value_bytes, graph_map_value_at(&from, source, place),
+                       from.value_bytes);
+        }
+    }
+}
+
+/* The same map, with its shape as constants that the compiler can fold. */
+BASE_INLINE graph_map narrow(graph_map map, uint8_t value_bytes) {
+    return (graph_map){map.groups, map.count, map.bits, 4, value_bytes, GRAPH_GROUP * (4 + value_bytes)};
+}
+
+static void rebuild(graph_map *map, graph_arena *arena, unsigned bits, unsigned key_bytes, unsigned value_bytes) {
+    graph_map old = *map;
+    map->bits = (uint8_t)bits;
+    map->key_bytes = (uint8_t)key_bytes;
+    map->value_bytes = (uint8_t)value_bytes;
+    map->group_bytes = (uint8_t)(GRAPH_GROUP * (key_bytes + value_bytes));
+    map->groups = graph_arena_take(arena, graph_map_bytes(map));
+    if (!old.groups) return;
+
+    uint8_t few[256];
+    size_t groups = graph_map_groups(map);
+    uint8_t *filled = groups <= sizeof few ? memset(few, 0, groups) : base_alloc(groups, 1);
+    if (key_bytes == 4 && value_bytes == 0)
+        move_entries(narrow(old, 0), narrow(*map, 0), filled);
+    else if (key_bytes == 4 && value_bytes == 4 && old.value_bytes == 4)
+        move_entries(narrow(old, 4), narrow(*map, 4), filled);
+    else
+        move_entries(old, *map, filled);
+    if (filled != few) free(filled);
+    graph_arena_give(arena, old.groups, graph_map_bytes(&old));
+}
+
+void graph_map_make_room(graph_map *map, graph_arena *arena, graph_key key, unsigned value_bytes) {
+    rebuild(map, arena, map->bits + (map->count >= graph_map_limit(map->bits)),
+            BASE_MAX(map->key_bytes, key > UINT32_MAX ? 8U : 4U), BASE_MAX(map->value_bytes, value_bytes));
+}
+
+/* A gap in a group that was full would end lookups too early, so a key that had passed over it moves back in. */
+static void close_gap(graph_map *map, size_t gap_index, unsigned gap_place) {
+    size_t mask = ((size_t)1 << map->bits) - 1;
+    for (size_t index = (gap_index + 1) & mask; index != gap_index; index = (index + 1) & mask) {
+        char *group = graph_map_group(map, index), *gap_group = graph_map_group(map, gap_index);
+        bool full = !graph_map_match(map, group, 0);
+        for (unsigned place = 0; place < GRAPH_GROUP; place++) {
+            graph_key key = graph_map_key_at(map, group, place);
+            if (!key || ((index - graph_map_home(map, key)) & mask) < ((index - gap_index) & mask)) continue;
+            graph_map_set_key(map, gap_group, gap_place, key);
+            copy_value(graph_map_value_at(map, gap_group, gap_place), map->value_bytes,
+                       graph_map_value_at(map, group, place), map->value_bytes);
+            graph_map_set_key(map, group, place, 0);
+            gap_index = index;
+            gap_place = place;
+            break;
+        }
+        if (!full) return;
+    }
+}
+
+bool graph_map_remove(graph_map *map, graph_arena *arena, graph_key key) {
+    if (!graph_map_may_hold(map, key)) return false;
+    size_t mask = ((size_t)1 << map->bits) - 1;
+    for (size_t index = graph_map_home(map, key);; index = (index + 1) & mask) {
+        char *group = graph_map_group(map, index);
+        unsigned found = graph_map_match(map, group, key), gaps = graph_map_match(map, group, 0);
+        if (!found && gaps) return false;
+        if (!found) continue;
+        unsigned place = (unsigned)__builtin_ctz(found);
+        graph_map_set_key(map, group, place, 0);
+        if (!gaps) close_gap(map, index, place);
+        break;
+    }
+    if (--map->count == 0)
+        graph_map_clear(map, arena);
+    else if (map->count < graph_map_groups(map))
+        rebuild(map, arena, map->bits - 1, map->key_bytes, map->value_bytes);
+    return true;
+}
+
+void graph_map_clear(graph_map *map, graph_arena *arena) {
+    if (map->groups) graph_arena_give(arena, map->groups, graph_map_bytes(map));
+    *map = (graph_map){0};
+}

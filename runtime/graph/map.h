@@ -1,0 +1,100 @@
+/* A map from keys to small values. It holds each vertex's neighbours, and finds each vertex's slot.
+ *
+ *   group 0                            group 1
+ *   [ 8 keys ][ 8 values, if any ]     [ 8 keys ][ 8 values ]    ...    2^bits groups
+ *
+ * A key stands anywhere in the group that it hashes to or, if that is full, in the next that is not; a lookup compares
+ * a whole group at once. With one group this is a plain short array. Keys take 4 bytes until one needs 8, so eight
+ * neighbours with small ids cost 32 bytes, and with weights that a float holds exactly, one cache line. */
+#ifndef GRAPH_MAP_H
+#define GRAPH_MAP_H
+
+#include "graph/arena.h"
+#include "graph/key.h"
+#include "graph/probe.h"
+
+typedef struct {
+    char *groups;
+    uint32_t count;
+    uint8_t bits, key_bytes, value_bytes, group_bytes;
+} graph_map; /* starts as {0} */
+
+static inline size_t graph_map_groups(const graph_map *map) { return map->groups ? (size_t)1 << map->bits : 0; }
+static inline size_t graph_map_bytes(const graph_map *map) { return (size_t)map->group_bytes << map->bits; }
+
+BASE_INLINE size_t graph_map_home(const graph_map *map, graph_key key) {
+    return (key * UINT64_C(0x9e3779b97f4a7c15) >> 1) >> (63 - map->bits);
+}
+
+BASE_INLINE char *graph_map_group(const graph_map *map, size_t index) { return map->groups + index * map->group_bytes; }
+
+BASE_INLINE void graph_map_prefetch(const graph_map *map, graph_key key) {
+    uintptr_t group = (uintptr_t)map->groups + graph_map_home(map, key) * map->group_bytes;
+    __builtin_prefetch((const void *)group, 1); /* NOLINT(performance-no-int-to-ptr): groups may be NULL */
+    if (map->group_bytes > 64) __builtin_prefetch((const char *)group + 64, 1); /* NOLINT(performance-no-int-to-ptr) */
+}
+
+BASE_INLINE void *graph_map_value_at(const graph_map *map, char *group, unsigned place) {
+    return group + GRAPH_GROUP * map->key_bytes + place * map->value_bytes;
+}
+
+BASE_INLINE graph_key graph_map_key_at(const graph_map *map, const char *group, unsigned place) {
+    return map->key_bytes == 4 ? ((const uint32_t *)group)[place] : ((const uint64_t *)group)[place];
+}
+
+BASE_INLINE void graph_map_set_key(const graph_map *map, char *group, unsigned place, graph_key key) {
+    if (map->key_bytes == 4)
+        ((uint32_t *)group)[place] = (uint32_t)key;
+    else
+        ((uint64_t *)group)[place] = key;
+}
+
+BASE_INLINE unsigned graph_map_match(const graph_map *map, const char *group, graph_key key) {
+    return map->key_bytes == 4 ? graph_probe_narrow(group, (uint32_t)key) : graph_probe_wide(group, key);
+}
+
+BASE_INLINE bool graph_map_may_hold(const graph_map *map, graph_key key) {
+    return map->key_bytes > (key > UINT32_MAX ? 4 : 0);
+}
+
+/* Where the key's value is, until the map next changes; NULL if the key is absent. */
+BASE_INLINE void *graph_map_find(const graph_map *map, graph_key key) {
+    if (!graph_map_may_hold(map, key)) return NULL;
+    size_t mask = ((size_t)1 << map->bits) - 1;
+    for (size_t index = graph_map_home(map, key);; index = (index + 1) & mask) {
+        char *group = graph_map_group(map, index);
+        unsigned found = graph_map_match(map, group, key);
+        if (found) return graph_map_value_at(map, group, (unsigned)__builtin_ctz(found));
+        if (graph_map_match(map, group, 0)) return NULL;
+    }
+}
+
+/* Always leaves a gap, at which lookups end. */
+BASE_INLINE size_t graph_map_limit(unsigned bits) { return ((size_t)6 << bits) + 1; }
+
+/* Rebuilds the map to take one more key, this one, with values of at least `value_bytes`.
+ * Only weights ever widen: 4-byte values become 8-byte ones as floats become doubles. */
+void graph_map_make_room(graph_map *map, graph_arena *arena, graph_key key, unsigned value_bytes);
+
+/* Like graph_map_find, but adds an absent key, whose value the caller then sets. */
+BASE_INLINE void *graph_map_put(graph_map *map, graph_arena *arena, graph_key key, unsigned value_bytes, bool *added) {
+    if (BASE_UNLIKELY(map->count >= graph_map_limit(map->bits) || !graph_map_may_hold(map, key) ||
+                      value_bytes > map->value_bytes))
+        graph_map_make_room(map, arena, key, value_bytes);
+    size_t mask = ((size_t)1 << map->bits) - 1;
+    for (size_t index = graph_map_home(map, key);; index = (index + 1) & mask) {
+        char *group = graph_map_group(map, index);
+        unsigned found = graph_map_match(map, group, key), gaps = graph_map_match(map, group, 0);
+        if (!(found | gaps)) continue;
+        unsigned place = (unsigned)__builtin_ctz(found ? found : gaps);
+        graph_map_set_key(map, group, place, key);
+        map->count += *added = !found;
+        return graph_map_value_at(map, group, place);
+    }
+}
+
+/* False if the key was absent. */
+bool graph_map_remove(graph_map *map, graph_arena *arena, graph_key key);
+void graph_map_clear(graph_map *map, graph_arena *arena);
+
+#endif

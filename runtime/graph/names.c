@@ -1,0 +1,52 @@
+#include "graph/names.h"
+
+static bool is_rival(graph_key key) { return key != graph_key_without_rival(key); }
+
+graph_name *graph_names_note(graph_names *names, graph_key key, base_text text) {
+    bool added;
+    graph_name **place = graph_map_put(&names->by_key, &names->arena, key, sizeof *place, &added);
+    if (added)
+        names->rivals += is_rival(key);
+    else
+        free(*place);
+    graph_name *name = *place = base_resize(NULL, sizeof *name + text.length, 1);
+    *name = (graph_name){.key = key, .length = (uint32_t)text.length};
+    if (text.length) memcpy(name->bytes, text.bytes, text.length);
+    return name;
+}
+
+graph_name *graph_names_look_up(const graph_names *names, graph_key first_choice, base_text text) {
+    /* A removal can leave a gap before a rival, so all are tried, but only while there are any. */
+    for (unsigned rival = 0; rival < (names->rivals ? GRAPH_RIVALS : 1); rival++) {
+        graph_name *name = graph_names_find(names, first_choice + rival * GRAPH_KEY_RIVAL);
+        if (name && name->length == text.length && memcmp(name->bytes, text.bytes, text.length) == 0) return name;
+    }
+    return NULL;
+}
+
+graph_name *graph_names_enter(graph_names *names, graph_key first_choice, base_text text) {
+    graph_name *name = graph_names_look_up(names, first_choice, text);
+    for (unsigned rival = 0; !name && rival < GRAPH_RIVALS; rival++) {
+        graph_key key = first_choice + rival * GRAPH_KEY_RIVAL;
+        if (!graph_names_find(names, key)) name = graph_names_note(names, key, text);
+    }
+    return name;
+}
+
+void graph_names_remove(graph_names *names, graph_name *name) {
+    names->rivals -= is_rival(name->key);
+    graph_map_remove(&names->by_key, &names->arena, name->key);
+    free(name);
+}
+
+void graph_names_free(graph_names *names) {
+    const graph_map *map = &names->by_key;
+    for (size_t index = 0; index < graph_map_groups(map); index++) {
+        char *group = graph_map_group(map, index);
+        for (unsigned place = 0; place < GRAPH_GROUP; place++)
+            if (graph_map_key_at(map, group, place)) free(*(graph_name **)graph_map_value_at(map, group, place));
+    }
+    graph_map_clear(&names->by_key, &names->arena);
+    graph_arena_free(&names->arena);
+    names->rivals = 0;
+}

@@ -1,0 +1,62 @@
+/* Which rank holds what. A key hashes to one of many partitions, and a table gives each partition's rank.
+ *
+ * A hub is a vertex with so many edges that they are spread out: it may have a copy on every rank, and each of its
+ * edges lies, with both its ends, on the rank of the other end. The copy on the hub's own rank is the vertex proper. */
+#ifndef GRAPH_PLACEMENT_H
+#define GRAPH_PLACEMENT_H
+
+#include "graph/map.h"
+
+enum { GRAPH_PARTITION_BITS = 14, GRAPH_PARTITIONS = 1 << GRAPH_PARTITION_BITS, GRAPH_MAX_HUBS = 1024 };
+enum { GRAPH_HOLDS_HUB = 0x8000 };
+
+typedef struct {
+    uint16_t owners[GRAPH_PARTITIONS]; /* a rank, perhaps with GRAPH_HOLDS_HUB */
+    graph_arena arena;
+    graph_map hubs;
+} graph_placement;
+
+/* Shares differ by at most one partition, and one more rank takes its share from the others and moves nothing else. */
+void graph_placement_init(graph_placement *placement, uint32_t ranks);
+void graph_placement_free(graph_placement *placement);
+void graph_placement_add_hub(graph_placement *placement, graph_key key);
+
+BASE_INLINE size_t graph_partition(graph_key key) {
+    return base_mix(graph_key_without_rival(key)) & (GRAPH_PARTITIONS - 1);
+}
+
+BASE_INLINE uint32_t graph_owner(const graph_placement *placement, graph_key key) {
+    return placement->owners[graph_partition(key)] & (GRAPH_HOLDS_HUB - 1);
+}
+
+BASE_INLINE bool graph_is_hub(const graph_placement *placement, graph_key key) {
+    return placement->hubs.count && placement->owners[graph_partition(key)] & GRAPH_HOLDS_HUB &&
+           graph_map_find(&placement->hubs, key);
+}
+
+/* The rank with the far end of an edge that is stored on rank `here`. */
+BASE_INLINE uint32_t graph_far_rank(const graph_placement *placement, uint32_t here, graph_key far_end) {
+    uint32_t owner = placement->owners[graph_partition(far_end)];
+    if (BASE_UNLIKELY(owner & GRAPH_HOLDS_HUB))
+        return graph_map_find(&placement->hubs, far_end) ? here : owner - GRAPH_HOLDS_HUB;
+    return owner;
+}
+
+/* Gives both spellings of an undirected edge the same first end, which is as often the lower key as the higher. */
+BASE_INLINE void graph_order_ends(graph_key *first, graph_key *second) {
+    uint64_t swap = (*first > *second) ^ ((*first + *second) * UINT64_C(0x9e3779b97f4a7c15) >> 63);
+    uint64_t difference = (*first ^ *second) & (0 - swap);
+    *first ^= difference;
+    *second ^= difference;
+}
+
+/* The rank that applies the events of an edge, in the stream's order. */
+BASE_INLINE uint32_t graph_edge_rank(const graph_placement *placement, graph_key first, graph_key second) {
+    if (BASE_UNLIKELY(placement->hubs.count)) {
+        bool first_is_hub = graph_is_hub(placement, first), second_is_hub = graph_is_hub(placement, second);
+        if (first_is_hub) return graph_owner(placement, second_is_hub ? base_mix(first) ^ second : second);
+    }
+    return graph_owner(placement, first);
+}
+
+#endif

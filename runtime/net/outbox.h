@@ -1,0 +1,62 @@
+/* Gathers small records into one batch per peer. Records of a kind stand together in runs, so that the receiver can
+ * work through an array, and keep their order across runs and batches:
+ *
+ *   [ length | tag ][ record ][ record ] ... [ length | tag ][ record ] ...
+ *
+ * A batch leaves when it is full or flushed. */
+#ifndef NET_OUTBOX_H
+#define NET_OUTBOX_H
+
+#include "net/net.h"
+
+typedef struct {
+    uint64_t *cursor, *end;
+    uint32_t tag; /* of the open run; 0 while there is no batch */
+    bool listed;
+    uint64_t *run;
+    net_message *message;
+} net_open_batch;
+
+typedef struct {
+    net_port *net;
+    net_lane lane;
+    uint64_t stamp; /* for every batch; flush before changing it */
+    net_open_batch *batches;
+    BASE_VECTOR(uint32_t) open;
+} net_outbox;
+
+void net_outbox_init(net_outbox *outbox, net_port *net, net_lane lane);
+void net_outbox_free(net_outbox *outbox);
+
+void net_outbox_open_run(net_outbox *outbox, uint32_t peer, uint32_t tag, size_t words);
+
+/* Room for one record, valid until the next call. `tag` is not 0. */
+BASE_INLINE uint64_t *net_outbox_add(net_outbox *outbox, uint32_t peer, uint32_t tag, size_t words) {
+    net_open_batch *batch = &outbox->batches[peer];
+    if (BASE_UNLIKELY(batch->tag != tag || words > (size_t)(batch->end - batch->cursor)))
+        net_outbox_open_run(outbox, peer, tag, words);
+    uint64_t *record = batch->cursor;
+    batch->cursor = record + words;
+    return record;
+}
+
+/* Both are true if anything left. */
+bool net_outbox_flush_peer(net_outbox *outbox, uint32_t peer);
+bool net_outbox_flush(net_outbox *outbox);
+
+typedef struct {
+    uint32_t tag;
+    const uint64_t *words;
+    size_t length;
+} net_run;
+
+/* Reads the run at `*offset`, which starts as 0, and steps over it. False at the end of the batch. */
+static inline bool net_run_next(const net_message *batch, size_t *offset, net_run *run) {
+    if (*offset == batch->length) return false;
+    const uint64_t *head = &batch->words[*offset];
+    *run = (net_run){.tag = (uint32_t)*head, .words = head + 1, .length = *head >> 32};
+    *offset += 1 + run->length;
+    return true;
+}
+
+#endif

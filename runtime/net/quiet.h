@@ -1,0 +1,34 @@
+/* Finds the moment at which every rank is idle and no batch is on its way.
+ *
+ * A wave sums each rank's counts of batches sent and received up a tree; a rank joins only while idle. One wave proves
+ * nothing, since ranks count at different moments. But if all that was sent by this wave had been received by the one
+ * before, nothing moved in between, and nothing is left that could wake a rank. */
+#ifndef NET_QUIET_H
+#define NET_QUIET_H
+
+#include "net/net.h"
+
+typedef struct {
+    uint64_t sent, received;
+    uint64_t needs; /* the caller's bits, united over all ranks */
+} net_tally;
+
+typedef struct {
+    net_port *net;
+    uint64_t stamp; /* marks its messages on the control lane */
+    uint32_t children, reported;
+    bool joined, quiet;
+    net_tally sum;
+    uint64_t received_before; /* at the root */
+    uint64_t needs;
+} net_quiet;
+
+void net_quiet_init(net_quiet *quiet, net_port *net, uint64_t stamp);
+void net_quiet_handle(net_quiet *quiet, const net_message *message);
+
+/* Call while idle, with counts that never restart. True if this rank joined a wave. */
+bool net_quiet_join(net_quiet *quiet, net_tally own);
+/* True once for each quiescence, on every rank, with the same `needs`. */
+bool net_quiet_reached(net_quiet *quiet, uint64_t *needs);
+
+#endif

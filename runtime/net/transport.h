@@ -1,0 +1,37 @@
+/* What carries messages between ranks: UCX, or a simulation in tests. It may delay and reorder, but not lose. */
+#ifndef NET_TRANSPORT_H
+#define NET_TRANSPORT_H
+
+#include <stdbool.h>
+
+#include "base/error.h"
+#include "net/message.h"
+
+typedef struct net_port net_port;
+
+typedef struct net_transport {
+    uint32_t rank, ranks;
+    size_t batch_bytes;  /* what suits this host's caches */
+    size_t window_bytes; /* if not 0, replaces every credit window and backlog limit */
+    net_port *net;       /* where arrivals go, through net_arrive; while NULL they are dropped */
+    base_error error;    /* set once the transport has broken */
+
+    /* Bytes that each peer has released, at [peer * NET_LANES + lane]. The peers write here, one-sidedly. */
+    const volatile uint64_t *released;
+
+    /* Takes the message, and frees it once sent. */
+    void (*send)(struct net_transport *, uint32_t peer, net_message *);
+    /* Adds to this rank's counter in the peer's `released`. */
+    void (*credit)(struct net_transport *, uint32_t peer, net_lane, uint64_t bytes);
+    bool (*progress)(struct net_transport *);
+    /* Sleeps until a message comes, one of the descriptors turns readable, or the time is up. Credits wake nobody. */
+    void (*sleep)(struct net_transport *, const int *descriptors, size_t count, uint64_t nanoseconds);
+    uint64_t (*nanoseconds)(struct net_transport *);
+    /* Collective. Completes every send, and frees the transport. */
+    void (*close)(struct net_transport *);
+} net_transport;
+
+/* Copies a message, header first, that the transport has received. */
+void net_arrive(net_port *net, const void *wire, size_t bytes);
+
+#endif

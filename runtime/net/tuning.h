@@ -1,0 +1,20 @@
+/* The network's settings. Budgets are per rank and shared out among its peers, so they hold however many there are. */
+#ifndef NET_TUNING_H
+#define NET_TUNING_H
+
+enum {
+    NET_MAX_RANKS = 16384,
+
+    NET_OPEN_BATCH_BYTES = 2 << 20, /* all the batches being filled on one lane */
+    NET_SMALLEST_BATCH_BYTES = 512,
+    NET_LARGEST_BATCH_BYTES = 8192, /* UCX sends up to here in one piece, on shared memory too */
+
+    NET_STREAM_WINDOW_BYTES = 8 << 20, /* received and not yet released: how far readers run ahead of a cut */
+    NET_OTHER_WINDOW_BYTES = 2 << 20,
+    NET_BACKLOG_BYTES = 512 << 10, /* waiting for credit on one lane, before its producers are told to pause */
+    NET_SPARE_BYTES = 4 << 20,     /* free buffers kept for reuse */
+
+    NET_TREE_FANOUT = 8
+};
+
+#endif
