@@ -5,6 +5,8 @@
 #include <stdio.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <sys/syscall.h>
+#include <unistd.h>
 
 enum { CACHE_LINE = 64, HUGE_PAGE = 2 << 20 };
 
@@ -55,8 +57,10 @@ void *base_region_grow(void *region, size_t old_bytes, size_t new_bytes) {
         grown = map_huge(round_up(new_bytes, HUGE_PAGE));
     }
     if (old_bytes >= HUGE_PAGE) {
-        /* Moving the pages avoids holding two copies at once. */
-        checked(mremap(region, round_up(old_bytes, HUGE_PAGE), round_up(new_bytes, HUGE_PAGE), MREMAP_MAYMOVE | MREMAP_FIXED, grown));
+        /* Moving the pages avoids holding two copies at once. UCX 1.13 hooks mremap() and loses its last argument. */
+        long moved = syscall(SYS_mremap, region, round_up(old_bytes, HUGE_PAGE), round_up(new_bytes, HUGE_PAGE),
+                             MREMAP_MAYMOVE | MREMAP_FIXED, grown);
+        checked(moved == -1 ? NULL : grown);
     } else if (region) {
         memcpy(grown, region, old_bytes);
         free(region);

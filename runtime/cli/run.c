@@ -1,10 +1,11 @@
 #include "cli/run.h"
 
 #include <fcntl.h>
-#include <signal.h>
 #include <unistd.h>
 
 #include "base/clock.h"
+#include "cli/launch.h"
+#include "cli/signals.h"
 #include "cli/start.h"
 #include "cli/summary.h"
 #include "engine/pace.h"
@@ -17,19 +18,6 @@ static volatile sig_atomic_t interrupted;
 static void note_interruption(int signal_number) {
     (void)signal_number;
     interrupted = 1;
-}
-
-/* A second signal ends the process at once. UCX has taken SIGHUP for itself before main. */
-static void take_signals(void) {
-    struct sigaction once = {.sa_handler = note_interruption, .sa_flags = (int)SA_RESETHAND};
-    const int endings[] = {SIGINT, SIGTERM, SIGHUP};
-    for (size_t i = 0; i < BASE_COUNT(endings); i++) {
-        struct sigaction before;
-        if (sigaction(endings[i], NULL, &before) != 0 || before.sa_handler != SIG_IGN)
-            sigaction(endings[i], &once, NULL);
-    }
-    signal(SIGPIPE, SIG_IGN);
-    signal(SIGXFSZ, SIG_IGN);
 }
 
 /* A followed stream has no other end. Any other input, cut short, would pass for a whole graph. */
@@ -137,7 +125,7 @@ static void run_ranks(cli_plan *plan, const remo_module *module, base_error *err
     if (cli_start_plan(net, plan, module, list, !module, error)) {
         if (net->rank == 0) print_error(error);
     } else {
-        take_signals();
+        cli_catch_endings(note_interruption, true);
         run_job(net, &plan->options, error);
         print_error(error);
     }
@@ -148,6 +136,7 @@ int cli_run(int argc, char **argv, int first, const remo_module *module) {
     cli_plan plan = {0};
     cli_options *options = &plan.options;
     base_error error = {0};
+    int status = REMO_OK;
     bool parsed = !cli_options_parse(options, (const char *const *)argv + first, (size_t)(argc - first), &error);
     if (parsed && options->help) {
         print_help(argv[0], module);
@@ -156,14 +145,14 @@ int cli_run(int argc, char **argv, int first, const remo_module *module) {
     } else {
         if (parsed) check_operands(options, !module, &error);
         if (!error.status && options->ranks > 1 && !net_launched()) {
-            cli_start_ranks(options->ranks, argc, argv, &error);
+            status = cli_launch(options->ranks, argc, argv, &error);
             print_error(&error);
         } else {
             run_ranks(&plan, module, &error);
         }
     }
     cli_plan_free(&plan);
-    return error.status;
+    return error.status ? (int)error.status : status;
 }
 
 int remo_main(int argc, char **argv, const remo_module *module) { return cli_run(argc, argv, argc > 0, module); }

@@ -8,7 +8,4 @@
 remo_status cli_start_plan(net_port *net, cli_plan *plan, const remo_module *module, const char *list,
                            size_t first_input, base_error *error);
 
-/* Replaces this process by mpirun, which runs the same command on so many ranks. Returns only on failure. */
-remo_status cli_start_ranks(uint64_t ranks, int argc, char **argv, base_error *error);
-
 #endif
