@@ -15,8 +15,12 @@ dsl_word dsl_token_name(dsl_parser *parser) {
     return dsl_token_word(parser);
 }
 
+/* A name in another encoding would silently stand for another vertex. */
 dsl_word dsl_token_string(dsl_parser *parser) {
-    return (dsl_word){copy_span(parser, (dsl_span){parser->token.start + 1, parser->token.end - 1}), parser->token};
+    const char *text = copy_span(parser, (dsl_span){parser->token.start + 1, parser->token.end - 1}), *rest = text;
+    while (*rest && dsl_character_length(rest)) rest += dsl_character_length(rest);
+    if (*rest) dsl_token_refuse(parser, "this string is not UTF-8", "save the file as UTF-8");
+    return (dsl_word){text, parser->token};
 }
 
 void dsl_token_refuse(dsl_parser *parser, const char *problem, const char *help) {
@@ -74,8 +78,8 @@ static const char *summary_before(dsl_parser *parser, uint32_t end) {
         while (comment.end > comment.start && isspace((unsigned char)text[comment.end - 1])) comment.end--;
         if (comment.start == comment.end) continue;
         char *summary = base_copy_text(text + comment.start, comment.end - comment.start);
-        for (char *c = summary; *c; c++)
-            if (iscntrl((unsigned char)*c)) *c = ' ';
+        for (char *c = summary; *c; c += dsl_character_length(c))
+            if (!dsl_character_length(c) || iscntrl((unsigned char)*c)) *c = *c == '\t' ? ' ' : '?';
         return dsl_keep(parser->source, summary);
     }
     return "";

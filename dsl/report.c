@@ -8,9 +8,11 @@ enum { MESSAGE_BYTES = 600, CONTEXT_BYTES = 100, LONGEST_COMPARED = 64 };
 
 /* Users' text must not steer the terminal. */
 static void add_printable(base_bytes *text, const char *bytes, size_t length) {
-    for (size_t i = 0; i < length; i++) {
-        bool control = iscntrl((unsigned char)bytes[i]) && bytes[i] != '\t';
-        base_bytes_add(text, control ? "?" : &bytes[i], 1);
+    for (size_t i = 0, size; i < length; i += size) {
+        size = dsl_character_length(bytes + i);
+        bool printable = size && (!iscntrl((unsigned char)bytes[i]) || bytes[i] == '\t');
+        if (!printable) size = 1;
+        base_bytes_add(text, printable ? bytes + i : "?", size);
     }
 }
 

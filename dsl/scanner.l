@@ -83,7 +83,9 @@ BLANK     [ \t\n\f\v]|\xc2\xa0
 "∞"              { dsl_token_replace(yyextra, "inf"); return TOKEN_INF; }
 "−"|"–"          { dsl_token_replace(yyextra, "-"); return TOKEN_MINUS; }
 "//".*           |
-"/*"([^*]|"*"+[^*/])*"*"*"/"? dsl_token_refuse(yyextra, "this is not how a comment starts", "start each line of it with `#`");
+"/*"([^*]|"*"+[^*/])*"*"*"/"? {
+                     dsl_token_refuse(yyextra, "this is not how a comment starts", "start each line of it with `#`");
+                 }
 
 \"[^"\n]*    { dsl_token_refuse(yyextra, "this string has no closing `\"`", NULL); return TOKEN_DSL_YYerror; }
 [\x80-\xff]+ {

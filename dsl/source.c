@@ -99,6 +99,21 @@ const char *dsl_quote(dsl_source *source, dsl_span span) {
     return quote;
 }
 
+size_t dsl_character_length(const char *text) {
+    static const uint32_t least_code[] = {[2] = 0x80, [3] = 0x800, [4] = 0x10000};
+    unsigned char lead = (unsigned char)*text;
+    if (lead < 0x80) return 1;
+    if (lead < 0xc0 || lead >= 0xf8) return 0;
+    size_t length = lead < 0xe0 ? 2 : lead < 0xf0 ? 3 : 4;
+    uint32_t code = lead & (0x7fu >> length);
+    for (size_t i = 1; i < length; i++) {
+        if (dsl_starts_character(text[i])) return 0;
+        code = code << 6 | ((unsigned char)text[i] & 0x3f);
+    }
+    bool is_surrogate = code >= 0xd800 && code <= 0xdfff;
+    return code < least_code[length] || code > 0x10ffff || is_surrogate ? 0 : length;
+}
+
 dsl_position dsl_locate(const dsl_source *source, uint32_t offset) {
     dsl_position position = {1, 1};
     for (uint32_t i = 0; i < offset; i++) {

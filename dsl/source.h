@@ -42,6 +42,8 @@ const char *dsl_quote(dsl_source *source, dsl_span span) __attribute__((returns_
 dsl_position dsl_locate(const dsl_source *source, uint32_t offset);
 dsl_span dsl_line_around(const dsl_source *source, uint32_t offset);
 
+/* The bytes of the character that `text` starts with, or 0 if that is not UTF-8. */
+size_t dsl_character_length(const char *text);
 static inline bool dsl_starts_character(char byte) { return ((unsigned char)byte & 0xc0) != 0x80; }
 
 #endif

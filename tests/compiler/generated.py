@@ -22,7 +22,14 @@ def struct_of(kind=c.Structure, /, **members):
 
 VertexSet = struct_of(members=Words, count=c.c_size_t)
 Value = struct_of(
-    c.Union, u32=c.c_uint32, u64=c.c_uint64, i64=c.c_int64, f64=c.c_double, boolean=c.c_bool, vertex=c.c_uint64, set=VertexSet
+    c.Union,
+    u32=c.c_uint32,
+    u64=c.c_uint64,
+    i64=c.c_int64,
+    f64=c.c_double,
+    boolean=c.c_bool,
+    vertex=c.c_uint64,
+    set=VertexSet,
 )
 Batch = struct_of(
     count=c.c_size_t,

@@ -44,7 +44,8 @@ def test_generated_c_is_free_of_warnings():
     code = remoc("--emit-c", "-", stdin="".join(programs)).stdout
     assert code.count("static const remo_algorithm algorithm_") == len(programs)
     flags = ["-std=c11", "-pedantic", "-Wall", "-Wextra", "-Wshadow", "-Wconversion", "-fsyntax-only"]
-    done = subprocess.run(["cc", *flags, f"-I{BIN.parent}/include", "-xc", "-"], input=code, capture_output=True, text=True)
+    command = ["cc", *flags, f"-I{BIN.parent}/include", "-xc", "-"]
+    done = subprocess.run(command, input=code, capture_output=True, text=True)
     assert (done.returncode, done.stderr) == (0, "")
 
 

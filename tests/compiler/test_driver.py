@@ -102,7 +102,7 @@ def test_an_output_through_a_link_keeps_the_link(tmp_path):
 
 def test_users_text_stays_text(tmp_path):
     summary = 'says "hi" */ %s%n ??/ é \\'
-    path = tmp_path / '-a "b" \\ ??/'.replace("/", "-") / "new\nline $(x).remo"
+    path = tmp_path / '-a "b" \\ ??' / "new\nline $(x).remo"
     path.parent.mkdir()
     path.write_text(f'# {summary}\nalgorithm a {{ param v: vertex = "\\??/%s"  require 1 <  # "x" \\\n 2  {RULE} x }}')
     algorithm = build(tmp_path, path)["a"]
@@ -132,6 +132,14 @@ def test_files_as_editors_save_them(tmp_path, encoding, line_end):
         (tmp_path / "a.remo").write_bytes(content)
         outputs.append(remoc("--emit-c", "a.remo", cwd=tmp_path).stdout)
     assert outputs[0] == outputs[1] != ""
+
+
+def test_another_encoding_spoils_a_summary_but_never_an_id(tmp_path):
+    path = tmp_path / "a.remo"
+    path.write_bytes(f"# Café €5\nalgorithm a {{ {RULE} x }}".encode("cp1252"))
+    assert '.summary = "Caf\\? \\?5"' in remoc("--emit-c", path).stdout
+    path.write_bytes(f'algorithm a {{ param v: vertex = "Zoë"  {RULE} x }}'.encode("cp1252"))
+    assert "error: this string is not UTF-8" in remoc("--check", path).stderr
 
 
 @pytest.mark.parametrize(

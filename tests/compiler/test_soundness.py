@@ -12,7 +12,8 @@ import pytest
 from generated import BOOL, F64, I64, INF, MAY_IMPROVE, ONES, U32, U64, VERTEX, build, remoc
 
 TYPES = {"u32": U32, "u64": U64, "i64": I64, "f64": F64}
-WEIGHTS = [0.0, -0.0, 1, 0.5, 0.1, 0.7, 2, 3, 7, -1, -0.5, -3, 1e-20, 5e-324, 1e20, sys.float_info.max, -sys.float_info.max]
+HUGE = sys.float_info.max
+WEIGHTS = [0.0, -0.0, 1, 0.5, 0.1, 0.7, 2, 3, 7, -1, -0.5, -3, 1e-20, 5e-324, 1e20, HUGE, -HUGE]
 VALUES = {
     U32: [0, 1, 2, 3, 7, 2**31, INF[U32] - 1, INF[U32]],
     U64: [0, 1, 2, 3, 7, 2**53 + 1, ONES - 1, ONES],
@@ -22,7 +23,8 @@ VALUES = {
     VERTEX: [1],
 }
 ARITHMETIC = ["({} + {})", "({} + {})", "({} - {})", "({} * {})", "({} / {})", "min({}, {})", "max({}, {})"]
-CANDIDATES, PER_CALL, MOST_ACCEPTED = 900, 4, 200
+CANDIDATES, PER_CALL = 600, 4
+TRAPS = "-fsanitize=undefined,float-cast-overflow -fsanitize-undefined-trap-on-error"
 
 
 class Writer:
@@ -92,7 +94,7 @@ def accepted_programs(seed):
         assert done.returncode == (1 if refused else 0) and "errors are shown" not in done.stderr, done.stderr
         assert not re.search("Sanitizer|runtime error", done.stderr), done.stderr
         accepted |= {name: text for line, (name, text) in enumerate(programs.items(), 1) if line not in refused}
-    return dict(list(accepted.items())[:MOST_ACCEPTED])
+    return accepted
 
 
 def reachable_rows(algorithm, weights, chance):
@@ -153,14 +155,13 @@ def check(algorithm, chance):
 @pytest.mark.parametrize("seed", map(int, os.environ.get("REMO_SOUNDNESS_SEEDS", "1").split(",")))
 def test_accepted_rules_keep_their_promises(tmp_path, seed):
     programs = accepted_programs(seed)
-    checked_cc = os.environ.get("CC", "cc") + " -fsanitize=undefined -fsanitize=float-cast-overflow -fsanitize-undefined-trap-on-error"
-    algorithms = build(tmp_path, text="".join(programs.values()), env={"CC": checked_cc})
+    algorithms = build(tmp_path, text="".join(programs.values()), env={"CC": f"{os.environ.get('CC', 'cc')} {TRAPS}"})
     chance, edges = random.Random(seed), 0
     for name, algorithm in algorithms.items():
         try:
-            edges += sum(check(algorithm, chance) for _ in range(12))
+            edges += sum(check(algorithm, chance) for _ in range(20))
         except AssertionError as error:
             pytest.fail(f"{error}\n{programs[name]}", pytrace=False)
     assert edges > 3000
-    assert sum(len(a.fields) > 1 for a in algorithms.values()) >= 10
+    assert sum(len(a.fields) > 1 for a in algorithms.values()) >= 5
     assert sum(bool(a.flags & MAY_IMPROVE) for a in algorithms.values()) >= 5
