@@ -34,7 +34,7 @@ void io_block_clear(io_block *block) {
     struct io_block_storage *storage = block->storage;
     if (storage) {
         /* A table that a flood made large would make each lone event after it slow to clear. */
-        if (block->name_count && block->name_count * 64 < storage->slot_count) {
+        if (block->name_count && block->name_count * 128 < storage->slot_count) {
             free(storage->slots);
             storage->slots = NULL;
             storage->slot_count = 0;
@@ -126,10 +126,25 @@ static void grow_slots(struct io_block_storage *storage) {
     storage->slot_count = count;
 }
 
+/* Quicker than base_hash_bytes, whose results are fixed: its last word overlaps the one before. */
+static uint32_t hash_name(base_text name) {
+    uint64_t hash = name.length, word = 0;
+    if (name.length < sizeof word) {
+        for (size_t i = 0; i < name.length; i++) word = word << 8 | (unsigned char)name.bytes[i];
+    } else {
+        for (size_t i = 0; i + sizeof word < name.length; i += sizeof word) {
+            memcpy(&word, name.bytes + i, sizeof word);
+            hash = base_mix(hash ^ word);
+        }
+        memcpy(&word, name.bytes + name.length - sizeof word, sizeof word);
+    }
+    return (uint32_t)base_mix(hash ^ word);
+}
+
 uint64_t io_block_id_of_name(io_block *block, base_text name) {
     struct io_block_storage *storage = storage_of(block);
     if (2 * block->name_count >= storage->slot_count) grow_slots(storage);
-    uint32_t hash = (uint32_t)base_hash_bytes(name.bytes, name.length);
+    uint32_t hash = hash_name(name);
     size_t mask = storage->slot_count - 1, at = hash & mask;
     for (; storage->slots[at].name; at = (at + 1) & mask) {
         if (storage->slots[at].hash != hash) continue;

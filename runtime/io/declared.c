@@ -48,8 +48,7 @@ io_plain io_declared_plain(const io_head *head, char lead, size_t max_extra) {
                       .weighted = max_extra && head->reader->options->needs_weights,
                       .min_extra = layout->has_values,
                       .max_extra = max_extra,
-                      .min_id = layout->is_declared,
-                      .max_id = layout->is_declared ? layout->declared_vertices[0] : IO_NAMED - 1};
+                      .declared_vertices = layout->declared_vertices[0]};
 }
 
 bool io_declared_vertex(io_reader *reader, base_text text, int side, uint64_t *number) {

@@ -57,7 +57,7 @@ typedef struct {
     io_cursor cursor; /* past `line_end` */
 } record;
 
-static io_field take_bare(record *r) {
+BASE_INLINE io_field take_bare(record *r) {
     const char *start = r->at, *at = start;
     while (at < r->line_end && !separates(*at, r->separator)) at++;
     r->at = at;

@@ -62,9 +62,8 @@ static bool names_end(base_text name, const char *word) {
 }
 
 bool io_header_may_name_source(base_text name) {
-    if (name.length < 3) return false;
-    char start[] = {io_lower(name.bytes[0]), io_lower(name.bytes[1]), io_lower(name.bytes[2])};
-    return !memcmp(start, "sou", 3) || !memcmp(start, "src", 3) || !memcmp(start, "fro", 3) || !memcmp(start, "ori", 3);
+    return io_text_starts(name, "sou") || io_text_starts(name, "src") || io_text_starts(name, "fro") ||
+           io_text_starts(name, "ori");
 }
 
 /* The columns that match, as the first and one other. */

@@ -36,7 +36,8 @@ static double scale(char *digits, size_t count, int exponent) {
                                     1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22};
     uint64_t whole;
     /* Both operands are exact, so the one rounding is the right one. */
-    if (count <= EXACT_DIGITS && abs(exponent) <= EXACT_POWER && io_parse_u64((base_text){digits, count}, &whole))
+    if (count <= EXACT_DIGITS && exponent >= -EXACT_POWER && exponent <= EXACT_POWER &&
+        io_parse_u64((base_text){digits, count}, &whole))
         return exponent < 0 ? (double)whole / powers[-exponent] : (double)whole * powers[exponent];
     /* With no decimal mark in the text, the locale has no say. */
     digits[count] = 'e';

@@ -14,13 +14,26 @@ typedef struct {
 
 enum { EIGHT_DIGITS = 100000000 };
 
-/* A digit's value in each byte, the first digit lowest. Each step halves the groups, dividing by multiplication. */
-static uint64_t spread_digits(uint64_t number) {
-    uint64_t fours = number / 10000 | number % 10000 << 32;
-    uint64_t hundreds = fours * 10486 >> 20 & UINT64_C(0x0000007f0000007f);
-    uint64_t twos = hundreds | (fours - hundreds * 100) << 16;
-    uint64_t tens = twos * 103 >> 10 & UINT64_C(0x000f000f000f000f);
-    return tens | (twos - tens * 10) << 8;
+#define FOURTH_DIGITS(so_far)                                                                                     \
+    ((so_far) | 0 << 24), ((so_far) | 1 << 24), ((so_far) | 2 << 24), ((so_far) | 3 << 24), ((so_far) | 4 << 24), \
+        ((so_far) | 5 << 24), ((so_far) | 6 << 24), ((so_far) | 7 << 24), ((so_far) | 8 << 24), ((so_far) | 9 << 24)
+#define THIRD_DIGITS(so_far)                                                                                     \
+    FOURTH_DIGITS((so_far) | 0 << 16), FOURTH_DIGITS((so_far) | 1 << 16), FOURTH_DIGITS((so_far) | 2 << 16),     \
+        FOURTH_DIGITS((so_far) | 3 << 16), FOURTH_DIGITS((so_far) | 4 << 16), FOURTH_DIGITS((so_far) | 5 << 16), \
+        FOURTH_DIGITS((so_far) | 6 << 16), FOURTH_DIGITS((so_far) | 7 << 16), FOURTH_DIGITS((so_far) | 8 << 16), \
+        FOURTH_DIGITS((so_far) | 9 << 16)
+#define SECOND_DIGITS(so_far)                                                                              \
+    THIRD_DIGITS((so_far) | 0 << 8), THIRD_DIGITS((so_far) | 1 << 8), THIRD_DIGITS((so_far) | 2 << 8),     \
+        THIRD_DIGITS((so_far) | 3 << 8), THIRD_DIGITS((so_far) | 4 << 8), THIRD_DIGITS((so_far) | 5 << 8), \
+        THIRD_DIGITS((so_far) | 6 << 8), THIRD_DIGITS((so_far) | 7 << 8), THIRD_DIGITS((so_far) | 8 << 8), \
+        THIRD_DIGITS((so_far) | 9 << 8)
+
+/* The eight digits of a number, a value in each byte and the first digit lowest. */
+BASE_INLINE uint64_t spread_digits(uint32_t number) {
+    static const uint32_t fours[10000] = {SECOND_DIGITS(0), SECOND_DIGITS(1), SECOND_DIGITS(2), SECOND_DIGITS(3),
+                                          SECOND_DIGITS(4), SECOND_DIGITS(5), SECOND_DIGITS(6), SECOND_DIGITS(7),
+                                          SECOND_DIGITS(8), SECOND_DIGITS(9)};
+    return fours[number / 10000] | (uint64_t)fours[number % 10000] << 32;
 }
 
 static char *put_digits(char *out, uint64_t digits, int dropped) {
@@ -29,10 +42,13 @@ static char *put_digits(char *out, uint64_t digits, int dropped) {
     return out + 8 - dropped;
 }
 
+static __attribute__((noinline)) char *print_long(char *out, uint64_t number) {
+    return put_digits(io_print_u64(out, number / EIGHT_DIGITS), spread_digits(number % EIGHT_DIGITS), 0);
+}
+
 char *io_print_u64(char *out, uint64_t number) {
-    if (number >= EIGHT_DIGITS)
-        return put_digits(io_print_u64(out, number / EIGHT_DIGITS), spread_digits(number % EIGHT_DIGITS), 0);
-    uint64_t digits = spread_digits(number);
+    if (number >= EIGHT_DIGITS) return print_long(out, number);
+    uint64_t digits = spread_digits((uint32_t)number);
     return put_digits(out, digits, __builtin_ctzll(digits | UINT64_C(1) << 56) / 8);
 }
 
@@ -120,11 +136,25 @@ static char *print_decimal(char *out, decimal number) {
     return put(put(put(out, digits, point), ".", 1), digits + point, count - point);
 }
 
+/* NULL unless the value has at most eight decimals. No two texts of 15 digits read as the same value, so one that reads
+ * back is the shortest. */
+static char *print_short_fraction(char *out, double value) {
+    if (value < 1e-4 || value >= 1e7) return NULL;
+    int64_t scaled = (int64_t)(value * (2 * EIGHT_DIGITS) + 1) / 2;
+    if ((double)scaled / EIGHT_DIGITS != value) return NULL;
+    uint64_t decimals = spread_digits((uint32_t)(scaled % EIGHT_DIGITS));
+    out = io_print_u64(out, (uint64_t)value);
+    *out++ = '.';
+    return put_digits(out, decimals, 0) - __builtin_clzll(decimals) / 8;
+}
+
 char *io_print_f64(char *out, double value) {
     if (isnan(value)) return put(out, "nan", 3);
     if (signbit(value)) *out++ = '-';
     value = fabs(value);
     if (isinf(value)) return put(out, "inf", 3);
     if (value < 1e15 && value == (double)(int64_t)value) return io_print_u64(out, (uint64_t)(int64_t)value);
+    char *end = print_short_fraction(out, value);
+    if (end) return end;
     return print_decimal(out, value >= 1e-14 && value < 1e15 ? shortest_in_range(value) : shortest_by_trial(value));
 }

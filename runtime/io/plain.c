@@ -1,6 +1,9 @@
 #include "io/plain.h"
 
 #include <endian.h>
+#ifdef __x86_64__
+#include <emmintrin.h>
+#endif
 
 #include "io/block_fill.h"
 
@@ -51,12 +54,48 @@ BASE_INLINE size_t scan_digits(const char *at, uint64_t *number) {
     return 24;
 }
 
-BASE_INLINE bool take_id(const char **at, uint64_t min_id, uint64_t id_span, uint64_t *id) {
+BASE_INLINE bool take_id(const char **at, uint64_t *id) {
     size_t count = scan_digits(*at, id);
-    if (BASE_UNLIKELY(count - 1 >= MAX_ID_DIGITS || *id - min_id > id_span)) return false;
+    if (BASE_UNLIKELY(count - 1 >= MAX_ID_DIGITS)) return false;
     if (BASE_UNLIKELY(**at == '0') && count > 1) return false;
     *at += count;
     return true;
+}
+
+#ifdef __x86_64__
+/* NOLINTBEGIN(portability-simd-intrinsics): every x86-64 has SSE2, and take_id serves elsewhere. */
+BASE_INLINE unsigned digit_mask(const char *at) {
+    __m128i shifted = _mm_add_epi8(_mm_loadu_si128((const __m128i *)at), _mm_set1_epi8(0x80 - '0'));
+    return (unsigned)_mm_movemask_epi8(_mm_cmplt_epi8(shifted, _mm_set1_epi8(-0x80 + 10)));
+}
+
+/* Both ends at once, if each has up to eight digits. Finding the second end does not wait for the first. */
+BASE_INLINE bool take_short_ids(const char **at, char separator, uint64_t ids[2]) {
+    const char *text = *at;
+    uint64_t stops = ~(uint64_t)(digit_mask(text) | digit_mask(text + 16) << 16);
+    size_t first = (size_t)__builtin_ctzll(stops), end = (size_t)__builtin_ctzll(stops & (stops - 1));
+    size_t second = end - first - 1;
+    if (BASE_UNLIKELY(((first - 1) | (second - 1)) >= 8 || text[first] != separator)) return false;
+    if (BASE_UNLIKELY(text[0] == '0' || text[first + 1] == '0')) return false;
+    uint64_t src = load_values(text) << (64 - 8 * first), dst = load_values(text + first + 1) << (64 - 8 * second);
+    __m128i values = _mm_set_epi64x((long long)dst, (long long)src);
+    __m128i twos = _mm_srli_epi16(_mm_mullo_epi16(values, _mm_set1_epi16(10 << 8 | 1)), 8);
+    __m128i fours = _mm_madd_epi16(twos, _mm_set1_epi32(1 << 16 | 100));
+    __m128i eights = _mm_madd_epi16(_mm_packs_epi32(fours, fours), _mm_set1_epi32(1 << 16 | 10000));
+    uint64_t both = (uint64_t)_mm_cvtsi128_si64(eights);
+    ids[0] = (uint32_t)both;
+    ids[1] = both >> 32;
+    *at += end;
+    return true;
+}
+/* NOLINTEND(portability-simd-intrinsics) */
+#endif
+
+BASE_INLINE bool take_ids(const char **at, char separator, uint64_t ids[2]) {
+#ifdef __x86_64__
+    if (take_short_ids(at, separator, ids)) return true;
+#endif
+    return take_id(at, &ids[0]) && *(*at)++ == separator && take_id(at, &ids[1]);
 }
 
 BASE_INLINE bool take_weight(const char **at, double *weight) {
@@ -92,8 +131,8 @@ BASE_INLINE bool skip_fields(const char **at, char separator, size_t allowed) {
 /* The flags are constants in each of the four copies of this loop. */
 BASE_INLINE void read_lines(const io_plain *plain, io_cursor *cursor, const char *stop, io_block *block, bool has_lead,
                             bool weighted) {
-    const char separator = plain->separator, adds = plain->lead, drops = adds == IO_LEAD_SIGN ? '-' : adds;
-    const uint64_t min_id = plain->min_id, id_span = plain->max_id - min_id;
+    const char separator = plain->separator, adds = plain->lead, drops = (char)(adds == IO_LEAD_SIGN ? '-' : adds);
+    const uint64_t declared = plain->declared_vertices;
     const size_t max_extra = plain->max_extra;
     const bool needs_extra = plain->min_extra;
     uint64_t *restrict ends = block->ends;
@@ -110,19 +149,22 @@ BASE_INLINE void read_lines(const io_plain *plain, io_cursor *cursor, const char
             removal = at[0] != adds;
             at += 2;
         }
-        uint64_t src, dst;
-        if (!take_id(&at, min_id, id_span, &src) || *at++ != separator || !take_id(&at, min_id, id_span, &dst)) break;
+        uint64_t ids[2];
+        if (!take_ids(&at, separator, ids)) break;
+        if (declared && (ids[0] - 1 >= declared || ids[1] - 1 >= declared)) break;
         if (needs_extra && (*at != separator || at[1] < '-' || at[1] > '9')) break;
         double weight = 1;
         bool has_weight = weighted && *at == separator && !io_is_line_end(at[1]);
         if (has_weight && (at++, !take_weight(&at, &weight))) break;
-        if (*at != '\n') {
+        if (*at == '\r' && at[1] == '\n') {
+            at++;
+        } else if (*at != '\n') {
             if (!skip_fields(&at, separator, max_extra - has_weight)) break;
             at += *at == '\r';
             if (*at != '\n') break;
         }
-        ends[2 * event] = src;
-        ends[2 * event + 1] = dst;
+        ends[2 * event] = ids[0];
+        ends[2 * event + 1] = ids[1];
         weights[event] = removal ? 1 : weight;
         removes[event++] = removal;
         any_removal |= removal;

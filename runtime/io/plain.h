@@ -16,7 +16,7 @@ typedef struct {
     bool weighted;    /* the field after the ends is a weight that is needed */
     size_t min_extra; /* fields after the ends: 0 or 1 */
     size_t max_extra;
-    uint64_t min_id, max_id;
+    uint64_t declared_vertices; /* ids lie between 1 and this; 0 for no bounds */
 } io_plain;
 
 static inline bool io_plain_may_start(const io_plain *plain, const char *line) {

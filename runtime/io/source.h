@@ -33,7 +33,7 @@ char *io_vertex_list_beside(const char *path);
 typedef struct io_source io_source;
 
 /* `path` is "-" for standard input. `path` and `options` are borrowed until the source is closed. */
-remo_status io_source_open(const char *path, const io_options *options, io_source **source, base_error *error);
+remo_status io_source_open(const char *path, const io_options *options, io_source **opened, base_error *error);
 void io_source_close(io_source *source);
 
 /* The size of a file that can be split; 0 for an input to be read in sequence. */

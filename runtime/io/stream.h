@@ -9,7 +9,7 @@
 #include "io/unpack.h"
 
 /* This many zero bytes follow the content, so that parsers may load whole words and need no bounds checks. */
-enum { IO_PADDING = 32 };
+enum { IO_PADDING = 64 };
 
 typedef enum { IO_CONTENT_UNKNOWN, IO_CONTENT_TEXT, IO_CONTENT_UTF16, IO_CONTENT_BINARY } io_content;
 /* What --format, or else the file's name, says. */

@@ -260,8 +260,7 @@ static io_plain plain_of(const io_layout *layout, bool needs_weights) {
     return (io_plain){.separator = layout->separator,
                       .lead = src ? IO_LEAD_SIGN : 0,
                       .weighted = weighted,
-                      .max_extra = layout->header_fields ? layout->header_fields - (size_t)src - 2 : 2,
-                      .max_id = IO_NAMED - 1};
+                      .max_extra = layout->header_fields ? layout->header_fields - (size_t)src - 2 : 2};
 }
 
 /* SNAP's files open with `# Directed graph ...` and `# Nodes: 7115 Edges: 103689`. */
