@@ -20,6 +20,7 @@ function(remo_add_pytest name file)
 endfunction()
 
 add_subdirectory(unit)
+add_subdirectory(sim)
 add_subdirectory(compiler)
 add_subdirectory(io)
 add_subdirectory(perf)

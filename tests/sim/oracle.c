@@ -1,0 +1,213 @@
+#include "sim/oracle.h"
+
+#include <math.h>
+
+#include "graph/key.h"
+#include "io/block.h"
+
+enum { NO_EDGE = -1, FIELDS = 3 };
+
+static bool as_number(const char *id, uint64_t *number) {
+    char *end;
+    *number = strtoull(id, &end, 10);
+    return !*end && (*id != '0' || !id[1]);
+}
+
+static int compare_for_output(const void *a, const void *b, void *context) {
+    const sim_oracle *oracle = context;
+    const char *left = oracle->ids[*(const int *)a], *right = oracle->ids[*(const int *)b];
+    uint64_t left_number, right_number;
+    bool left_is_number = as_number(left, &left_number), right_is_number = as_number(right, &right_number);
+    if (left_is_number != right_is_number) return right_is_number - left_is_number;
+    return left_is_number ? (left_number > right_number) - (left_number < right_number) : strcmp(left, right);
+}
+
+static remo_vertex scrambled(const char *id) {
+    uint64_t number;
+    bool plain = as_number(id, &number) && number < IO_NAMED;
+    return graph_key_to_vertex(plain ? graph_key_of_number(number) : graph_key_of_name((base_text){id, strlen(id)}));
+}
+
+static int compare_scrambled(const void *a, const void *b, void *context) {
+    const sim_oracle *oracle = context;
+    return scrambled(oracle->ids[*(const int *)a]) < scrambled(oracle->ids[*(const int *)b]) ? -1 : 1;
+}
+
+sim_oracle *sim_oracle_create(const sim_scenario *scenario) {
+    sim_oracle *oracle = base_alloc(1, sizeof *oracle);
+    oracle->scenario = scenario;
+    for (int v = 0; v < scenario->vertices; v++) {
+        sim_scenario_id(scenario, v, oracle->ids[v]);
+        oracle->by_output[v] = oracle->by_scramble[v] = v;
+        for (int w = 0; w < scenario->vertices; w++) oracle->weights[v][w] = NO_EDGE;
+    }
+    qsort_r(oracle->by_output, (size_t)scenario->vertices, sizeof(int), compare_for_output, oracle);
+    qsort_r(oracle->by_scramble, (size_t)scenario->vertices, sizeof(int), compare_scrambled, oracle);
+    return oracle;
+}
+
+void sim_oracle_destroy(sim_oracle *oracle) {
+    for (int v = 0; v < SIM_MOST_VERTICES; v++) free(oracle->rows[v].items);
+    free(oracle);
+}
+
+int sim_oracle_vertex(const sim_oracle *oracle, const char *id) {
+    for (int v = 0; v < oracle->scenario->vertices; v++)
+        if (strcmp(oracle->ids[v], id) == 0) return v;
+    return SIM_NO_VERTEX;
+}
+
+static void apply(sim_oracle *oracle, sim_event event) {
+    int u = event.src, v = event.dst;
+    if (v == SIM_NO_VERTEX) {
+        oracle->absent_removals += event.removes && !oracle->exists[u];
+        oracle->exists[u] = !event.removes;
+        for (int w = 0; event.removes && w < oracle->scenario->vertices; w++)
+            oracle->weights[u][w] = oracle->weights[w][u] = NO_EDGE;
+        return;
+    }
+    if (event.removes)
+        oracle->absent_removals += oracle->weights[u][v] == NO_EDGE;
+    else
+        oracle->exists[u] = oracle->exists[v] = true;
+    oracle->weights[u][v] = event.removes ? NO_EDGE : event.weight;
+    if (!oracle->scenario->directed) oracle->weights[v][u] = oracle->weights[u][v];
+}
+
+/* Lower is better, field by field. A vertex in a field is its place in the scrambled order; none is infinity. */
+typedef struct {
+    double f[FIELDS];
+} value;
+
+static const value nothing = {{INFINITY, INFINITY, INFINITY}};
+
+static bool is_better(value a, value b) {
+    for (int i = 0; i < FIELDS; i++)
+        if (a.f[i] != b.f[i]) return a.f[i] < b.f[i];
+    return false;
+}
+
+static value start_of(const sim_oracle *oracle, sim_algorithm algorithm, int v, double place) {
+    switch (algorithm) {
+    case SIM_PATHS: return v ? nothing : (value){{0, 0, INFINITY}};
+    case SIM_WIDEST: return (value){{v ? 0 : -INFINITY}};
+    case SIM_CC: return (value){{place}};
+    case SIM_LIGHTEST: return (value){{v ? INFINITY : 100}};
+    case SIM_NEAREST: return v < oracle->scenario->sources ? (value){{0, place}} : (value){{INFINITY, INFINITY}};
+    default: return (value){{v ? INFINITY : 0}};
+    }
+}
+
+static value offer_of(sim_algorithm algorithm, value from, double place, double weight) {
+    double x = from.f[0];
+    if (x == INFINITY) return nothing;
+    switch (algorithm) {
+    case SIM_BFS: return (value){{x + 1}};
+    case SIM_SSSP: return (value){{x + weight}};
+    case SIM_PATHS: return (value){{x + weight, from.f[1] + 1, place}};
+    case SIM_WIDEST: return (value){{fmax(x, -weight)}};
+    case SIM_UPSTREAM: return x < 5 ? (value){{x + 1}} : nothing;
+    case SIM_LIGHTEST: return (value){{fmin(x, weight)}};
+    case SIM_NEAREST: return (value){{x + weight, from.f[1]}};
+    default: return from;
+    }
+}
+
+typedef struct {
+    int from, to;
+    double weight;
+} arc;
+typedef BASE_VECTOR(arc) arc_list;
+
+static void list_arcs(const sim_oracle *oracle, sim_algorithm algorithm, arc_list *arcs) {
+    bool both = algorithm == SIM_CC || algorithm == SIM_NEAREST || algorithm == SIM_TAINT;
+    arcs->count = 0;
+    for (int u = 0; u < oracle->scenario->vertices; u++)
+        for (int v = 0; v < oracle->scenario->vertices; v++) {
+            double weight = oracle->weights[u][v];
+            if (weight == NO_EDGE || (algorithm == SIM_TAINT && weight < 1)) continue;
+            if (algorithm != SIM_UPSTREAM) BASE_PUSH(*arcs, (arc){u, v, weight});
+            if (algorithm == SIM_UPSTREAM || both) BASE_PUSH(*arcs, (arc){v, u, weight});
+        }
+}
+
+/* Always passes on the best value not yet passed on. Rounding makes tuples wrong in any other order. */
+static void solve(const sim_oracle *oracle, sim_algorithm algorithm, const arc_list *arcs, value *values) {
+    int n = oracle->scenario->vertices, places[SIM_MOST_VERTICES] = {0};
+    bool waits[SIM_MOST_VERTICES];
+    for (int place = 0; place < n; place++) places[oracle->by_scramble[place]] = place;
+    for (int v = 0; v < n; v++) values[v] = start_of(oracle, algorithm, v, places[v]), waits[v] = oracle->exists[v];
+    for (;;) {
+        int best = SIM_NO_VERTEX;
+        for (int v = 0; v < n; v++)
+            if (waits[v] && (best == SIM_NO_VERTEX || is_better(values[v], values[best]))) best = v;
+        if (best == SIM_NO_VERTEX || values[best].f[0] == INFINITY) return;
+        waits[best] = false;
+        for (size_t i = 0; i < arcs->count; i++) {
+            const arc *edge = &arcs->items[i];
+            if (edge->from != best) continue;
+            value offer = offer_of(algorithm, values[best], places[best], edge->weight);
+            if (is_better(offer, values[edge->to])) values[edge->to] = offer, waits[edge->to] = true;
+        }
+    }
+}
+
+static void write_ordered(sim_oracle *oracle, sim_algorithm algorithm, const arc_list *arcs) {
+    value values[SIM_MOST_VERTICES];
+    solve(oracle, algorithm, arcs, values);
+    int fields = algorithm == SIM_PATHS ? 3 : algorithm == SIM_NEAREST ? 2 : 1;
+    bool ends_in_vertex = fields > 1 || algorithm == SIM_CC;
+    for (int v = 0; v < oracle->scenario->vertices; v++) {
+        if (!oracle->exists[v]) continue;
+        for (int i = 0; i < fields; i++) {
+            double x = values[v].f[i];
+            if (ends_in_vertex && i == fields - 1)
+                base_bytes_printf(&oracle->rows[v], "\t%s",
+                                  x == INFINITY ? "" : oracle->ids[oracle->by_scramble[(int)x]]);
+            else
+                base_bytes_printf(&oracle->rows[v], "\t%.17g", fabs(x));
+        }
+        if (algorithm == SIM_BFS) oracle->near_bfs[v] = oracle->scenario->when && values[v].f[0] <= 2;
+        if (algorithm == SIM_UPSTREAM) oracle->near_upstream[v] = values[v].f[0] <= 2;
+    }
+}
+
+static void write_sets(sim_oracle *oracle, sim_algorithm algorithm, const arc_list *arcs) {
+    int n = oracle->scenario->vertices, members[SIM_MOST_VERTICES] = {0};
+    for (int v = 0; v < n; v++)
+        if (oracle->exists[v]) base_bytes_printf(&oracle->rows[v], "\t");
+    for (int i = 0; i < n; i++) {
+        int source = oracle->by_output[i];
+        if (source >= oracle->scenario->sources || !oracle->exists[source]) continue;
+        bool reached[SIM_MOST_VERTICES] = {0};
+        for (bool grew = reached[source] = true; grew;) {
+            grew = false;
+            for (size_t a = 0; a < arcs->count; a++)
+                if (reached[arcs->items[a].from] && !reached[arcs->items[a].to])
+                    grew = reached[arcs->items[a].to] = true;
+        }
+        for (int v = 0; v < n; v++)
+            if (reached[v]) base_bytes_printf(&oracle->rows[v], "%s%s", members[v]++ ? "," : "", oracle->ids[source]);
+    }
+    for (int v = 0; v < n && algorithm == SIM_TAINT; v++) oracle->mixed[v] = members[v] >= 2;
+}
+
+void sim_oracle_advance(sim_oracle *oracle, size_t events) {
+    const sim_scenario *scenario = oracle->scenario;
+    while (oracle->applied < events) apply(oracle, scenario->events.items[oracle->applied++]);
+    oracle->edges = 0;
+    for (int v = 0; v < scenario->vertices; v++) {
+        oracle->rows[v].count = 0;
+        base_bytes_printf(&oracle->rows[v], "%s", "");
+        oracle->near_bfs[v] = oracle->near_upstream[v] = oracle->mixed[v] = false;
+        for (int w = scenario->directed ? 0 : v; w < scenario->vertices; w++)
+            oracle->edges += oracle->weights[v][w] != NO_EDGE;
+    }
+    arc_list arcs = {0};
+    for (sim_algorithm algorithm = 0; algorithm < SIM_ALGORITHMS; algorithm++) {
+        if (!(scenario->algorithms >> algorithm & 1)) continue;
+        list_arcs(oracle, algorithm, &arcs);
+        (algorithm == SIM_REACH || algorithm == SIM_TAINT ? write_sets : write_ordered)(oracle, algorithm, &arcs);
+    }
+    free(arcs.items);
+}
