@@ -46,24 +46,21 @@ static const engine_outcome *drive(engine_rank *engine, const cli_options *optio
     return engine_finished(engine);
 }
 
+static void print_error(const base_error *error) {
+    if (error->status) fprintf(stderr, "remo: %s\n", error->message);
+}
+
 static void run_job(net_port *net, const cli_options *options, base_error *error) {
     bool leads = net->rank == 0;
     engine_rank *engine = engine_create(net, &options->config);
-    io_outfile *stats = NULL;
-    if (leads && options->stats_path && strcmp(options->stats_path, "-") == 0)
-        stats = io_outfile_of_descriptor(options->config.output_descriptor, "standard output");
-    else if (leads && options->stats_path && io_outfile_create(options->stats_path, &stats, error))
-        engine_fail(engine, error);
-
+    io_outfile *stats = leads ? cli_summary_open_stats(engine, options->stats_path, &options->config) : NULL;
     const engine_outcome *outcome = drive(engine, options, leads && !options->quiet);
     *error = outcome->error;
     for (size_t i = 0; i < outcome->warnings.count; i++)
         fprintf(stderr, "remo: warning: %s\n", outcome->warnings.items[i]);
     if (outcome->complete && !options->quiet) cli_summary_print(outcome, &options->config, net->ranks);
-    if (outcome->complete && stats)
-        cli_summary_write_stats(stats, outcome, net->ranks, error);
-    else
-        io_outfile_discard(stats);
+    cli_summary_write_stats(stats, outcome, net->ranks, error);
+    if (!outcome->error_is_relayed) print_error(error);
     engine_destroy(engine);
 }
 
@@ -105,10 +102,6 @@ static void check_operands(const cli_options *options, size_t first_input, base_
         base_fail(error, REMO_WRONG_CALL, "name an input file, or - for standard input");
 }
 
-static void print_error(const base_error *error) {
-    if (error->status && *error->message) fprintf(stderr, "remo: %s\n", error->message);
-}
-
 /* Every rank prints before any leaves, since the launcher kills the rest once one has failed. */
 static void run_ranks(cli_plan *plan, const remo_module *module, base_error *error) {
     /* UCX logs to descriptor 1, so the results get one of their own. */
@@ -127,7 +120,6 @@ static void run_ranks(cli_plan *plan, const remo_module *module, base_error *err
     } else {
         cli_catch_endings(note_interruption, true);
         run_job(net, &plan->options, error);
-        print_error(error);
     }
     if (!net->transport->error.status) net_destroy(net); /* a lost peer would never join in */
 }

@@ -86,8 +86,20 @@ static json_t *stats_of(const engine_outcome *outcome, uint32_t ranks) {
     return stats;
 }
 
+io_outfile *cli_summary_open_stats(engine_rank *engine, const char *path, const engine_config *config) {
+    io_outfile *file = NULL;
+    base_error error;
+    if (path && strcmp(path, "-") == 0) return io_outfile_of_descriptor(config->output_descriptor, "standard output");
+    if (path && io_outfile_create(path, &file, &error)) engine_fail(engine, &error);
+    return file;
+}
+
 remo_status cli_summary_write_stats(io_outfile *file, const engine_outcome *outcome, uint32_t ranks,
                                     base_error *error) {
+    if (!file || !outcome->complete) {
+        io_outfile_discard(file);
+        return REMO_OK;
+    }
     json_t *stats = stats_of(outcome, ranks);
     char *json = json_dumps(stats, JSON_INDENT(2) | JSON_REAL_PRECISION(9)),
          *text = base_format("%s\n", json ? json : "");

@@ -72,3 +72,14 @@ void engine_cells_fill(engine_cells *cells, io_id vertex, const remo_word *row, 
                    glossary);
     }
 }
+
+void engine_cell_write_plainly(base_bytes *out, const io_cell *cell) {
+    static const char *const column = "";
+    if (cell->kind == IO_CELL_ID && cell->id.name.bytes) {
+        base_bytes_add(out, cell->id.name.bytes, cell->id.name.length);
+        base_bytes_add(out, "", 1);
+    } else {
+        io_row_write(out, IO_TSV, &column, cell, 1);
+        out->items[out->count - 1] = 0;
+    }
+}

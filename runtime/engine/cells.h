@@ -21,6 +21,9 @@ void engine_cells_free(engine_cells *cells);
 /* `glossary` has the names of the vertices in the row's values. The cells last until the next call. */
 void engine_cells_fill(engine_cells *cells, io_id vertex, const remo_word *row, const graph_names *glossary);
 
+/* Appends the cell as in TSV, but with a lone name as it is, and a terminator. */
+void engine_cell_write_plainly(base_bytes *out, const io_cell *cell);
+
 /* `name` is read only if the key is a named one. */
 static inline io_id engine_id_of_key(graph_key key, base_text name) {
     return graph_key_is_named(key) ? engine_id_of_name(name) : (io_id){.number = graph_key_number(key)};

@@ -9,6 +9,7 @@ typedef struct {
     uint64_t position, cut_time;
     io_row_format format;
     bool is_result;
+    const char *path; /* of a snapshot that the host asked for */
 } expected_report;
 
 /* One rank's rows. */
@@ -63,8 +64,9 @@ void engine_collector_note_cut(engine_collector *collector) {
 }
 
 void engine_collector_expect(engine_collector *collector, bool is_result, io_row_format format) {
-    BASE_PUSH(collector->expected,
-              (expected_report){collector->rank->position, collector->cut_time, format, is_result});
+    const engine_rank *rank = collector->rank;
+    BASE_PUSH(collector->expected, (expected_report){rank->position, collector->cut_time, format, is_result,
+                                                     rank->cut & CUT_GATHERING ? rank->gathering_path : NULL});
 }
 
 bool engine_collector_busy(const engine_collector *collector) { return collector->expected.count; }
@@ -82,6 +84,7 @@ static remo_status begin(engine_collector *collector, base_error *error) {
         collector->result = NULL;
         return REMO_OK;
     }
+    if (report->path) return io_outfile_create(report->path, &collector->file, error);
     char *path = base_format("%s/%012" PRIu64 ".tsv", rank->config->snapshot_folder, report->position);
     remo_status status = io_outfile_create(path, &collector->file, error);
     free(path);

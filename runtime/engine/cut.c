@@ -37,7 +37,10 @@ bool engine_cut_idle(engine_rank *rank) {
 
 /* Every rank decides from the same facts, so all take the same way. */
 static engine_phase next_phase(engine_rank *rank, uint64_t needs) {
-    if (rank->phase == PHASE_PARTING) return PHASE_OVER;
+    if (rank->phase == PHASE_PARTING) {
+        rank->gathering = false;
+        return rank->cut & CUT_FINAL ? PHASE_OVER : PHASE_FLOWING;
+    }
     if (rank->phase == PHASE_UNLINKING) {
         bool promotes = rank->promoted;
         engine_rewire_finish_unlinking(rank);
@@ -79,7 +82,7 @@ bool engine_cut_advance(engine_rank *rank) {
         if (rank->watch) engine_watch_announce(rank->watch);
         engine_report_release(rank->report);
         engine_naming_end_cut(rank->naming);
-        rank->phase = rank->cut & CUT_FINAL ? PHASE_PARTING : PHASE_FLOWING;
+        rank->phase = rank->cut & (CUT_FINAL | CUT_GATHERING) ? PHASE_PARTING : PHASE_FLOWING;
     }
     return quiet || rank->phase != before;
 }

@@ -100,17 +100,28 @@ static void warn_of_missing(engine_ending *ending) {
     if (missing > MOST_WARNINGS) BASE_PUSH(outcome->warnings, base_format("nor do %zu more", missing - MOST_WARNINGS));
 }
 
-void engine_ending_stop(engine_rank *rank, remo_status status, bool complete) {
+static void stop(engine_rank *rank, bool complete) {
     rank->halted = rank->finished = true;
-    rank->outcome.error.status = status;
-    if (complete) engine_report_commit_part(rank->report, &rank->outcome.error);
+
+    if (complete && engine_report_commit_part(rank->report, &rank->outcome.error))
+        rank->outcome.error_is_relayed = false;
+}
+
+void engine_ending_hear_verdict(engine_rank *rank, const uint64_t *verdict) {
+    base_fail(&rank->outcome.error, (remo_status)verdict[0], "%s", (const char *)(verdict + 2));
+    rank->outcome.error_is_relayed = true;
+    stop(rank, verdict[1]);
 }
 
 void engine_ending_stop_all(engine_rank *rank) {
-    uint64_t verdict[] = {rank->outcome.error.status, rank->outcome.complete};
+    const base_error *error = &rank->outcome.error;
+    base_bytes verdict = {0};
+    base_bytes_add(&verdict, (uint64_t[]){error->status, rank->outcome.complete}, 2 * sizeof(uint64_t));
+    base_bytes_add(&verdict, error->message, strlen(error->message) + 1);
     for (uint32_t peer = 1; peer < rank->net->ranks; peer++)
-        net_post(rank->net, NET_CONTROL, peer, CONTROL_STOP, verdict, sizeof verdict);
-    engine_ending_stop(rank, rank->outcome.error.status, rank->outcome.complete);
+        net_post(rank->net, NET_CONTROL, peer, CONTROL_STOP, verdict.items, verdict.count);
+    free(verdict.items);
+    stop(rank, rank->outcome.complete);
 }
 
 bool engine_ending_step(engine_ending *ending) {

@@ -19,6 +19,6 @@ bool engine_ending_step(engine_ending *ending);
 
 /* On rank 0: ends the job on every rank, with the status in rank->outcome. */
 void engine_ending_stop_all(engine_rank *rank);
-void engine_ending_stop(engine_rank *rank, remo_status status, bool complete);
+void engine_ending_hear_verdict(engine_rank *rank, const uint64_t *verdict);
 
 #endif

@@ -6,6 +6,7 @@
 #include "engine/feeds.h"
 #include "engine/flow.h"
 #include "engine/inbox.h"
+#include "engine/lookup.h"
 #include "engine/naming.h"
 #include "engine/reader.h"
 #include "engine/report.h"
@@ -18,7 +19,7 @@ enum { LONGEST_SLEEP_NANOSECONDS = 100000000 };
 
 static void create_columns(engine_rank *rank, bool watched) {
     const engine_programs *programs = rank->config->programs;
-    rank->graph.weighted = programs->rules_read_weights;
+    rank->graph.weighted = programs->rules_read_weights || rank->config->keeps_weights;
     rank->event_words = 2 + rank->graph.weighted;
     rank->half_words = rank->event_words + programs->count + programs->row_words;
     rank->column_count = programs->count;
@@ -46,6 +47,7 @@ engine_rank *engine_create(net_port *net, const engine_config *config) {
     create_columns(rank, watched);
     if (watched) rank->watch = engine_watch_create(rank);
     if (config->verify) rank->verify = engine_verify_create(rank);
+    if (config->hosted) rank->lookup = engine_lookup_create(rank);
     rank->stream = engine_stream_create(rank);
     rank->naming = engine_naming_create(rank);
     rank->reader = engine_reader_create(rank);
@@ -78,6 +80,7 @@ void engine_destroy(engine_rank *rank) {
     if (rank->feeds) engine_feeds_destroy(rank->feeds);
     if (rank->verify) engine_verify_destroy(rank->verify);
     if (rank->watch) engine_watch_destroy(rank->watch);
+    if (rank->lookup) engine_lookup_destroy(rank->lookup);
     engine_report_destroy(rank->report);
     engine_ending_destroy(rank->ending);
     engine_naming_destroy(rank->naming);

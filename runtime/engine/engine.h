@@ -8,6 +8,13 @@
 
 typedef enum { ENGINE_NO_OUTPUT, ENGINE_TO_DESCRIPTOR, ENGINE_TO_FILE, ENGINE_TO_PARTS } engine_output;
 
+/* Texts end in a terminator. */
+typedef struct {
+    const char *trigger, *vertex, *value;
+    bool raised;
+    uint64_t events;
+} engine_alert;
+
 /* The same on every rank, and borrowed for the engine's life. Zero and NULL mean "off". */
 typedef struct {
     const engine_programs *programs;
@@ -31,6 +38,11 @@ typedef struct {
     const char *changes_path, *timeline_path;
     bool verify;
 
+    bool hosted;                                                /* see engine/host.h */
+    bool keeps_weights;                                         /* though no rule reads them */
+    void (*on_alert)(const engine_alert *alert, void *context); /* on rank 0, in place of writing them */
+    void *context;
+
     uint64_t hub_edges; /* replaces ENGINE_HUB_EDGES */
 } engine_config;
 
@@ -48,9 +60,10 @@ typedef struct {
     double seconds;
 } engine_snapshot_time;
 
-/* Every rank has the status; only rank 0 the rest. */
+/* Every rank has the error; only rank 0 the rest. */
 typedef struct {
     base_error error;
+    bool error_is_relayed; /* from rank 0, which is the one to print it */
     bool complete; /* the stream was read to its end, so the figures are whole, though a check may have failed */
     bool directed;
     uint64_t events, skipped_lines, settles, hubs;

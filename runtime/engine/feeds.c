@@ -48,11 +48,22 @@ void engine_feeds_destroy(engine_feeds *feeds) {
     free(feeds);
 }
 
+static void call_back(const engine_config *config, const uint64_t *words) {
+    engine_alert alert = {.events = words[0], .raised = words[1], .trigger = (const char *)(words + 2)};
+    alert.vertex = alert.trigger + strlen(alert.trigger) + 1;
+    alert.value = alert.vertex + strlen(alert.vertex) + 1;
+    config->on_alert(&alert, config->context);
+}
+
 void engine_feeds_hear(engine_feeds *feeds, const net_run *run) {
+    const engine_config *config = feeds->rank->config;
     base_bytes *unwritten = &feeds->unwritten[run->tag == WORK_ALERTS ? ALERTS : CHANGES];
     for (const uint64_t *record = run->words; record < run->words + run->length; record += engine_text_words(*record)) {
         base_text line = engine_text_read(record);
-        base_bytes_add(unwritten, line.bytes, line.length);
+        if (run->tag == WORK_ALERTS && config->on_alert)
+            call_back(config, record + 1);
+        else
+            base_bytes_add(unwritten, line.bytes, line.length);
     }
 }
 

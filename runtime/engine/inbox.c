@@ -5,6 +5,7 @@
 #include "engine/feeds.h"
 #include "engine/flow.h"
 #include "engine/ingest.h"
+#include "engine/lookup.h"
 #include "engine/naming.h"
 #include "engine/reader.h"
 #include "engine/repair.h"
@@ -25,11 +26,12 @@ static void obey(engine_rank *rank, const net_message *message) {
     case CONTROL_GRANT: engine_reader_grant(rank->reader, memcpy(&body, words, sizeof body.grant)); break;
     case CONTROL_NOMINATE: engine_sequencer_nominate(rank->sequencer, words[0]); break;
     case CONTROL_HUB: engine_reader_note_hub(rank->reader, words[0]); break;
+    case CONTROL_GATHER: engine_sequencer_gather(rank->sequencer, (uint32_t)words[0]); break;
     case CONTROL_END_STREAM: engine_sequencer_end_stream(rank->sequencer); break;
     case CONTROL_FAULT:
         engine_fail(rank, memcpy(&body, words, BASE_MIN(sizeof body, message->length * sizeof *words)));
         break;
-    default: engine_ending_stop(rank, (remo_status)words[0], words[1]);
+    default: engine_ending_hear_verdict(rank, words);
     }
 }
 
@@ -53,6 +55,8 @@ bool engine_inbox_service(engine_rank *rank) {
         for (size_t offset = 0; net_run_next(batch, &offset, &run);) {
             if (run.tag <= SERVICE_SPELLING)
                 engine_naming_hear(rank->naming, batch->header.source, &run);
+            else if (run.tag <= SERVICE_ROW)
+                engine_lookup_hear(rank->lookup, batch->header.source, &run);
             else if (run.tag <= SERVICE_FINAL_ROWS)
                 engine_verify_hear(rank->verify, &run);
             else

@@ -94,18 +94,25 @@ void engine_naming_note_gone(engine_naming *naming, graph_key key) {
     doubt(naming, graph_names_find(&naming->own, key));
 }
 
-void engine_naming_ask_spellings(engine_naming *naming, const remo_word *row) {
+graph_key engine_naming_find_own(const engine_naming *naming, graph_key first_choice, base_text text) {
+    const graph_name *name = graph_names_look_up(&naming->own, first_choice, text);
+    return name ? name->key : 0;
+}
+
+void engine_naming_ask_spelling(engine_naming *naming, graph_key key) {
     engine_rank *rank = naming->rank;
-    const engine_programs *programs = rank->config->programs;
+    if (!graph_key_is_named(key) || graph_names_find(&naming->glossary, key)) return;
+    graph_names_note(&naming->glossary, key, (base_text){0});
+    *net_outbox_add(&rank->service, graph_owner(&rank->placement, key), SERVICE_SPELLING_WANTED, 1) = key;
+    naming->spellings_awaited++;
+}
+
+void engine_naming_ask_spellings(engine_naming *naming, const remo_word *row) {
+    const engine_programs *programs = naming->rank->config->programs;
     for (const engine_program *program = programs->items; program < programs->items + programs->count; program++)
-        for (uint32_t field = 0; field < program->algorithm->field_count; field++) {
-            if (program->algorithm->fields[field].type != REMO_VERTEX) continue;
-            graph_key key = graph_key_of_vertex(engine_field_word(program, row, field));
-            if (!graph_key_is_named(key) || graph_names_find(&naming->glossary, key)) continue;
-            graph_names_note(&naming->glossary, key, (base_text){0});
-            *net_outbox_add(&rank->service, graph_owner(&rank->placement, key), SERVICE_SPELLING_WANTED, 1) = key;
-            naming->spellings_awaited++;
-        }
+        for (uint32_t field = 0; field < program->algorithm->field_count; field++)
+            if (program->algorithm->fields[field].type == REMO_VERTEX)
+                engine_naming_ask_spelling(naming, graph_key_of_vertex(engine_field_word(program, row, field)));
 }
 
 /* The name is still here: its vertex existed at the asker's cut, and the next cut cannot close without the asker. */

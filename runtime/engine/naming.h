@@ -17,11 +17,14 @@ bool engine_naming_has_keys(const engine_naming *naming);
 
 /* The name of a vertex of this rank. It lasts until the end of the cut that removes the vertex. */
 base_text engine_naming_own(const engine_naming *naming, graph_key key);
+/* The key of such a name; 0 if this rank does not have it. */
+graph_key engine_naming_find_own(const engine_naming *naming, graph_key first_choice, base_text text);
 void engine_naming_note_gone(engine_naming *naming, graph_key key);
 
 /* At a cut: asks for the names of the vertices that stand in a row's values. Once engine_naming_spelt they are in the
  * glossary, which engine_naming_end_cut empties; a caller that needs them longer moves them out first. */
 void engine_naming_ask_spellings(engine_naming *naming, const remo_word *row);
+void engine_naming_ask_spelling(engine_naming *naming, graph_key key);
 bool engine_naming_spelt(const engine_naming *naming);
 graph_names *engine_naming_glossary(engine_naming *naming);
 /* Also frees the names that no vertex and no turn still to come needs. */

@@ -22,7 +22,7 @@ enum {
     STREAM_TURN_ENDS  /* [ events so far ] */
 };
 
-enum { CUT_SETTLE = 1, CUT_SNAPSHOT = 2, CUT_FINAL = 4, CUT_FAILED = 8 };
+enum { CUT_SETTLE = 1, CUT_SNAPSHOT = 2, CUT_FINAL = 4, CUT_FAILED = 8, CUT_GATHERING = 16 };
 
 /* NET_WORK: stamped with the generation. The tag's low byte is the kind, the rest a column's index.
  *
@@ -35,8 +35,8 @@ enum {
     WORK_ASKS,
     WORK_EVENTS,  /* as on the stream, but made by the engine to unlink or move a vertex */
     WORK_COPIES,  /* [ hub ][ link ]: a rank has made a copy */
-    WORK_ALERTS,  /* [ length ][ a line ], to rank 0 */
-    WORK_CHANGES, /* likewise */
+    WORK_ALERTS,  /* a text, to rank 0: a line or, for on_alert, [ events ][ raised? ] and three terminated texts */
+    WORK_CHANGES, /* a line, likewise */
     WORK_KIND_BITS = 8
 };
 
@@ -50,6 +50,8 @@ enum {
     SERVICE_KEY,             /* [ asker's index ][ key ] */
     SERVICE_SPELLING_WANTED, /* [ key ] */
     SERVICE_SPELLING,        /* [ key ][ text ] */
+    SERVICE_ROW_WANTED,      /* [ first choice of key ][ text ] */
+    SERVICE_ROW,             /* [ found? ][ row, if so ] */
     SERVICE_LOGGED_EVENTS,   /* [ position ][ src, marked to remove ][ dst or 0 ][ weight ], for --verify */
     SERVICE_FINAL_ROWS,      /* [ key ][ row ][ text ], likewise */
     SERVICE_UNSEEN,          /* [ index of a citation ] */
@@ -65,9 +67,10 @@ enum {
     CONTROL_GRANT,      /* engine_grant */
     CONTROL_NOMINATE,   /* a key that looks like a hub */
     CONTROL_HUB,        /* a key that is a hub in every turn granted from now on */
+    CONTROL_GATHER,     /* flags for the cut that a host waits for, to rank 0 */
     CONTROL_END_STREAM, /* to rank 0 */
     CONTROL_FAULT,      /* base_error, to rank 0 */
-    CONTROL_STOP        /* [ remo_status ][ complete? ], from rank 0 */
+    CONTROL_STOP        /* [ remo_status ][ complete? ][ a terminated message ], from rank 0 */
 };
 
 /* Read your blocks of an input that is split, or all of one that is not. */
@@ -76,6 +79,8 @@ typedef struct {
     uint64_t split_bytes;
     io_tally so_far;
 } engine_assignment;
+
+enum { ENGINE_FED = 1 }; /* in place of an assignment, for a block that a host fed */
 
 /* A block has been read, and waits for its place in the stream. */
 typedef struct {

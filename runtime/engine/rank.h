@@ -21,7 +21,7 @@ typedef enum {
     PHASE_REFILLING,   /* those that gave up ask for offers */
     PHASE_SETTLED,     /* the answers are exact; waits for room to keep an image of them */
     PHASE_SPELLING,    /* waits for the names of the vertices that stand in values */
-    PHASE_PARTING,     /* the last alerts travel to rank 0 */
+    PHASE_PARTING,     /* after a gathering or the last cut: its alerts travel to rank 0 */
     PHASE_OVER
 } engine_phase;
 
@@ -73,6 +73,9 @@ struct engine_rank {
     BASE_VECTOR(engine_edge) moving;
     size_t phase_cursor;
 
+    bool gathering; /* the host waits for a cut */
+    const char *gathering_path;
+
     struct engine_stream *stream;
     struct engine_reader *reader;
     struct engine_sequencer *sequencer; /* on rank 0 */
@@ -82,6 +85,7 @@ struct engine_rank {
     struct engine_watch *watch;         /* if there are triggers or a feed of changes */
     struct engine_feeds *feeds;         /* on rank 0 */
     struct engine_verify *verify;       /* if asked for */
+    struct engine_lookup *lookup;       /* if hosted */
     struct engine_ending *ending;
 
     engine_totals totals;

@@ -31,6 +31,7 @@ struct engine_reader {
     engine_rank *rank;
     engine_router *router;
     reading *readings; /* the next to be served comes first */
+    reading fed;       /* stands for the host, as the source of its blocks */
     parcel *claimed, *granted, **granted_end, *spare;
     bool routing;
     uint64_t tickets, busy_steps;
@@ -78,7 +79,7 @@ void engine_reader_destroy(engine_reader *reader) {
 
 io_options engine_reader_options(const engine_config *config, size_t input) {
     io_options options = config->reading;
-    options.needs_weights = config->programs->anything_reads_weights;
+    options.needs_weights = config->programs->anything_reads_weights || config->keeps_weights;
     options.follow &= config->concurrent || input + 1 == config->input_count;
     return options;
 }
@@ -202,6 +203,27 @@ static void send_claim(engine_reader *reader, const reading *input, const io_blo
     net_post(reader->rank->net, NET_CONTROL, 0, CONTROL_CLAIM, reader->claim.items, reader->claim.count);
 }
 
+/* Returns the ticket that the grant will bear. */
+static uint64_t await_grant(engine_reader *reader, reading *from, parcel *waiting) {
+    waiting->from = from;
+    from->ungranted++;
+    push(&reader->claimed, waiting);
+    return waiting->grant.ticket = ++reader->tickets;
+}
+
+void engine_reader_feed(engine_reader *reader, io_block *block) {
+    parcel *fed = new_parcel(reader);
+    io_block empty = fed->block;
+    fed->block = *block;
+    *block = empty;
+    engine_claim claim;
+    memset(&claim, 0, sizeof claim);
+    claim.assignment = ENGINE_FED;
+    claim.events = fed->block.count;
+    claim.ticket = await_grant(reader, &reader->fed, fed);
+    net_post(reader->rank->net, NET_CONTROL, 0, CONTROL_CLAIM, &claim, sizeof claim);
+}
+
 static bool read_block(engine_reader *reader, reading *input) {
     engine_rank *rank = reader->rank;
     parcel *read = new_parcel(reader);
@@ -218,10 +240,7 @@ static bool read_block(engine_reader *reader, reading *input) {
         return false;
     }
     engine_requirements_enforce(rank->config->programs, block, input->options.skip_bad);
-    read->from = input;
-    read->grant.ticket = claim.ticket = ++reader->tickets;
-    input->ungranted++;
-    push(&reader->claimed, read);
+    claim.ticket = await_grant(reader, input, read);
     send_claim(reader, input, block, &claim);
     if (block->faulty || claim.ends_input || claim.unsplittable ||
         (read->split && input->next_index >= input->block_count))
@@ -242,6 +261,8 @@ static size_t turns_ahead(engine_reader *reader) {
 static bool may_read(engine_reader *reader, bool idle) {
     return !reader->granted && turns_ahead(reader) < (idle ? ENGINE_BLOCKS_AHEAD_IDLE : ENGINE_BLOCKS_AHEAD_BUSY);
 }
+
+bool engine_reader_may_feed(engine_reader *reader) { return !reader->fed.ungranted && may_read(reader, false); }
 
 static bool is_open(const reading *input) { return input->source && input->ungranted < ENGINE_UNGRANTED_BLOCKS; }
 

@@ -23,6 +23,10 @@ void engine_reader_cancel(engine_reader *reader, uint64_t assignment);
 void engine_reader_grant(engine_reader *reader, const engine_grant *grant);
 void engine_reader_note_hub(engine_reader *reader, graph_key hub);
 
+bool engine_reader_may_feed(engine_reader *reader);
+/* Takes the block's events, and leaves it empty. */
+void engine_reader_feed(engine_reader *reader, io_block *block);
+
 /* Routes a little, or reads one block; an idle rank reads further ahead. False if there was nothing to do. */
 bool engine_reader_step(engine_reader *reader, bool idle);
 

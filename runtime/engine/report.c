@@ -62,7 +62,10 @@ bool engine_report_capture(engine_report *report) {
 
     pending_image *next = &report->pending[report->captured++ % ENGINE_PENDING_IMAGES];
     engine_image_capture(&next->image, rank);
-    next->format = is_result && config->output == ENGINE_TO_FILE ? io_row_format_of(config->output_path) : IO_TSV;
+    const char *path = rank->cut & CUT_GATHERING                       ? rank->gathering_path
+                       : is_result && config->output == ENGINE_TO_FILE ? config->output_path
+                                                                       : NULL;
+    next->format = path ? io_row_format_of(path) : IO_TSV;
     next->is_part = is_result && config->output == ENGINE_TO_PARTS;
     next->sorted = false;
     next->written = 0;

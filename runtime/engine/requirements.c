@@ -23,12 +23,17 @@ static size_t next_breach(const engine_program *program, const remo_requirement 
     return block->count;
 }
 
+static void describe(char *cause, size_t room, double weight, const engine_program *program,
+                     const remo_requirement *requirement) {
+    base_bytes digits = {0};
+    io_json_write_cell(&digits, &(io_cell){.kind = IO_CELL_F64, .f64 = weight});
+    snprintf(cause, room, "the weight %.*s breaks `require %s` in %s", (int)digits.count, digits.items,
+             requirement->text, program->algorithm->name);
+    free(digits.items);
+}
+
 static void end_at(io_block *block, size_t event, const engine_program *program, const remo_requirement *requirement) {
-    base_bytes weight = {0};
-    io_json_write_cell(&weight, &(io_cell){.kind = IO_CELL_F64, .f64 = block->has_weights ? block->weights[event] : 1});
-    snprintf(block->fault, sizeof block->fault, "the weight %.*s breaks `require %s` in %s", (int)weight.count,
-             weight.items, requirement->text, program->algorithm->name);
-    free(weight.items);
+    describe(block->fault, sizeof block->fault, block->has_weights ? block->weights[event] : 1, program, requirement);
     block->faulty = true;
     block->fault_line = io_block_line(block, event);
     block->count = event;
@@ -58,4 +63,16 @@ void engine_requirements_enforce(const engine_programs *programs, io_block *bloc
             size_t breach = requirement->reads_weight ? next_breach(program, requirement, block, 0) : block->count;
             if (breach < block->count) (skip_bad ? drop_from : end_at)(block, breach, program, requirement);
         }
+}
+
+remo_status engine_requirements_check(const engine_programs *programs, double weight, base_error *error) {
+    for (const engine_program *program = programs->items; program < programs->items + programs->count; program++)
+        for (uint32_t i = 0; i < program->algorithm->requirement_count; i++) {
+            const remo_requirement *requirement = &program->algorithm->requirements[i];
+            remo_batch batch = {.count = 1, .words = program->words, .params = program->params, .weights = &weight};
+            if (requirement->first_breach(&batch)) continue;
+            describe(error->message, sizeof error->message, weight, program, requirement);
+            return error->status = REMO_WRONG_CALL;
+        }
+    return REMO_OK;
 }

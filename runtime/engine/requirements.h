@@ -8,4 +8,7 @@
  * that breaks one ends the block as a fault or, with `skip_bad`, is dropped and counted. */
 void engine_requirements_enforce(const engine_programs *programs, io_block *block, bool skip_bad);
 
+/* The same for one weight; fails with REMO_WRONG_CALL. */
+remo_status engine_requirements_check(const engine_programs *programs, double weight, base_error *error);
+
 #endif

@@ -24,6 +24,7 @@ struct engine_sequencer {
     bool announced, over;
     graph_key hubs[GRAPH_MAX_HUBS];
     size_t hub_count;
+    uint32_t gathered, gathering_cut; /* ranks, and what they asked for */
     uint64_t snapshot_due, snapshot_position;
 };
 
@@ -134,17 +135,32 @@ static void open_next(engine_sequencer *sequencer) {
     broadcast(sequencer, CONTROL_ASSIGN, &assignment, sizeof assignment);
 }
 
-static void open_more(engine_sequencer *sequencer) {
+static void move_on(engine_sequencer *sequencer) {
     const engine_config *config = sequencer->rank->config;
     while (!sequencer->over && sequencer->opened < config->input_count &&
            (config->concurrent || sequencer->opened == sequencer->ended))
         open_next(sequencer);
-    if (sequencer->ended == config->input_count) end_stream(sequencer);
+    if (sequencer->over || sequencer->ended < config->input_count) return;
+    if (!config->hosted) {
+        end_stream(sequencer);
+    } else if (sequencer->gathered == sequencer->rank->net->ranks) {
+        sequencer->gathered = 0;
+        grant(sequencer, 0, (engine_grant){.cut = sequencer->gathering_cut}, 0);
+    }
+}
+
+void engine_sequencer_gather(engine_sequencer *sequencer, uint32_t cut) {
+    if (sequencer->gathered++ && cut != sequencer->gathering_cut && !sequencer->over) {
+        base_fail(&sequencer->rank->outcome.error, REMO_FAILED, "the ranks made different collective calls");
+        end_stream(sequencer);
+    }
+    sequencer->gathering_cut = cut;
+    move_on(sequencer);
 }
 
 void engine_sequencer_start(engine_sequencer *sequencer) {
     sequencer->snapshot_due = sequencer->rank->started + sequencer->rank->config->snapshot_nanoseconds;
-    open_more(sequencer);
+    move_on(sequencer);
 }
 
 static const char *name_of(const engine_sequencer *sequencer, const input_state *input) {
@@ -216,13 +232,21 @@ static void take_turn(engine_sequencer *sequencer, input_state *input, const net
     if (ends && !claim.faulty) end_input(sequencer, input);
 
     bool failed = sequencer->rank->outcome.error.status,
-         last = sequencer->ended == sequencer->rank->config->input_count;
+         last = sequencer->ended == sequencer->rank->config->input_count && !sequencer->rank->config->hosted;
     uint32_t cut = failed ? CUT_FINAL | CUT_FAILED : last ? CUT_FINAL : ends || claim.drained ? CUT_SETTLE : 0;
     grant(sequencer, message->header.source, (engine_grant){.ticket = claim.ticket, .cut = cut}, claim.events);
-    if (ends) open_more(sequencer);
+    if (ends) move_on(sequencer);
 }
 
 void engine_sequencer_claim(engine_sequencer *sequencer, net_message *arrived) {
+    engine_claim fed;
+    memcpy(&fed, arrived->words, sizeof fed);
+    if (fed.assignment == ENGINE_FED) {
+        if (!sequencer->over)
+            grant(sequencer, arrived->header.source, (engine_grant){.ticket = fed.ticket}, fed.events);
+        net_release(sequencer->rank->net, arrived);
+        return;
+    }
     BASE_PUSH(sequencer->claims, arrived);
     /* Only the new claim can be due; each grant may then make any other one so. */
     for (size_t i = sequencer->claims.count; i-- && !sequencer->over;) {

@@ -15,6 +15,8 @@ void engine_sequencer_start(engine_sequencer *sequencer);
 /* Takes the message. */
 void engine_sequencer_claim(engine_sequencer *sequencer, net_message *claim);
 void engine_sequencer_nominate(engine_sequencer *sequencer, graph_key hub);
+/* One more rank has asked for a gathering. */
+void engine_sequencer_gather(engine_sequencer *sequencer, uint32_t cut);
 void engine_sequencer_end_stream(engine_sequencer *sequencer);
 
 /* Puts a snapshot into the stream if the clock calls for one. Returns the nanoseconds until it next might. */

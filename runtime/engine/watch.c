@@ -128,11 +128,15 @@ void engine_watch_prepare(engine_watch *watch) {
     watch->listed.count = kept;
 }
 
-static void send_line(engine_watch *watch, uint32_t tag, const char *const *keys, const io_cell *cells, size_t count) {
+static void send_text(engine_watch *watch, uint32_t tag) {
+    base_text text = {watch->line.items, watch->line.count};
+    engine_text_write(net_outbox_add(&watch->rank->work, 0, tag, engine_text_words(text.length)), text);
     watch->line.count = 0;
+}
+
+static void send_line(engine_watch *watch, uint32_t tag, const char *const *keys, const io_cell *cells, size_t count) {
     io_row_write(&watch->line, IO_JSONL, keys, cells, count);
-    base_text line = {watch->line.items, watch->line.count};
-    engine_text_write(net_outbox_add(&watch->rank->work, 0, tag, engine_text_words(line.length)), line);
+    send_text(watch, tag);
 }
 
 static io_cell text_cell(const char *text) { return (io_cell){.kind = IO_CELL_ID, .id.name = {text, strlen(text)}}; }
@@ -149,7 +153,15 @@ static void alert(engine_watch *watch, const trigger *which, io_cell vertex, boo
     static const char *const keys[] = {"trigger", "vertex", "state", "value", "events"};
     io_cell cells[] = {text_cell(which->name), vertex, text_cell(raised ? "raised" : "cleared"), value,
                        events_cell(watch)};
-    send_line(watch, WORK_ALERTS, keys, cells, BASE_COUNT(keys));
+    if (!watch->rank->config->on_alert) {
+        send_line(watch, WORK_ALERTS, keys, cells, BASE_COUNT(keys));
+        return;
+    }
+    base_bytes_add(&watch->line, (uint64_t[]){watch->rank->position, raised}, 2 * sizeof(uint64_t));
+    engine_cell_write_plainly(&watch->line, &cells[0]);
+    engine_cell_write_plainly(&watch->line, &vertex);
+    engine_cell_write_plainly(&watch->line, &value);
+    send_text(watch, WORK_ALERTS);
 }
 
 static void announce_departure(engine_watch *watch, departure gone) {

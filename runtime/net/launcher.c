@@ -43,6 +43,9 @@ static pmix_status_t get_number(const net_launcher *launcher, uint32_t rank, con
 }
 
 remo_status net_launcher_join(net_launcher *launcher, base_error *error) {
+    static atomic_flag joined = ATOMIC_FLAG_INIT; /* PMIx would hand a second job the addresses of the first */
+    if (atomic_flag_test_and_set(&joined))
+        return base_fail(error, REMO_WRONG_CALL, "a launched process can start only one job");
     pmix_proc_t self;
     if (checked(PMIx_Init(&self, NULL, 0), "reach the launcher", error)) return error->status;
     *launcher = (net_launcher){.rank = self.rank};

@@ -49,6 +49,9 @@ static inline bool net_congested(const net_port *net, net_lane lane) {
     return net->backlog_bytes[lane] > net->backlog_limit;
 }
 
+/* If so, the peers get all that was sent even if this rank makes no more progress. */
+static inline bool net_all_sent(const net_port *net) { return !net->stalled.count && !net->transport->unsent; }
+
 static inline uint64_t net_nanoseconds(const net_port *net) { return net->transport->nanoseconds(net->transport); }
 
 /* True if anything moved. */

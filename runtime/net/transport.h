@@ -14,6 +14,7 @@ typedef struct net_transport {
     size_t batch_bytes;  /* what suits this host's caches */
     size_t window_bytes; /* if not 0, replaces every credit window and backlog limit */
     net_port *net;       /* where arrivals go, through net_arrive; while NULL they are dropped */
+    size_t unsent;       /* messages taken that need this rank's progress to leave */
     base_error error;    /* set once the transport has broken */
 
     /* Bytes that each peer has released, at [peer * NET_LANES + lane]. The peers write here, one-sidedly. */

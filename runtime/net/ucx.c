@@ -65,6 +65,7 @@ typedef struct {
 
 static void on_sent(void *request, ucs_status_t status, void *transport) {
     checked(status, "send to a peer", &((net_transport *)transport)->error);
+    ((net_transport *)transport)->unsent--;
     net_message_free(((ucx_request *)request)->message);
     ucp_request_free(request);
 }
@@ -80,6 +81,7 @@ static ucp_request_param_t until_sent(net_transport *transport, uint32_t more_fi
 static void free_when_sent(net_transport *transport, ucs_status_ptr_t request, net_message *message) {
     if (UCS_PTR_IS_PTR(request)) {
         ((ucx_request *)request)->message = message;
+        transport->unsent++;
     } else {
         checked(UCS_PTR_STATUS(request), "send to a peer", &transport->error);
         net_message_free(message);
