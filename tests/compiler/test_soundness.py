@@ -58,15 +58,19 @@ class Writer:
         if depth and self.random.random() < 0.4:
             sides = (self.condition(kind, inputs, depth - 1) for _ in range(2))
             return self.pick("({} and {})", "({} or {})", "not ({} or {})").format(*sides)
-        left = self.pick(f"{kind}({self.pick(*inputs)})", self.number(kind, inputs, 1))
+        left = f"{kind}({self.pick(*inputs)})"
+        if depth and self.random.random() < 0.5:
+            left = self.around(kind, left, inputs)
         return f"{left} {self.pick('<', '<=', '>', '>=', '<=', '>=', '==', '!=')} {self.number(kind, inputs, 0)}"
 
     def algorithm(self, name):
         kind, second, merge = self.pick("f64", "f64", *TYPES), self.pick(*TYPES), self.pick("min", "max")
         inputs = ["edge.weight", "edge.weight", "a", "b"]
         worst = "inf" if merge == "min" else "0" if kind[0] == "u" else self.pick("0", "-inf")
-        start, seed = self.pick(worst, worst, worst, "a", self.constant(kind)), self.pick("a", self.constant(kind))
+        start, seed = self.pick(worst, worst, worst, "a", self.constant(kind)), self.pick("a", "a", self.constant(kind))
         offer, fields = self.around(kind, "x", inputs + self.pick([], [], ["x"])), f"x: {kind}"
+        if self.random.random() < 0.3:  # this can never improve, so all hangs on whether it is monotone
+            offer = f"{'max' if merge == 'min' else 'min'}(x, {offer})"
         if self.random.random() < 0.3:
             fields = f"(x: {kind}, y: {second}, z: vertex)"
             start = f"({start}, {self.pick('inf', '0')}, {self.pick('none', 'self')})"
