@@ -21,6 +21,7 @@ endfunction()
 
 add_subdirectory(unit)
 add_subdirectory(sim)
+add_subdirectory(jobs)
 add_subdirectory(compiler)
 add_subdirectory(io)
 add_subdirectory(perf)

@@ -38,6 +38,7 @@ static void decode(io_cell *cell, remo_type type, remo_word word, const engine_p
     case REMO_I64:
         cell->kind = IO_CELL_I64;
         top = (cell->i64 = remo_word_to_i64(word)) == INT64_MAX;
+        if (cell->i64 == INT64_MIN) *cell = (io_cell){.kind = IO_CELL_F64, .f64 = -INFINITY};
         break;
     case REMO_F64: *cell = (io_cell){.kind = IO_CELL_F64, .f64 = remo_word_to_f64(word)}; break;
     case REMO_BOOL: *cell = (io_cell){.kind = IO_CELL_BOOL, .boolean = remo_word_to_bool(word)}; break;

@@ -44,7 +44,9 @@ static bool parse_number(remo_type type, const char *text, remo_value *value) {
         return end != text && !*end && !isnan(value->f64) && !(errno == ERANGE && isinf(value->f64));
     }
     if (type == REMO_I64) {
-        value->i64 = top ? INT64_MAX : strtoll(text, &end, 10);
+        bool bottom = strcmp(text, "-inf") == 0;
+        value->i64 = top ? INT64_MAX : bottom ? INT64_MIN : strtoll(text, &end, 10);
+        top |= bottom;
     } else {
         uint64_t most = type == REMO_U32 ? UINT32_MAX : UINT64_MAX, number = top ? most : strtoull(text, &end, 10);
         if (strchr(text, '-') || number > most) return false;

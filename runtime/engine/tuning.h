@@ -15,7 +15,7 @@ enum {
 
     ENGINE_UNGRANTED_BLOCKS = 2,  /* read and waiting for their turn, per input */
     ENGINE_BLOCKS_AHEAD_BUSY = 3, /* routed and not yet applied; few, so that they are still in the cache */
-    ENGINE_BLOCKS_AHEAD_IDLE = 32,
+    ENGINE_BLOCKS_AHEAD_IDLE = 12,
     ENGINE_ROUTE_EVENTS = 4096, /* in one step */
 
     ENGINE_HUB_SAMPLE = 32,     /* one edge in so many is counted */

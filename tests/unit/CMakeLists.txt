@@ -1,0 +1,7 @@
+remo_add_cmocka_test(test_base SOURCES test_base.c LIBRARIES remo_base)
+remo_add_cmocka_test(test_net SOURCES test_net.c LIBRARIES remo_net)
+remo_add_cmocka_test(test_map SOURCES test_map.c LIBRARIES remo_graph)
+remo_add_cmocka_test(test_placement SOURCES test_placement.c LIBRARIES remo_graph)
+remo_add_cmocka_test(test_names SOURCES test_names.c LIBRARIES remo_graph)
+remo_add_cmocka_test(test_program SOURCES test_program.c LIBRARIES remo_sim)
+remo_add_cmocka_test(test_verify SOURCES test_verify.c LIBRARIES remo_sim)
