@@ -16,6 +16,9 @@ typedef struct {
 #define IO_EDGE_ROLES ((io_roles){{IO_NO_COLUMN, 0, 1, 2, 3}})
 #define IO_EVENT_ROLES ((io_roles){{0, 1, 2, 3, 4}})
 
+#define IO_ADD_WORDS "+ 1 a add insert +1"
+#define IO_REMOVE_WORDS "- 0 -1 d delete del remove"
+
 /* The value of --columns. */
 typedef struct {
     bool by_position, by_name;

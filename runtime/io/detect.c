@@ -27,7 +27,7 @@ static io_verdict offer(io_head *head, const io_format *format) {
 }
 
 io_verdict io_detect(io_head *head, const io_format *forced, bool is_binary) {
-    if (!is_binary && !strncmp(head->start.at, "\xef\xbb\xbf", 3)) head->start.at += 3;
+    if (!is_binary && !strncmp(head->start.at, IO_BYTE_ORDER_MARK, 3)) head->start.at += 3;
     head->forced = forced;
     if (forced) return offer(head, forced);
     for (size_t i = 0; i < BASE_COUNT(FORMATS); i++) {

@@ -6,6 +6,8 @@
 
 #include "base/bytes.h"
 
+#define IO_BYTE_ORDER_MARK "\xef\xbb\xbf"
+
 bool io_is_utf8(base_text text);
 
 /* Appends the text as UTF-8. False if it cannot be Western text in Windows-1252. */

@@ -25,6 +25,7 @@ typedef struct {
     char decimal_mark; /* as the first fraction between semicolons has it; otherwise 0 */
     io_roles roles;
     size_t header_fields; /* 0 without a header that names the roles */
+    uint64_t header_hash; /* of that header's line */
     bool roles_assumed;   /* neither a header nor --columns gave them */
     uint64_t edges_in_comment;
 

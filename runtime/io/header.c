@@ -105,6 +105,9 @@ static io_roles named_roles(const io_fields *names, const io_columns *columns) {
 }
 
 io_names io_header_recognise(const io_fields *row, const io_columns *columns) {
+    if (io_text_among(io_fields_get(row, 0).text, "+ -") ||
+        io_text_among(io_fields_get(row, columns->positions.of[IO_OP]).text, IO_ADD_WORDS " " IO_REMOVE_WORDS))
+        return IO_NAMES_UNKNOWN;
     io_roles named = named_roles(row, columns);
     if (named.of[IO_SRC] != IO_NO_COLUMN && named.of[IO_DST] != IO_NO_COLUMN) return IO_NAMES_CERTAIN;
     /* `source target 5` is an edge, but a wide header may have a year among its names. */

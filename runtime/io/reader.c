@@ -41,6 +41,8 @@ void io_reader_read_text(io_reader *reader, io_cursor *cursor, const char *stop,
             io_block_fail(block, reader->line, "the line is longer than the limit of %zu MiB", max_line_bytes >> 20);
             break;
         }
+        /* Files that were joined keep their byte-order marks. */
+        if (io_text_starts(line, IO_BYTE_ORDER_MARK)) line = io_text_after(line, strlen(IO_BYTE_ORDER_MARK));
         bool is_record = format->counts_lines ? !io_line_is_comment(line) : io_line_has_content(line);
         if (!whole || (is_record && !format->read_line(reader, line))) break;
         *cursor = reader->cursor;
@@ -53,8 +55,8 @@ bool io_reader_op(io_reader *reader, base_text text, bool *removes) {
         *removes = false;
         return true;
     }
-    *removes = io_text_among(text, "- 0 -1 d delete del remove");
-    if (*removes || io_text_among(text, "a add insert +1")) return true;
+    *removes = io_text_among(text, IO_REMOVE_WORDS);
+    if (*removes || io_text_among(text, IO_ADD_WORDS)) return true;
     io_reader_reject(reader, "the op `%.*s` is none of + a add 1 (to add) and - d delete 0 -1 (to remove)",
                      IO_EXCERPT(text));
     return false;

@@ -33,7 +33,7 @@ static bool starts_with(base_text probe, const char *magic) {
 }
 
 static bool is_plain_text(base_text probe) {
-    if (starts_with(probe, "\xef\xbb\xbf")) probe = io_text_after(probe, 3);
+    if (starts_with(probe, IO_BYTE_ORDER_MARK)) probe = io_text_after(probe, 3);
     for (size_t i = 0; i < probe.length; i++) {
         unsigned char c = (unsigned char)probe.bytes[i];
         if (c > '~' || (c < ' ' && c != '\t' && !io_is_line_end((char)c))) return false;
@@ -48,8 +48,9 @@ static bool expects_binary(const io_stream *stream) {
 /* A short line on a pipe is not kept waiting for the rest of the probe. */
 static bool holds_short_line(const io_stream *stream) {
     base_text probe = probe_of(stream);
-    if (expects_binary(stream) || probe.length < 4 || memchr(probe.bytes, 0, probe.length)) return false;
-    return memchr(probe.bytes, '\n', probe.length) || memchr(probe.bytes, '\r', probe.length);
+    size_t length = strnlen(probe.bytes, probe.length);
+    if (expects_binary(stream) || length < 4) return false;
+    return memchr(probe.bytes, '\n', length) || memchr(probe.bytes, '\r', length);
 }
 
 static io_packing packing_of(const io_stream *stream) {
@@ -95,7 +96,8 @@ static io_content content_of(const io_stream *stream) {
     if (stream->expectation == IO_NAMED_BINARY) return is_plain_text(probe) ? IO_CONTENT_TEXT : IO_CONTENT_BINARY;
     if (is_utf16(probe, false) || is_utf16(probe, true)) return IO_CONTENT_UTF16;
     bool small_id = probe.length >= WORD_BYTES && !probe.bytes[WORD_BYTES - 1] && !probe.bytes[WORD_BYTES - 2];
-    return stream->expectation == IO_EXPECT_ANY && small_id ? IO_CONTENT_BINARY : IO_CONTENT_TEXT;
+    return stream->expectation == IO_EXPECT_ANY && small_id && !holds_short_line(stream) ? IO_CONTENT_BINARY
+                                                                                         : IO_CONTENT_TEXT;
 }
 
 /* IO_FLOW_FULL once the content is known. */

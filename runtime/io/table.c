@@ -1,6 +1,8 @@
 /* Reads the rows of a table. */
 #include "io/table.h"
 
+#include "base/hash.h"
+
 static bool split_row(io_reader *reader, base_text line, bool *unfinished) {
     const io_layout *layout = &reader->layout;
     char separator = layout->separator;
@@ -42,7 +44,8 @@ static bool check_shape(io_reader *reader, base_text line, const io_roles *roles
     }
     if (reader->options->header != IO_HEADER_ABSENT &&
         io_header_may_name_source(io_fields_get(fields, roles->of[IO_SRC]).text) &&
-        io_header_recognise(fields, &reader->columns) == IO_NAMES_CERTAIN) {
+        (layout->header_fields ? base_hash_bytes(line.bytes, line.length) == layout->header_hash
+                               : io_header_recognise(fields, &reader->columns) == IO_NAMES_CERTAIN)) {
         io_reader_reject(reader, "`%.*s` looks like a header%s", IO_EXCERPT(line),
                          layout->header_fields
                              ? " again; --skip-bad passes over it"

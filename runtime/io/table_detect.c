@@ -5,6 +5,7 @@
  *   LHR,JFK,410             the first row, which settles whatever a header does not */
 #include "io/table.h"
 
+#include "base/hash.h"
 #include "io/number.h"
 
 enum { MAX_TITLE_ROWS = 24, SAMPLE_ROWS = 8 };
@@ -87,8 +88,7 @@ static bool could_be_edge(const row *above, const row *header, io_names names) {
 }
 
 /* Looks for a row of known names, with nothing above it that could be an edge of the same table. */
-static void find_known_header(table *t) {
-    bool insisted = t->head->reader->options->header == IO_HEADER_PRESENT || t->columns->by_name;
+static void find_known_header(table *t, bool insisted) {
     row above[MAX_TITLE_ROWS], r = {.after = t->start};
     for (size_t count = 0; count < MAX_TITLE_ROWS && next_row(t, r.after, 0, &r); above[count++] = r) {
         io_names names = io_header_recognise(t->fields, t->columns);
@@ -113,6 +113,25 @@ static bool find_first_row(table *t, io_cursor cursor, char separator, row *firs
     t->fields->list.count = 0;
     *first = (row){.separator = (char)(separator ? separator : t->declared ? t->declared : IO_BLANKS)};
     return false;
+}
+
+/* The last comment above the first row may be a header, as in `# src dst time`. It is taken for one if a header is
+ * insisted on, or if it says that the third column is no weight. */
+static void find_commented_header(table *t, bool insisted) {
+    row last = {0}, r = {.after = t->start}, first;
+    while (r.before = r.after, io_head_line(t->head, &r.after, &r.line) && !io_line_has_content(r.line)) {
+        r.number = r.after.lines;
+        if (io_line_is_comment(r.line)) last = r;
+    }
+    if (!last.number || memchr(last.line.bytes, '"', last.line.length) || !next_row(t, last.after, 0, &first)) return;
+    last.line = io_text_after(last.line, strspn(last.line.bytes, "#% \t"));
+    split(t, &last, first.separator, t->names);
+    if (last.count != first.count || io_header_recognise(t->names, t->columns) == IO_NAMES_UNKNOWN) return;
+    io_roles roles;
+    base_error unused;
+    if (insisted || (!io_header_roles(t->names, t->fields, t->columns, false, &roles, &unused) &&
+                     roles.of[IO_SRC] == 0 && roles.of[IO_DST] == 1 && roles.of[IO_TIME] == 2))
+        take_header(t, last, true);
 }
 
 static bool is_word(base_text text) {
@@ -144,7 +163,7 @@ static io_verdict weigh_unknown_header(table *t) {
         take_header(t, t->first, false);
         return IO_ACCEPTED;
     }
-    bool doubtful = rows > 0 && (third_numeric || (ends_numeric && (rows > 1 || t->first.separator != IO_BLANKS)));
+    bool doubtful = (third_numeric || ends_numeric) && rows >= (t->first.separator == IO_BLANKS ? 2 : 1);
     if (!doubtful) return IO_ACCEPTED;
     return io_head_refuse(t->head, t->first.number,
                           "`%.*s` has words where the rows below have numbers; say --header to skip it, or --no-header "
@@ -317,15 +336,18 @@ static void read_hints(table *t) {
 
 static io_verdict find_header(table *t) {
     io_header option = t->head->reader->options->header;
-    if (option != IO_HEADER_ABSENT) find_known_header(t);
+    bool insisted = option == IO_HEADER_PRESENT || t->columns->by_name;
+    if (option == IO_HEADER_ABSENT) return IO_ACCEPTED;
+    find_known_header(t, insisted);
+    if (!t->has_header) find_commented_header(t, insisted);
     if (t->has_header) return IO_ACCEPTED;
-    if (option == IO_HEADER_PRESENT || t->columns->by_name) {
+    if (insisted) {
         if (t->head->starved) return IO_UNDECIDED;
         row header;
         if (next_row(t, t->start, 0, &header)) take_header(t, header, t->columns->by_name);
         return IO_ACCEPTED;
     }
-    if (option == IO_HEADER_ABSENT || !find_first_row(t, t->start, 0, &t->first)) return IO_ACCEPTED;
+    if (!find_first_row(t, t->start, 0, &t->first)) return IO_ACCEPTED;
     return weigh_unknown_header(t);
 }
 
@@ -350,7 +372,10 @@ io_verdict io_table_detect(io_head *head) {
     layout->roles = t.columns->positions;
     if (!t.columns->by_position) verdict = by_names ? take_named_roles(&t) : assume_roles(&t);
     if (verdict != IO_ACCEPTED) return verdict;
-    if (by_names) layout->header_fields = header_width(&t);
+    if (by_names) {
+        layout->header_fields = header_width(&t);
+        layout->header_hash = base_hash_bytes(t.header.line.bytes, t.header.line.length);
+    }
     describe(&t, by_names);
     bool needs_weights = reader->options->needs_weights;
     if (needs_weights && layout->separator == ';' && layout->roles.of[IO_WEIGHT] != IO_NO_COLUMN)

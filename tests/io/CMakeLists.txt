@@ -11,6 +11,7 @@ target_link_libraries(io_cases PUBLIC io_transcript PkgConfig::CMOCKA PRIVATE Pk
 foreach(topic table formats live agreement output)
     remo_add_cmocka_test(io_${topic} SOURCES test_${topic}.c LIBRARIES io_cases)
 endforeach()
+remo_add_pytest(io_files test_files.py)
 
 # Needs clang, and REMO_SANITIZE to see memory errors. Without the option it is only compiled, to keep it current.
 option(REMO_FUZZ "Build the libFuzzer targets" OFF)

@@ -150,6 +150,7 @@ TEST(binary_pairs_with_weights) {
 
 TEST(encodings) {
     READS("\xef\xbb\xbfsource,target\n1,é\n", "+ 1 é", .weights = true);
+    READS("1 2\n\xef\xbb\xbf# joined\n\xef\xbb\xbf\x33 4\n", "+ 1 2; + 3 4", .weights = true);
     READS("Jos\xe9,\x80 5\n", "+ José € 5", .says = "Windows-1252");
     check_case((input_case){BYTES("\xff\xfe\x61\0 \0\x3d\xd8\0\xde\r\0\n\0"), .events = "+ a 😀", .says = "UTF-16"});
     check_case((input_case){BYTES("\xfe\xff\0\x61\0 \0\xe9"), .events = "+ a é"});

@@ -130,6 +130,19 @@ TEST(known_headers) {
     REFUSES("source,target\na,b\nsource,target\n", 3, "header again", .weights = true);
 }
 
+TEST(events_and_edges_that_resemble_headers) {
+    READS("+ u v\n+ source target\n+ a b weight\n", "+ u v; + source target; + a b", .weights = false);
+    READS("a u v\nd from to\n", "+ u v; - from to", .columns = "op,src,dst");
+    READS("source,target\nfrom,to\n", "+ from to", .weights = false);
+}
+
+TEST(a_header_in_a_comment) {
+    READS("# log\n# src dst time\n1 2 5\n", "+ 1 2", .weights = true, .says = "header on line 2");
+    READS("% \n1,2\n# a, \n", "+ 1 2", .weights = true);
+    READS("# src dst km\n1 2 5\n", "+ 1 2 5", .weights = true);
+    READS("# target,source\n1,2\n", "+ 2 1", .header = IO_HEADER_PRESENT);
+}
+
 TEST(columns_by_name) {
     READS("Payer,Sum,Payee\na,5,b\n", "+ a b 5", .columns = "src=payer,dst=Payee,weight=Sum", .weights = true);
     READS("A,B,Weight\nx,y,5\n", "+ y x 5", .columns = "src=B,dst=A", .weights = true);
@@ -221,6 +234,8 @@ int main(void) {
         cmocka_unit_test(columns_by_position),
         cmocka_unit_test(wrong_options),
         cmocka_unit_test(known_headers),
+        cmocka_unit_test(events_and_edges_that_resemble_headers),
+        cmocka_unit_test(a_header_in_a_comment),
         cmocka_unit_test(columns_by_name),
         cmocka_unit_test(titles_and_unknown_headers),
         cmocka_unit_test(quotes),
