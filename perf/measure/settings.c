@@ -12,7 +12,20 @@ const char *const PERF_LAUNCHER_PLACEHOLDERS[] = {"{ranks}", NULL};
 const char *const PERF_OUTSIDE_PLACEHOLDERS[] = {"{file}", "{algorithm}", "{source}", "{settle}", "{first}", NULL};
 const char *const PERF_RUN_PLACEHOLDERS[] = {"{source}", NULL};
 
-enum { FORMAT = 256, COLUMNS, DIRECTED, SOURCE, WEAK, RATES, RATE_MS, SNAPSHOTS, NO_RECOMPUTE };
+enum {
+    FORMAT = 256,
+    COLUMNS,
+    HEADER,
+    NO_HEADER,
+    SKIP_BAD,
+    DIRECTED,
+    SOURCE,
+    WEAK,
+    RATES,
+    RATE_MS,
+    SNAPSHOTS,
+    NO_RECOMPUTE
+};
 enum { ROWS = NO_RECOMPUTE + 1, TENFOLD_REPEATS };
 enum { SINGLE = TENFOLD_REPEATS + 1, SETTLE, SEED, OUTSIDE, LAUNCHER, REMO, TIMEOUT, WORK };
 enum { PLAIN_WORD = 1, MILLION = 1000000, BILLION = 1000000000 };
@@ -22,6 +35,9 @@ static const struct option OPTIONS[] = {{"algorithms", required_argument, NULL, 
                                         {"file", required_argument, NULL, 'f'},
                                         {"format", required_argument, NULL, FORMAT},
                                         {"columns", required_argument, NULL, COLUMNS},
+                                        {"header", no_argument, NULL, HEADER},
+                                        {"no-header", no_argument, NULL, NO_HEADER},
+                                        {"skip-bad", no_argument, NULL, SKIP_BAD},
                                         {"directed", no_argument, NULL, DIRECTED},
                                         {"source", required_argument, NULL, SOURCE},
                                         {"ranks", required_argument, NULL, 'n'},
@@ -135,8 +151,11 @@ static remo_status take_option(perf_settings *settings, int code, char **argv, b
     case LAUNCHER: return take_launcher(settings, error);
     case 'a': perf_words_add_list(&settings->algorithms, optarg); break;
     case ROWS: perf_words_add_list(&settings->rows, optarg); break;
-    case FORMAT: settings->format = optarg; break;
-    case COLUMNS: settings->columns = optarg; break;
+    case FORMAT: settings->reading.format = optarg; break;
+    case COLUMNS: settings->reading.columns = optarg; break;
+    case HEADER: settings->reading.header = IO_HEADER_PRESENT; break;
+    case NO_HEADER: settings->reading.header = IO_HEADER_ABSENT; break;
+    case SKIP_BAD: settings->reading.skip_bad = true; break;
     case DIRECTED: settings->directed = true; break;
     case SOURCE: settings->source = optarg; break;
     case WEAK: settings->weak = true; break;
@@ -161,8 +180,10 @@ static remo_status take_option(perf_settings *settings, int code, char **argv, b
 
 /* An option that would be ignored is refused, since the figures would not be the ones meant. */
 static const char *conflict_in(const perf_settings *settings) {
-    if (!settings->files.count && (settings->format || settings->columns || settings->directed || settings->source))
-        return "--format, --columns, --directed and --source describe a --file";
+    const io_options *reading = &settings->reading;
+    bool how_to_read = reading->format || reading->columns || reading->header || reading->skip_bad;
+    if (!settings->files.count && (how_to_read || settings->directed || settings->source))
+        return "--source, --directed and the options on how to read go with --file";
     if (perf_words_hold(&settings->algorithms, "")) return "--algorithms holds an empty name";
     if (settings->rate_milliseconds && !settings->rates.count) return "--rate-ms goes with --rates";
     if (!settings->targets)
@@ -217,6 +238,7 @@ remo_status perf_settings_read(int argc, char **argv, perf_settings *settings, b
     for (int i = optind; i < argc; i++) perf_words_add(&settings->run_options, argv[i]);
     const char *conflict = conflict_in(settings);
     if (conflict) return base_fail(error, REMO_WRONG_CALL, "%s", conflict);
+    if (io_options_check(&settings->reading, error)) return REMO_WRONG_CALL;
     fill_defaults(settings);
     return settings->remo ? REMO_OK : find_remo(settings, error);
 }

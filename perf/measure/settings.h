@@ -4,6 +4,7 @@
 
 #include <stdint.h>
 
+#include "io/source.h"
 #include "perf/measure/words.h"
 
 typedef BASE_VECTOR(uint64_t) perf_numbers;
@@ -27,7 +28,8 @@ typedef struct {
     uint64_t single_events, rate_milliseconds, snapshots;
 
     uint64_t repeats, settle, seed, timeout_seconds;
-    const char *source, *format, *columns;
+    const char *source;
+    io_options reading;
     bool directed;
     perf_words launcher, run_options;
     bool own_launcher; /* the user's, which also starts single ranks */

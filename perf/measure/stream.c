@@ -145,24 +145,22 @@ static remo_status write_renumbered(perf_stream *stream, const baseline_log *log
     }
     stream->first = edge_events - edge_events / 10;
     stream->directed = log->directed;
-    stream->reading.format = stream->reading.columns = NULL;
+    stream->reading = (io_options){.needs_weights = stream->recipe.weighted};
     free(stream->whole);
     return write_parts(stream, &(supply){.log = log, .encoding.format = GEN_WBIN}, stem, error);
 }
 
 remo_status perf_stream_write(perf_stream *stream, const perf_settings *settings, const char *stem, base_error *error) {
+    if (stream->recipe.workload == PERF_FILE) stream->reading = settings->reading;
     stream->reading.needs_weights = stream->recipe.weighted;
     if (stream->recipe.workload != PERF_FILE) return write_generated(stream, settings->seed, stem, error);
     stream->whole = base_format("%s", stream->recipe.file);
     stream->source = settings->source ? base_format("%s", settings->source) : NULL;
-    stream->reading.format = settings->format;
-    stream->reading.columns = settings->columns;
     stream->directed = settings->directed;
-    remo_status status = io_options_check(&stream->reading, error);
-    if (status || !stream->recipe.most_timed) return status;
+    if (!stream->recipe.most_timed) return REMO_OK;
 
     baseline_log log = {0};
-    status = perf_stream_load(stream, &log, error);
+    remo_status status = perf_stream_load(stream, &log, error);
     if (!status) status = write_renumbered(stream, &log, stem, error);
     baseline_log_free(&log);
     return status;

@@ -39,6 +39,15 @@ static void add_sources(const job *run, perf_words *command) {
     free(list);
 }
 
+static void add_reading(const perf_stream *stream, perf_words *command) {
+    add_option(command, "--format", stream->reading.format);
+    add_option(command, "--columns", stream->reading.columns);
+    if (stream->reading.header == IO_HEADER_PRESENT) perf_words_add(command, "--header");
+    if (stream->reading.header == IO_HEADER_ABSENT) perf_words_add(command, "--no-header");
+    if (stream->reading.skip_bad) perf_words_add(command, "--skip-bad");
+    if (stream->directed) perf_words_add(command, "--directed");
+}
+
 /* All but the inputs and outputs. */
 static perf_words command_for(const job *run) {
     const perf_settings *settings = run->trial->settings;
@@ -52,9 +61,7 @@ static perf_words command_for(const job *run) {
     add_option(&command, "run", run->measured->algorithm);
     perf_words_add(&command, "--quiet");
     add_sources(run, &command);
-    add_option(&command, "--format", run->stream->reading.format);
-    add_option(&command, "--columns", run->stream->reading.columns);
-    if (run->stream->directed) perf_words_add(&command, "--directed");
+    add_reading(run->stream, &command);
     add_count(&command, "--settle-every", perf_case_settle(run->measured, settings));
     add_count(&command, "--settle-from", run->stream->first);
     perf_template_fill(&settings->run_options, PERF_RUN_PLACEHOLDERS, (const char *[]){run->stream->sources.items[0]},

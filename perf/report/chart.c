@@ -112,18 +112,42 @@ static report_chart target_chart(const perf_plan *plan) {
     return chart;
 }
 
-static bool compares_something(const report_chart *chart) {
-    if (!chart->x_title) return chart->series.count > (chart->rule ? 0 : 1);
-    for (size_t i = 0; i < chart->series.count; i++)
-        if (chart->series.items[i].points.count > 1) return true;
-    return false;
+static void series_free(report_series *series) {
+    free(series->label);
+    free(series->points.items);
+}
+
+/* Drops lines of one point, and tells whether what is left compares anything. */
+static bool prune(report_chart *chart) {
+    size_t kept = 0;
+    for (size_t i = 0; i < chart->series.count; i++) {
+        if (chart->x_title && chart->series.items[i].points.count < 2)
+            series_free(&chart->series.items[i]);
+        else
+            chart->series.items[kept++] = chart->series.items[i];
+    }
+    chart->series.count = kept;
+    return kept > (chart->x_title || chart->rule ? 0 : 1);
+}
+
+/* Whether no earlier case has its algorithm. */
+static bool opens_algorithm(const perf_plan *plan, size_t index) {
+    for (size_t i = 0; i < index; i++)
+        if (!strcmp(plan->cases.items[i]->algorithm, plan->cases.items[index]->algorithm)) return false;
+    return true;
+}
+
+static void add_algorithm(report_charts *charts, const perf_plan *plan, const chart_kind *kind, const char *algorithm) {
+    for (size_t i = 0; i < plan->cases.count; i++) {
+        const perf_case *measured = plan->cases.items[i];
+        if (strcmp(measured->algorithm, algorithm) != 0 || !belongs(kind, measured)) continue;
+        report_chart *chart = chart_for(charts, kind, measured, file_number_of(plan, measured));
+        add_point(series_for(chart, kind, measured), kind, measured);
+    }
 }
 
 static void chart_free(report_chart *chart) {
-    for (size_t i = 0; i < chart->series.count; i++) {
-        free(chart->series.items[i].label);
-        free(chart->series.items[i].points.items);
-    }
+    for (size_t i = 0; i < chart->series.count; i++) series_free(&chart->series.items[i]);
     free(chart->series.items);
     free(chart->title);
     free(chart->file_name);
@@ -133,15 +157,11 @@ report_charts report_charts_of(const perf_plan *plan) {
     report_charts charts = {0};
     BASE_PUSH(charts, target_chart(plan));
     for (const chart_kind *kind = KINDS; kind < KINDS + BASE_COUNT(KINDS); kind++)
-        for (size_t i = 0; i < plan->cases.count; i++) {
-            const perf_case *measured = plan->cases.items[i];
-            if (!belongs(kind, measured)) continue;
-            report_chart *chart = chart_for(&charts, kind, measured, file_number_of(plan, measured));
-            add_point(series_for(chart, kind, measured), kind, measured);
-        }
+        for (size_t i = 0; i < plan->cases.count; i++)
+            if (opens_algorithm(plan, i)) add_algorithm(&charts, plan, kind, plan->cases.items[i]->algorithm);
     size_t kept = 0;
     for (size_t i = 0; i < charts.count; i++) {
-        if (compares_something(&charts.items[i]))
+        if (prune(&charts.items[i]))
             charts.items[kept++] = charts.items[i];
         else
             chart_free(&charts.items[i]);

@@ -2,7 +2,7 @@
 
 #include "perf/report/label.h"
 
-enum { WIDTH = 560, MARGIN = 16, TOP = 44, BOTTOM = 48, ROW = 21, BAR = 14, LETTER_TENTHS = 68, LONGEST_LABEL = 56 };
+enum { WIDTH = 560, MARGIN = 16, TOP = 44, BOTTOM = 48, ROW = 21, BAR = 14, LETTER_TENTHS = 63, LONGEST_LABEL = 56 };
 enum { LINES_HEIGHT = 320, LINES_LEFT = 70, NARROWEST_PLOT = 380, VALUE_ROOM = 44, TICK_ROOM = 36 };
 
 #define INK "#1f2933"
@@ -23,7 +23,7 @@ typedef struct {
 } axis;
 
 static double place(const axis *scale, double value) {
-    double share = scale->step ? value / scale->most
+    double share = scale->step ? fmin(1, value / scale->most)
                                : log(fmax(value, scale->least) / scale->least) / log(scale->most / scale->least);
     return scale->from + share * (scale->to - scale->from);
 }
@@ -36,6 +36,8 @@ static axis value_axis(const report_chart *chart, double from, double to) {
             most = fmax(most, chart->series.items[i].points.items[k].y.most);
         }
     if (!(most > 0)) most = 1;
+    /* One bar far past the rule would squeeze the others, so it is cut short. Its number tells the rest. */
+    if (chart->rule) most = fmin(most, 3 * chart->rule);
     if (chart->logarithmic && least > 0)
         return (axis){pow(10, floor(log10(least))), pow(10, floor(log10(most)) + 1), 0, from, to};
     double decade = pow(10, floor(log10(most / 6))), rough = most / 6 / decade;

@@ -1,3 +1,5 @@
-remo_add_cmocka_test(test_perf_gen SOURCES test_gen.c LIBRARIES remo_gen)
-remo_add_cmocka_test(test_perf_baseline SOURCES test_baseline.c LIBRARIES remo_measure)
-remo_add_cmocka_test(test_perf_figures SOURCES test_figures.c LIBRARIES remo_report)
+remo_add_cmocka_test(perf_gen SOURCES test_gen.c LIBRARIES remo_gen)
+remo_add_cmocka_test(perf_baseline SOURCES test_baseline.c LIBRARIES remo_measure)
+remo_add_cmocka_test(perf_figures SOURCES test_figures.c LIBRARIES remo_report)
+remo_add_pytest(perf_gen_command test_gen.py)
+remo_add_pytest(perf_harness test_perf.py)

@@ -1,0 +1,58 @@
+"""`remo gen` as its users call it."""
+
+import math
+import struct
+from collections import Counter
+
+import pytest
+from programs import call
+
+
+def gen(*arguments):
+    done = call("remo", "gen", *arguments)
+    assert done.returncode == 0, done.stderr
+    return done
+
+
+def test_formats_hold_the_same_stream(tmp_path):
+    options = ["rmat", "--scale", 6, "--seed", 5]
+    done = gen(*options)
+    pairs = [tuple(map(int, line.split())) for line in done.stdout.splitlines()]
+    assert len(pairs) == 16 * 64
+    hub, degree = Counter(end for pair in pairs for end in pair).most_common(1)[0]
+    assert f"vertex {hub} has the highest degree ({degree}," in done.stderr
+
+    gen(*options, "-o", tmp_path / "g.bin")
+    assert list(struct.iter_unpack("<QQ", (tmp_path / "g.bin").read_bytes())) == pairs
+
+    options += ["--weights", "--removals", "mixed"]
+    gen(*options, "-o", tmp_path / "g.wbin")
+    records = struct.iter_unpack("<QQd", (tmp_path / "g.wbin").read_bytes())
+    lines = [f"- {u} {v}" if math.isnan(weight) else f"+ {u} {v} {weight:g}" for u, v, weight in records]
+    assert lines == gen(*options).stdout.splitlines()
+
+
+def test_sizes():
+    assert gen("grid", "--width", 2, "--height", 2).stdout == "0 1\n0 2\n1 3\n2 3\n"
+    assert gen("star", "--vertices", 3).stdout == "0 1\n0 2\n"
+    assert gen("uniform", "--vertices", 10, "--edges", "2k").stdout.count("\n") == 2000
+
+
+@pytest.mark.parametrize(
+    "arguments, complaint",
+    [
+        ([], "name a shape"),
+        (["ring"], "rmat, uniform, grid, path or star, not 'ring'"),
+        (["rmat", "--scale", "-3"], "--scale takes a whole number"),
+        (["rmat", "--scale"], "--scale needs a value"),
+        (["rmat", "--sclae", "3"], "unknown option '--sclae'"),
+        (["rmat", "--quadrants", "0.6,0.3,0.3"], "sum to at most 1"),
+        (["path", "--edges", "5"], "only rmat and uniform"),
+        (["rmat", "--weights", "-o", "g.bin"], "use .wbin or text"),
+    ],
+)
+def test_wrong_calls(tmp_path, arguments, complaint):
+    done = call("remo", "gen", *arguments, cwd=tmp_path)
+    assert (done.returncode, done.stdout) == (2, "")
+    assert complaint in done.stderr
+    assert not list(tmp_path.iterdir())

@@ -1,0 +1,192 @@
+"""remo-perf from end to end, on streams too small for any figure to matter."""
+
+import json
+import shlex
+import subprocess
+from xml.etree import ElementTree
+
+import pytest
+from programs import BIN, ROOT, call, environment
+
+TINY = ["--scales", 7, "--settle", 500]
+
+
+def perf(folder, *arguments, status=0):
+    done = call("remo-perf", "--quiet", "--work", folder, "-o", folder / "out", *arguments, cwd=folder)
+    assert done.returncode == status, done.stdout + done.stderr
+    assert "Sanitizer" not in done.stderr  # which exits with 1, as a wrong answer does
+    assert not list(folder.glob("remo-perf-*"))
+    return done, json.loads((folder / "out" / "results.json").read_text())
+
+
+def cases(results, **fields):
+    return [case for case in results["cases"] if fields.items() <= case.items()]
+
+
+def script(path, body):
+    path.write_text("#!/usr/bin/python3\nimport json, os, subprocess, sys, time\n" + body)
+    path.chmod(0o755)
+    return path
+
+
+def outside(folder, name, body, placeholders="{file} {algorithm} {source} {settle} {first}"):
+    return ["--outside", f"{name}={shlex.quote(str(script(folder / name, body)))} {placeholders}"]
+
+
+def test_sweep(tmp_path):
+    done, results = perf(tmp_path, *TINY, "-a", "none,sssp", "-w", "rmat", "-n", "1,2", "--weak", "-r", 2)
+    measured = {(case["algorithm"], case["ranks"], case["events"], case["check"]) for case in results["cases"]}
+    assert measured == {
+        (algorithm, ranks, events, check if ranks else "unchecked")
+        for algorithm, check in [("none", "totals"), ("sssp", "every vertex")]
+        for ranks, events in [(None, 2048), (1, 2048), (2, 2048), (2, 4096)]
+    }
+    for case in cases(results, ranks=2):
+        for name in "events_per_second", "bytes_per_edge", "messages_per_event", "imbalance":
+            metric = case["metrics"][name]
+            assert len(metric["samples"]) == 2 and 0 < metric["least"] <= metric["median"] <= metric["most"]
+    assert "remo, 2 ranks" in done.stdout
+    page = (tmp_path / "out" / "report.html").read_text()
+    for plot in "throughput", "strong", "weak", "memory":
+        picture = (tmp_path / "out" / f"{plot}-rmat-7.svg").read_text()
+        assert ElementTree.fromstring(picture).tag.endswith("svg") and picture in page
+
+
+def test_every_workload_and_baseline_agrees_with_the_engine(tmp_path):
+    options = ["-a", "bfs,widest,cc,reach", "-w", "text,mixed,stinger,grid,star", "-n", 1, "-r", 1, "--no-recompute"]
+    _, results = perf(tmp_path, *TINY, *options)
+    assert len(cases(results, check="every vertex")) == 20
+    assert {case["timed_events"] for case in cases(results, workload="mixed")} == {2 * 204}
+
+
+def test_latency_and_snapshots(tmp_path):
+    paces = ["--single", 50, "--rates", "2k", "--rate-ms", 50, "--snapshots", 2]
+    _, results = perf(tmp_path, *TINY, "-a", "bfs", "-w", "mixed", "-n", "1,2", "-r", 1, "--no-recompute", *paces)
+    assert len(cases(results, check="every vertex")) == 8
+    for pace, events in ("single", 50), ("offered", 100):
+        for case in cases(results, pace=pace):
+            p50, p99, p999 = (case["metrics"][f"latency_{name}_us"]["median"] for name in ("p50", "p99", "p999"))
+            assert case["timed_events"] == events and 0 < p50 <= p99 <= p999
+    assert all("snapshot_seconds" in case["metrics"] for case in cases(results, pace="snapshots"))
+
+
+def test_a_wrong_answer_voids_the_case(tmp_path):
+    liar = script(
+        tmp_path / "liar",
+        f"""
+subprocess.run([{str(BIN / "remo")!r}, *sys.argv[1:]], check=True)
+if os.path.exists("ran-before"):
+    path = sys.argv[sys.argv.index("-o") + 1]
+    text = open(path).read()
+    open(path, "w").write(text.replace("\\t2\\n", "\\t3\\n", 1))
+open("ran-before", "w")
+""",
+    )
+    done, results = perf(tmp_path, *TINY, "-a", "bfs", "-w", "rmat", "-n", 1, "--remo", liar, status=1)
+    (case,) = cases(results, system="remo")
+    assert (case["check"], case["metrics"]) == ("wrong", {})
+    assert "has 3, but should have 2" in case["note"] and case["note"] in done.stdout
+    assert "1 gave a wrong answer" in done.stderr
+
+
+def test_own_file_and_program_with_awkward_names(tmp_path):
+    name = "<b>$(touch x) 'a&b' {source}.txt"
+    (tmp_path / name).write_text("p q\n" + "".join(f"v{i} v{i + 1}\n" for i in range(40)))
+    (tmp_path / "mine.remo").write_text((ROOT / "lib" / "bfs.remo").read_text())
+    reply = 'print(json.dumps({"events_per_second": 5, "reached": 34 if os.path.exists(sys.argv[1]) else 0}))'
+    options = ["-f", name, "--header", "--directed", "--source", "v7", "-n", 1, "-r", 1, "--single", 4]
+    _, results = perf(tmp_path, *options, "-a", "bfs", *outside(tmp_path, "<i>", reply))
+    assert [case["check"] for case in cases(results, system="remo", workload=name)] == ["every vertex"] * 2
+    assert [case["check"] for case in cases(results, system="<i>")] == ["totals"] * 2
+    page = (tmp_path / "out" / "report.html").read_text()
+    assert "<b>" not in page and "<i>" not in page and not (tmp_path / "x").exists()
+    picture = ElementTree.parse(tmp_path / "out" / "throughput-file-1.svg")
+    assert f"Throughput: {name}" in picture.getroot().itertext()
+
+    _, results = perf(tmp_path, "-f", name, "-a", "mine.remo", "-n", 1, "-r", 1, "--", "-p", "source={source}")
+    assert [case["check"] for case in results["cases"]] == ["--verify"]
+
+
+def test_outside_commands_that_go_wrong(tmp_path):
+    bodies = {
+        "mute": "print('done')",
+        "broken": "sys.exit('out of luck')",
+        "mistaken": 'print(json.dumps({"events_per_second": 5, "level_sum": 1}))',
+        "modest": 'print(json.dumps({"skipped": "too hard"}))',
+        "stuck": "time.sleep(600)",
+    }
+    options = [word for name, body in bodies.items() for word in outside(tmp_path, name, body)]
+    _, results = perf(tmp_path, *TINY, "-a", "bfs", "-w", "rmat", "-n", 1, "--timeout", 2, *options, status=1)
+    for name, check, note in [
+        ("mute", "failed", "no JSON line"),
+        ("broken", "failed", "status 1: out of luck"),
+        ("mistaken", "wrong", "level_sum is 1,"),
+        ("modest", "skipped", "too hard"),
+        ("stuck", "failed", "ran past --timeout"),
+    ]:
+        (case,) = cases(results, system=name)
+        assert case["check"] == check and note in case["note"]
+
+
+def test_targets(tmp_path):
+    peer = outside(tmp_path, "peer", 'print(json.dumps({"events_per_second": 1e-9, "latency_p99_us": 1e-9}))')
+    _, results = perf(tmp_path, "targets", *TINY, "-r", 1, "--single", 20, *peer)
+    assert len({target["row"] for target in results["targets"]}) == 10
+    for target in results["targets"]:
+        assert (target["verdict"] == "not measured") == ("yardstick" in target["what"])
+        if "peer" in target["what"]:
+            assert target["value"] == pytest.approx(target["terms"][0] / 1e-9)
+            assert target["verdict"] == ("missed" if target["row"] == "latency" else "met")
+    assert [case["events"] for case in cases(results, multiple=10)] == [20480]
+
+
+def test_a_yardstick_gets_only_bfs_on_plain_pairs(tmp_path):
+    reply = 'assert sys.argv[1].endswith(".bin"); print(json.dumps({"events_per_second": 5}))'
+    yardstick = outside(tmp_path, "yardstick", reply, "{file} {source} {settle}")
+    _, results = perf(tmp_path, *TINY, "-a", "bfs,cc", "-w", "rmat,mixed,grid", "-n", 1, "-r", 1, *yardstick)
+    assert [(case["workload"], case["algorithm"]) for case in cases(results, system="yardstick")] == [("rmat", "bfs")]
+
+
+def test_batch_script_through_a_stand_in_for_srun(tmp_path):
+    script(
+        tmp_path / "srun",
+        """
+ranks = sys.argv[3].removeprefix("--ntasks=")
+os.execvp("mpirun", ["mpirun", "-n", ranks, *sys.argv[5:]])
+""",
+    )
+    path = f"{tmp_path}:{environment()['PATH']}"
+    job = {"SLURM_NTASKS": "2", "SLURM_JOB_NUM_NODES": "1", "SLURM_JOB_ID": "7"}
+    wrapper = script(
+        tmp_path / "remo-perf",
+        f"""
+os.environ.pop("SLURM_NTASKS"), os.environ.pop("SLURM_JOB_NUM_NODES"), os.environ.pop("SLURM_JOB_ID")
+os.execv({str(BIN / "remo-perf")!r}, sys.argv)
+""",
+    )
+    variables = environment(PATH=path, REMO_PERF=str(wrapper), SCALE="6", **job)
+    batch = ROOT / "examples" / "slurm" / "scaling.sbatch"
+    subprocess.run([batch, "-r", "1", "-q"], env=variables, cwd=tmp_path, check=True, timeout=120)
+    results = json.loads((tmp_path / "remo-scaling-7" / "results.json").read_text())
+    measured = cases(results, algorithm="cc", check="every vertex")
+    assert [(case["ranks"], case["multiple"]) for case in measured] == [(1, 1), (2, 1), (2, 2)]
+
+
+@pytest.mark.parametrize(
+    "arguments, complaint",
+    [
+        (["--ranks", "1,0"], "--ranks takes a whole number"),
+        (["-w", "roads"], "not 'roads'"),
+        (["targets", "--rows", "fast"], "not 'fast'"),
+        (["targets", "-a", "bfs"], "choose among it with --rows"),
+        (["--outside", "x=./x {flie}"], "unknown placeholder {flie}"),
+        (["--outside", "x='./x {file}"], "a quote is not closed"),
+        (["--launcher", "srun"], "must use {ranks}"),
+        (["edges.txt"], "with --file"),
+    ],
+)
+def test_wrong_calls(tmp_path, arguments, complaint):
+    done = call("remo-perf", *arguments, cwd=tmp_path)
+    assert (done.returncode, done.stdout) == (2, "")
+    assert complaint in done.stderr
+    assert not list(tmp_path.iterdir())
