@@ -47,6 +47,7 @@ remo_status remo_job_feed_sized(remo_job *job, const remo_event *events, size_t 
     if (api_enter(job)) return job->error.status;
     if (event_size != sizeof *events)
         return base_fail(&job->error, REMO_WRONG_CALL, "this program was built for a later version of Remo");
+    if (count && !events) return base_fail(&job->error, REMO_WRONG_CALL, "the events are NULL");
     base_error cause;
     for (size_t i = 0; i < count; i++)
         if (check(job, &events[i], &cause))

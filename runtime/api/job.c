@@ -1,11 +1,15 @@
 /* A job's life: start, gatherings, finish. */
+#include <inttypes.h>
+#include <stdio.h>
 #include <unistd.h>
 
 #include "api/state.h"
+#include "base/hash.h"
 #include "cli/start.h"
 #include "cli/summary.h"
 #include "engine/host.h"
 #include "engine/pace.h"
+#include "net/agree.h"
 #include "net/start.h"
 
 remo_status api_enter(remo_job *job) {
@@ -21,7 +25,7 @@ remo_status api_enter(remo_job *job) {
 remo_status api_step_until(remo_job *job, bool (*done)(engine_rank *)) {
     engine_pace pace = {0};
     while (!engine_finished(job->engine) && !(done && done(job->engine))) engine_step_or_rest(job->engine, &pace);
-    if (!engine_finished(job->engine)) return REMO_OK;
+    if (!engine_finished(job->engine)) return job->error.status = REMO_OK; /* forgets a callback's wrong call */
     while (job->net->transport->unsent && !job->net->transport->error.status) net_progress(job->net);
     return (job->error = engine_finished(job->engine)->error).status;
 }
@@ -59,12 +63,37 @@ static void read_options(remo_job *job, const remo_job_options *given) {
     if (config->reading.follow)
         base_fail(&job->error, REMO_WRONG_CALL,
                   "with --follow, remo_job_start would never return; feed the events instead");
+    if (config->snapshot_nanoseconds)
+        base_fail(&job->error, REMO_WRONG_CALL, "a job has no thread to watch the clock; call remo_job_snapshot");
     if (!config->output_path) config->output = ENGINE_NO_OUTPUT;
     config->output_descriptor = STDOUT_FILENO;
     config->hosted = true;
     config->keeps_weights = given->keep_weights;
     config->on_alert = given->on_alert ? pass_alert : NULL;
     config->context = job;
+}
+
+static uint64_t fingerprint(const remo_job *job) {
+    const remo_job_options *options = &job->options;
+    base_bytes text = {0};
+    base_bytes_printf(&text, "%d %d %u %s", options->on_alert != NULL, options->keep_weights,
+                      options->module ? options->module->count : 0, options->algorithms ? options->algorithms : "");
+    for (size_t i = 0; i < job->words.count; i++) base_bytes_printf(&text, "\n%s", job->words.items[i]);
+    uint64_t hash = base_hash_bytes(text.items, text.count);
+    free(text.items);
+    return hash;
+}
+
+/* The options decide the layout of messages, so ranks that differ would misread each other. Each rank offers its
+ * fingerprint as an error, because net_agree then hands rank 0's to all. */
+static void compare_options(remo_job *job) {
+    base_error own, first;
+    base_fail(&own, REMO_WRONG_CALL, "%" PRIx64, fingerprint(job));
+    first = own;
+    net_agree(job->net, &first);
+    if (!job->error.status && strcmp(own.message, first.message) != 0)
+        base_fail(&job->error, REMO_WRONG_CALL, "rank %u started the job with other options than rank 0",
+                  job->net->rank);
 }
 
 remo_status remo_job_start(const remo_job_options *options, remo_job **started) {
@@ -74,6 +103,7 @@ remo_status remo_job_start(const remo_job_options *options, remo_job **started) 
         return job->error.status;
     }
     read_options(job, options);
+    compare_options(job);
     if (cli_start_plan(job->net, &job->plan, job->options.module, job->options.algorithms, 0, &job->error))
         return job->error.status;
     job->engine = engine_create(job->net, &job->plan.options.config);
@@ -99,13 +129,16 @@ remo_status remo_job_finish(remo_job *job) {
     if (api_enter(job) || api_flush(job)) return job->error.status;
     engine_host_gather(job->engine, NULL, true);
     api_step_until(job, NULL);
-    cli_summary_write_stats(job->stats, engine_finished(job->engine), job->net->ranks, &job->error);
+    const engine_outcome *outcome = engine_finished(job->engine);
+    for (size_t i = 0; i < outcome->warnings.count; i++)
+        fprintf(stderr, "remo: warning: %s\n", outcome->warnings.items[i]);
+    cli_summary_write_stats(job->stats, outcome, job->net->ranks, &job->error);
     job->stats = NULL;
     return job->error.status;
 }
 
 void remo_job_free(remo_job *job) {
-    if (!job) return;
+    if (!job || job->in_callback) return;
     if (job->engine) {
         base_fail(&job->error, REMO_FAILED, "rank %u freed the job before it had finished", job->net->rank);
         engine_fail(job->engine, &job->error);

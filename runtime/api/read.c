@@ -1,8 +1,11 @@
-/* Rows and edges for the caller. A gathering before stills the graph; one after keeps each rank answering until all
+/* Rows and edges for the caller. The graph is stilled first; a gathering afterwards keeps each rank answering until all
  * have their answers. */
 #include "api/state.h"
 #include "engine/cells.h"
 #include "engine/lookup.h"
+
+/* The events before the first gathering may reveal a hub, whose edges then move; the second one waits for that. */
+static remo_status still(remo_job *job) { return api_gather(job, NULL) ? job->error.status : api_gather(job, NULL); }
 
 static bool is_ready(engine_rank *engine) { return engine_lookup_ready(engine); }
 
@@ -22,7 +25,7 @@ static const remo_row *keep_row(remo_job *job, const io_cell *cells) {
 
 remo_status remo_job_read(remo_job *job, const remo_id *vertex, const remo_row **row) {
     if (row) *row = NULL;
-    if (api_enter(job) || api_gather(job, NULL)) return job->error.status;
+    if (api_enter(job) || still(job)) return job->error.status;
     base_error refusal = {0}; /* reported only at the end, since the other ranks count on this one */
     if (vertex && row && !api_check_id(vertex, &refusal)) {
         io_cell id = cell_of(vertex);
@@ -55,7 +58,7 @@ static void visit_edge(io_id src, io_id dst, double weight, void *context) {
 }
 
 remo_status remo_job_walk_edges(remo_job *job, remo_edge_visitor *visit, void *context) {
-    if (api_enter(job) || api_gather(job, NULL)) return job->error.status;
+    if (api_enter(job) || still(job)) return job->error.status;
     walk walking = {.visit = visit, .context = context};
     for (size_t next = 0; visit && engine_lookup_ask_edges(job->engine, &next);) {
         if (api_step_until(job, is_ready)) return job->error.status;

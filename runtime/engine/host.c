@@ -16,6 +16,7 @@ void engine_host_gather(engine_rank *rank, const char *snapshot_path, bool final
 }
 
 bool engine_host_gathered(const engine_rank *rank) {
+    if (rank->halted || rank->phase == PHASE_OVER) return false; /* the verdict is still to come */
     return !rank->gathering && !engine_report_busy(rank->report) &&
            !(rank->collector && engine_collector_busy(rank->collector)) && net_all_sent(rank->net);
 }

@@ -56,7 +56,7 @@ typedef struct {
     /* Algorithms compiled into this program, usually &remo_module_entry. May be NULL. */
     const remo_module *module;
     /* Options of `remo run`, ending in NULL; may be NULL. Input files among them are read during the start. Results
-     * are written at the finish only with -o. */
+     * are written at the finish only with -o. Refused are --follow and snapshots by the clock. */
     const char *const *arguments;
     /* Called on rank 0, from inside any call, in place of writing --alerts. The alert lasts for the call, in which the
      * job may not be used. */
@@ -66,8 +66,9 @@ typedef struct {
     bool keep_weights;
 } remo_job_options;
 
-/* Collective. `*job` is set even on failure, for its error, and must be freed. The options are copied; the module is
- * borrowed. On several ranks a process can start one job in its life. */
+/* Collective, with the same options on every rank; only `context` may differ. `*job` is set even on failure, for its
+ * error, and must be freed. The options are copied; the module is borrowed. Under a launcher, a process can start one
+ * job in its life. */
 REMO_API remo_status remo_job_start(const remo_job_options *options, remo_job **job);
 
 REMO_API uint32_t remo_job_rank(const remo_job *job);
@@ -98,7 +99,7 @@ REMO_API remo_status remo_job_snapshot(remo_job *job, const char *path);
 typedef void remo_edge_visitor(remo_id src, remo_id dst, double weight, void *context);
 REMO_API remo_status remo_job_walk_edges(remo_job *job, remo_edge_visitor *visit, void *context);
 
-/* Collective. Ends the stream, and does what -o, --stats and --verify ask. */
+/* Collective. Ends the stream, and does what -o, --stats and --verify ask. Warnings go to standard error. */
 REMO_API remo_status remo_job_finish(remo_job *job);
 /* Collective. Freeing a job that has not finished fails it. Takes NULL too. */
 REMO_API void remo_job_free(remo_job *job);
