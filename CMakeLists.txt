@@ -1,7 +1,7 @@
 cmake_minimum_required(VERSION 3.18)
 project(Remo VERSION 0.1.0 DESCRIPTION "A live graph engine" LANGUAGES C)
 
-option(REMO_TESTS "Build the tests" ON)
+option(REMO_TESTS "Build the tests and examples" ON)
 option(REMO_WERROR "Treat warnings as errors" OFF)
 option(REMO_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
 
@@ -39,7 +39,19 @@ add_subdirectory(dsl)
 add_subdirectory(compiler)
 add_subdirectory(lib)
 add_subdirectory(perf)
+
+list(APPEND CMAKE_MODULE_PATH ${PROJECT_SOURCE_DIR}/cmake)
+include(Install)
+include(Manuals)
+include(Package)
+
+# What find_package(Remo) gives, for the examples and tests.
+add_library(Remo::remo ALIAS libremo)
+add_executable(Remo::remoc ALIAS remoc)
+include(RemoAddAlgorithm)
+
 if(REMO_TESTS)
     enable_testing()
+    add_subdirectory(examples/embed)
     add_subdirectory(tests)
 endif()
