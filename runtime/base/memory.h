@@ -11,6 +11,10 @@
 #define BASE_INLINE static inline __attribute__((always_inline))
 #define BASE_UNLIKELY(condition) __builtin_expect(!!(condition), 0)
 
+/* Into the second cache, which can have more lines on their way than the first. A prefetch holds up the instructions
+ * behind it until its page is found, so many overlap only in a loop that does little else. */
+#define BASE_PREFETCH(address) __builtin_prefetch((address), 0, 2)
+
 /* Release these with free(). */
 void *base_alloc(size_t count, size_t size) __attribute__((returns_nonnull)); /* zeroed */
 void *base_resize(void *items, size_t count, size_t size) __attribute__((returns_nonnull));

@@ -37,6 +37,7 @@ void engine_column_free(engine_column *column) {
     free(column->suspects.items);
     free(column->searched.items);
     free(column->withdrawn.items);
+    free(column->waiters.items);
     free(column->changed.items);
 }
 

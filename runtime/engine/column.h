@@ -18,6 +18,7 @@ enum {
     CELL_IN_SEARCHED = 16,
     CELL_IN_WITHDRAWN = 32,
     CELL_IN_CHANGED = 64,
+    CELL_LISTS_WAITERS = 128, /* being refilled, and knows which neighbours need to hear of it */
     CELL_FLAG_BITS = 8
 };
 
@@ -27,11 +28,18 @@ typedef struct {
     graph_slot slot;
 } engine_queued;
 
-/* How far a suspect has got in asking its neighbours for support. */
+/* How far a suspect has got in asking its neighbours for support, and then who waits for it to be refilled. */
 typedef struct {
     uint32_t cursor;
     uint32_t awaited : 28, restarts : 4;
+    uint32_t last_waiter; /* its index plus 1, or 0 */
 } engine_search;
+
+typedef struct {
+    graph_key key;
+    double weight;
+    uint32_t earlier;
+} engine_waiter;
 
 typedef BASE_VECTOR(graph_slot) engine_slots;
 
@@ -51,6 +59,7 @@ typedef struct {
     BASE_VECTOR(engine_queued) queue; /* a heap, best first */
     uint64_t queued_ever;
     engine_slots suspects, searched, withdrawn;
+    BASE_VECTOR(engine_waiter) waiters;
     engine_slots changed; /* since the last cut, if watched */
 } engine_column;
 

@@ -47,7 +47,7 @@ static engine_phase next_phase(engine_rank *rank, uint64_t needs) {
         if (promotes) return PHASE_RELINKING;
         needs &= ~(uint64_t)NEEDS_UNLINKING;
     }
-    if (rank->phase == PHASE_WITHDRAWING) engine_repair_forget_searches(rank);
+    if (rank->phase >= PHASE_WITHDRAWING && !(needs & NEEDS_REFILLING)) engine_repair_end(rank);
     if (needs && rank->directed && !rank->graph.edges[GRAPH_IN]) {
         graph_keep_in_edges(&rank->graph);
         return PHASE_INDEXING;

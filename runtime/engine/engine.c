@@ -29,8 +29,8 @@ static void create_columns(engine_rank *rank, bool watched) {
         engine_column_init(&rank->columns[i], &programs->items[i], i, watched);
         widest = BASE_MAX(widest, programs->items[i].words);
     }
-    rank->chunk.offers = base_alloc(ENGINE_CHUNK_ROOM * widest, sizeof(remo_word));
-    rank->chunk.back_offers = base_alloc(ENGINE_CHUNK_ROOM * widest, sizeof(remo_word));
+    rank->chunk.offers = base_alloc(ENGINE_CHUNK * widest, sizeof(remo_word));
+    rank->chunk.back_offers = base_alloc(ENGINE_CHUNK * widest, sizeof(remo_word));
 }
 
 engine_rank *engine_create(net_port *net, const engine_config *config) {

@@ -1,97 +1,96 @@
 #include "engine/flow.h"
 
-#include "engine/neighbours.h"
-#include "engine/repair.h"
 #include "engine/vertices.h"
 
-BASE_INLINE void send_offers_as(engine_rank *rank, engine_column *column, engine_shape shape) {
-    const engine_chunk *chunk = &rank->chunk;
-    /* A rule that never improves on its input has nothing to give its own supporter. */
-    bool skips_supporter = !shape.is_set && !column->may_improve;
-    for (size_t i = 0; i < chunk->count; i++) {
-        graph_slot slot = chunk->slots[i];
-        const remo_word *offer = chunk->offers + i * shape.words;
-        if (engine_offer_is_void(offer, shape) || (skips_supporter && chunk->neighbours[i] == column->supports[slot]))
-            continue;
-        uint64_t depth = engine_offer_depth(engine_cell_of(column, slot, shape.words), offer, shape);
-        engine_tell(rank, column, chunk->neighbours[i], TELL_OFFER,
-                    (engine_offer){rank->graph.keys[slot], depth, offer}, shape.words);
+static engine_fan fan_of_state(const engine_column *column, graph_slot slot, graph_key key) {
+    return (engine_fan){column, FAN_STATE, engine_cell_says(engine_cell(column, slot), key), 0};
+}
+
+/* Only those that have lost a value can gain from one that has been refilled, and they have all asked. */
+static size_t offer_to_waiters(engine_rank *rank, const engine_fan *state, graph_slot slot) {
+    const engine_column *column = state->column;
+    size_t count = 0;
+    for (uint32_t next = column->searches[slot].last_waiter; next; count++) {
+        const engine_waiter *waiter = &column->waiters.items[next - 1];
+        engine_fan_to_one(rank, state, waiter->key, waiter->weight);
+        next = waiter->earlier;
     }
+    return count;
 }
 
-static void send_offers(engine_rank *rank, engine_column *column) {
-    engine_offers_make(rank, column, rank->chunk.count);
-    ENGINE_WITH_SHAPE(column, send_offers_as, rank, column);
+static size_t offer_to_neighbours(engine_rank *rank, const engine_fan *state, graph_slot slot) {
+    const engine_column *column = state->column;
+    /* A rule that never improves on its input has nothing to give its own supporter. */
+    graph_key skipped = column->is_set || column->may_improve ? 0 : column->supports[slot];
+    size_t count = rank->placement.hubs.count ? engine_fan_to_links(rank, state, skipped) : 0;
+    if (column->reads_weight)
+        return count + engine_fan_to_stretches(rank, state, slot, ENGINE_DOWNSTREAM, 0, SIZE_MAX, skipped);
+
+    engine_chunk *chunk = &rank->chunk;
+    engine_shape shape = engine_shape_of(column);
+    chunk->states[0] = state->said.state;
+    chunk->selves[0] = graph_key_to_vertex(state->said.from);
+    engine_rule_apply(chunk, column, 1, NULL, chunk->offers);
+    if (engine_offer_is_void(chunk->offers, shape)) return count;
+    engine_fan offer = {column, FAN_OFFER, engine_offer_from(state->said, chunk->offers, shape), 0};
+    return count + engine_fan_to_stretches(rank, &offer, slot, ENGINE_DOWNSTREAM, 0, SIZE_MAX, skipped);
 }
 
-static size_t drain_few(const engine_scan *scan) {
-    engine_column *column = scan->column;
-    const graph_store *graph = &scan->rank->graph;
+static size_t drain_few(engine_rank *rank, engine_column *column) {
+    const graph_store *graph = &rank->graph;
     graph_slot slots[ENGINE_DRAIN_VERTICES];
     size_t count = 0, edges = 0;
-    while (count < ENGINE_DRAIN_VERTICES && column->queue.count) {
-        graph_slot slot = slots[count++] = engine_column_dequeue(column);
-        __builtin_prefetch(engine_cell(column, slot), 1);
-        __builtin_prefetch(&graph->edges[GRAPH_OUT][slot]);
-        __builtin_prefetch(&graph->keys[slot]);
-        __builtin_prefetch(&column->supports[slot]);
+    while (count < ENGINE_DRAIN_VERTICES && column->queue.count) slots[count++] = engine_column_dequeue(column);
+    for (size_t i = 0; i < count; i++) {
+        __builtin_prefetch(engine_cell(column, slots[i]));
+        __builtin_prefetch(&graph->edges[GRAPH_OUT][slots[i]]);
+        __builtin_prefetch(&graph->keys[slots[i]]);
+        __builtin_prefetch(&column->supports[slots[i]]);
     }
     for (size_t i = 0; i < count; i++) __builtin_prefetch(graph->edges[GRAPH_OUT][slots[i]].groups);
     for (size_t i = 0; i < count; i++) {
         remo_word *cell = engine_cell(column, slots[i]);
         if (!(cell[0] & CELL_QUEUED)) continue;
         cell[0] &= ~(remo_word)CELL_QUEUED;
-        edges += engine_scan_all(scan, slots[i]);
+        engine_fan state = fan_of_state(column, slots[i], graph->keys[slots[i]]);
+        edges += (cell[0] & CELL_LISTS_WAITERS ? offer_to_waiters : offer_to_neighbours)(rank, &state, slots[i]);
     }
     return count + edges;
 }
 
 bool engine_flow_drain(engine_rank *rank) {
     bool drained = false;
-    for (engine_column *column = rank->columns; column < rank->columns + rank->column_count; column++) {
-        if (!column->queue.count) continue;
-        engine_scan scan = {rank, column, ENGINE_DOWNSTREAM, send_offers};
-        for (size_t done = 0; done < ENGINE_DRAIN_EDGES && column->queue.count;) done += drain_few(&scan);
-        engine_scan_finish(&scan);
-        drained = true;
-    }
+    for (engine_column *column = rank->columns; column < rank->columns + rank->column_count; column++)
+        for (size_t done = 0; done < ENGINE_DRAIN_EDGES && column->queue.count; drained = true)
+            done += drain_few(rank, column);
     return drained;
 }
 
-static void hear_other(engine_column *column, graph_slot slot, const uint64_t *tell) {
-    engine_offer told = engine_note_offer(tell);
-    switch (engine_note_kind(tell)) {
-    case TELL_EDGE_GONE: engine_support_of(column)->retract(column, slot, told.from, NULL); break;
-    case TELL_WITHDRAWN: engine_support_of(column)->retract(column, slot, told.from, told.state); break;
-    case TELL_VOUCH: engine_repair_hear_answer(column, slot, &told); break;
-    default: engine_repair_hear_answer(column, slot, NULL);
+BASE_INLINE void hear_as(engine_rank *rank, engine_column *column, const engine_heard *heard, engine_shape shape) {
+    engine_offer said = heard->fan.said;
+    if (heard->fan.kind == FAN_OFFER || engine_is_link(said.from)) {
+        if (heard->fan.kind == FAN_STATE) said = engine_offer_from(said, said.state, shape);
+        for (size_t i = 0; i < heard->count; i++) engine_offer_merge(column, heard->slots[i], said, shape);
+        return;
     }
+    engine_chunk *chunk = &rank->chunk;
+    for (size_t i = 0; i < heard->count; i++) chunk->states[i] = said.state;
+    for (size_t i = 0; i < heard->count && column->reads_self; i++) chunk->selves[i] = graph_key_to_vertex(said.from);
+    engine_rule_apply(chunk, column, heard->count, heard->weights, chunk->offers);
+    for (size_t i = 0; i < heard->count; i++)
+        engine_offer_merge(column, heard->slots[i], engine_offer_from(said, chunk->offers + i * shape.words, shape),
+                           shape);
 }
 
-BASE_INLINE void hear_as(engine_rank *rank, engine_column *column, const uint64_t *tells, size_t count,
-                         engine_shape shape) {
-    for (size_t i = 0; i < count; i++) {
-        const uint64_t *tell = tells + i * (NOTE_STATE + shape.words);
-        graph_slot slot = rank->chunk.slots[i];
-        if (slot == GRAPH_NO_SLOT) continue; /* a hub of which this rank has no copy */
-        if (engine_note_kind(tell) == TELL_OFFER)
-            engine_offer_merge(column, slot, engine_note_offer(tell), shape);
-        else
-            hear_other(column, slot, tell);
-    }
-}
-
-void engine_flow_hear(engine_rank *rank, engine_column *column, const uint64_t *tells, size_t count) {
-    engine_vertices_find(rank, column, tells, NOTE_STATE + column->words, count);
-    ENGINE_WITH_SHAPE(column, hear_as, rank, column, tells, count);
+void engine_flow_hear(engine_rank *rank, engine_column *column, const engine_heard *heard) {
+    if (heard->slots[0] != GRAPH_NO_SLOT) ENGINE_WITH_SHAPE(column, hear_as, rank, column, heard);
 }
 
 void engine_flow_greet_copies(engine_rank *rank, const uint64_t *copies, size_t count) {
     if (!engine_vertices_ensure(rank, copies, 2, count)) return;
-    for (engine_column *column = rank->columns; column < rank->columns + rank->column_count; column++)
+    for (const engine_column *column = rank->columns; column < rank->columns + rank->column_count; column++)
         for (size_t i = 0; i < count; i++) {
-            const remo_word *cell = engine_cell(column, rank->chunk.slots[i]);
-            engine_offer offer = {copies[2 * i], engine_cell_depth(cell) + 1, cell + 1};
-            engine_tell(rank, column, copies[2 * i + 1], TELL_OFFER, offer, column->words);
+            engine_fan state = fan_of_state(column, rank->chunk.slots[i], copies[2 * i]);
+            engine_fan_to_one(rank, &state, copies[2 * i + 1], 1);
         }
 }

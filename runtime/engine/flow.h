@@ -2,13 +2,13 @@
 #ifndef ENGINE_FLOW_H
 #define ENGINE_FLOW_H
 
-#include "engine/rank.h"
+#include "engine/fan.h"
 
 /* Takes the best few vertices from each queue. False if all were empty. */
 bool engine_flow_drain(engine_rank *rank);
 
-/* Each takes at most ENGINE_CHUNK records. */
-void engine_flow_hear(engine_rank *rank, engine_column *column, const uint64_t *tells, size_t count);
+void engine_flow_hear(engine_rank *rank, engine_column *column, const engine_heard *heard);
+/* Takes at most ENGINE_CHUNK records. */
 void engine_flow_greet_copies(engine_rank *rank, const uint64_t *copies, size_t count);
 
 #endif

@@ -4,11 +4,12 @@
 #include "engine/ending.h"
 #include "engine/feeds.h"
 #include "engine/flow.h"
+#include "engine/hearing.h"
 #include "engine/ingest.h"
 #include "engine/lookup.h"
 #include "engine/naming.h"
 #include "engine/reader.h"
-#include "engine/repair.h"
+
 #include "engine/sequencer.h"
 #include "engine/verify.h"
 
@@ -68,25 +69,18 @@ bool engine_inbox_service(engine_rank *rank) {
 }
 
 static void work_through(engine_rank *rank, const net_run *run) {
-    uint32_t kind = run->tag & ((1 << WORK_KIND_BITS) - 1);
-    if (kind >= WORK_ALERTS) {
+    if (run->tag >= WORK_ALERTS) {
         engine_feeds_hear(rank->feeds, run);
         return;
     }
-    engine_column *column = &rank->columns[run->tag >> WORK_KIND_BITS];
-    size_t stride = kind == WORK_HALVES   ? rank->half_words
-                    : kind == WORK_EVENTS ? rank->event_words
-                    : kind == WORK_COPIES ? 2
-                                          : NOTE_STATE + column->words + (kind == WORK_ASKS);
+    size_t stride = run->tag == WORK_HALVES ? rank->half_words : run->tag == WORK_EVENTS ? rank->event_words : 2;
     size_t total = run->length / stride;
     rank->totals.records += total;
     for (size_t done = 0; done < total; done += ENGINE_CHUNK) {
         const uint64_t *records = run->words + done * stride;
         size_t count = BASE_MIN(total - done, ENGINE_CHUNK);
-        switch (kind) {
+        switch (run->tag) {
         case WORK_HALVES: engine_ingest_halves(rank, records, count); break;
-        case WORK_TELLS: engine_flow_hear(rank, column, records, count); break;
-        case WORK_ASKS: engine_repair_answer(rank, column, records, count); break;
         case WORK_EVENTS: engine_ingest_events(rank, records, count, false); break;
         default: engine_flow_greet_copies(rank, records, count);
         }
@@ -94,8 +88,18 @@ static void work_through(engine_rank *rank, const net_run *run) {
 }
 
 static void take_batch(engine_rank *rank, net_message *batch) {
+    engine_hearing hearing;
+    engine_hearing_init(&hearing, rank);
     net_run run;
-    for (size_t offset = 0; net_run_next(batch, &offset, &run);) work_through(rank, &run);
+    for (size_t offset = 0; net_run_next(batch, &offset, &run);) {
+        if (run.tag >= WORK_FANS) {
+            engine_hearing_add(&hearing, &run);
+        } else {
+            engine_hearing_flush(&hearing);
+            work_through(rank, &run);
+        }
+    }
+    engine_hearing_flush(&hearing);
     rank->work_received += batch->header.source != rank->number;
     net_release(rank->net, batch);
 }

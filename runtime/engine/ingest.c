@@ -1,6 +1,6 @@
 #include "engine/ingest.h"
 
-#include "engine/neighbours.h"
+#include "engine/fan.h"
 #include "engine/vertices.h"
 
 enum { END_HERE, END_THERE, WEIGHT };
@@ -24,21 +24,16 @@ void engine_ingest_repeat_half(engine_rank *rank, graph_slot slot, graph_key sec
     send_half(rank, slot, rank->graph.keys[slot], second, engine_weight_to_word(weight));
 }
 
-BASE_INLINE void prefetch_edge(const engine_rank *rank, const graph_map *edges, graph_slot slot, graph_key neighbour) {
-    if (slot == GRAPH_NO_SLOT) return;
-    if (edges) graph_map_prefetch(&edges[slot], neighbour & ~ENGINE_MARK);
+static void prefetch_chunk(const engine_rank *rank, const graph_map *edges, const uint64_t *records, size_t stride,
+                           size_t count) {
+    if (edges) engine_slots_prefetch(rank->chunk.slots, count, edges, sizeof *edges);
     for (const engine_column *column = rank->columns; column < rank->columns + rank->column_count; column++)
-        __builtin_prefetch(engine_cell(column, slot));
-}
-
-BASE_INLINE void prefetch_ahead(const engine_rank *rank, const graph_map *edges, const uint64_t *records, size_t stride,
-                                size_t i, size_t count) {
-    const graph_slot *slots = rank->chunk.slots;
-    if (i == 0)
-        for (size_t early = 0; early < BASE_MIN(count, ENGINE_PREFETCH_AHEAD); early++)
-            prefetch_edge(rank, edges, slots[early], records[early * stride + END_THERE]);
-    size_t ahead = i + ENGINE_PREFETCH_AHEAD;
-    if (ahead < count) prefetch_edge(rank, edges, slots[ahead], records[ahead * stride + END_THERE]);
+        engine_slots_prefetch(rank->chunk.slots, count, column->cells, (column->words + 1) * sizeof(remo_word));
+    if (!edges) return;
+    for (size_t i = 0; i < count; i++) {
+        graph_slot slot = rank->chunk.slots[i];
+        if (slot != GRAPH_NO_SLOT) graph_map_prefetch(&edges[slot], records[i * stride + END_THERE] & ~ENGINE_MARK);
+    }
 }
 
 static void remove_at_first_end(engine_rank *rank, graph_slot slot, graph_key first, graph_key second,
@@ -59,8 +54,8 @@ void engine_ingest_events(engine_rank *rank, const uint64_t *events, size_t coun
     if (!engine_vertices_ensure(rank, events, stride, count)) return;
     graph_store *graph = &rank->graph;
     graph_map *edges = graph->edges[GRAPH_OUT];
+    prefetch_chunk(rank, edges, events, stride, count);
     for (size_t i = 0; i < count; i++) {
-        prefetch_ahead(rank, edges, events, stride, i, count);
         const uint64_t *event = events + i * stride;
         graph_key first = event[END_HERE], second = event[END_THERE];
         graph_slot slot = rank->chunk.slots[i];
@@ -80,13 +75,13 @@ static void store_halves(engine_rank *rank, const uint64_t *halves, size_t count
     graph_store *graph = &rank->graph;
     graph_map *edges = graph->edges[rank->directed ? GRAPH_IN : GRAPH_OUT];
     size_t stride = rank->half_words;
-    for (size_t i = 0; i < count; i++) {
-        prefetch_ahead(rank, edges, halves, stride, i, count);
+    prefetch_chunk(rank, edges, halves, stride, count);
+    for (size_t i = 0; i < count && edges; i++) {
         const uint64_t *half = halves + i * stride;
         graph_key here = half[END_HERE], there = half[END_THERE] & ~ENGINE_MARK;
         graph_slot slot = rank->chunk.slots[i];
         bool stored_already = (here & ~ENGINE_MARK) == there && !rank->directed;
-        if (!edges || stored_already) continue;
+        if (stored_already) continue;
         if (here & ENGINE_MARK)
             graph_map_remove(&edges[slot], &graph->arena, there);
         else
@@ -97,10 +92,10 @@ static void store_halves(engine_rank *rank, const uint64_t *halves, size_t count
 /* An offer from this end may be on its way over the edge as it was. The first end cannot know, so it always gets word,
  * which travels behind any such offer. This end needs none: the half itself came behind the first end's offers. */
 static void retract_edge(engine_rank *rank, engine_column *column, graph_slot slot, graph_key here, graph_key there) {
-    if (engine_flows_forward(rank, column)) engine_support_of(column)->retract(column, slot, there, NULL);
+    if (engine_flows_forward(rank, column)) engine_support_retract(column, slot, there, NULL);
     if (engine_flows_back(rank, column))
-        engine_tell(rank, column, there, TELL_EDGE_GONE, (engine_offer){here, 0, engine_cell(column, slot) + 1},
-                    column->words);
+        engine_fan_to_one(
+            rank, &(engine_fan){column, FAN_EDGE_GONE, engine_cell_says(engine_cell(column, slot), here), 0}, there, 1);
 }
 
 BASE_INLINE void cross_halves(engine_rank *rank, engine_column *column, const uint64_t *halves, size_t count,
@@ -113,14 +108,14 @@ BASE_INLINE void cross_halves(engine_rank *rank, engine_column *column, const ui
         if (column->reads_self)
             for (size_t i = 0; i < count; i++)
                 chunk->selves[i] = graph_key_to_vertex(halves[i * stride + END_THERE] & ~ENGINE_MARK);
-        engine_rule_apply(chunk, column, count, chunk->offers);
+        engine_rule_apply(chunk, column, count, chunk->weights, chunk->offers);
     }
     if (back) {
         for (size_t i = 0; i < count; i++) chunk->states[i] = engine_cell_of(column, chunk->slots[i], words) + 1;
         if (column->reads_self)
             for (size_t i = 0; i < count; i++)
                 chunk->selves[i] = graph_key_to_vertex(halves[i * stride + END_HERE] & ~ENGINE_MARK);
-        engine_rule_apply(chunk, column, count, chunk->back_offers);
+        engine_rule_apply(chunk, column, count, chunk->weights, chunk->back_offers);
     }
     for (size_t i = 0; i < count; i++) {
         const uint64_t *half = halves + i * stride;
@@ -136,12 +131,12 @@ BASE_INLINE void cross_halves(engine_rank *rank, engine_column *column, const ui
         const remo_word *far_cell = half + cell_offset, *offer = chunk->offers + i * words,
                         *answer = chunk->back_offers + i * words;
         if (back && BASE_UNLIKELY(engine_offer_improves(answer, far_cell + 1, shape))) {
-            uint64_t depth = engine_offer_depth(engine_cell_of(column, slot, words), answer, shape);
-            engine_tell(rank, column, there, TELL_OFFER, (engine_offer){here, depth, answer}, words);
+            engine_offer made =
+                engine_offer_from(engine_cell_says(engine_cell_of(column, slot, words), here), answer, shape);
+            engine_fan_to_one(rank, &(engine_fan){column, FAN_OFFER, made, 0}, there, 1);
         }
         if (forward)
-            engine_offer_merge(column, slot, (engine_offer){there, engine_offer_depth(far_cell, offer, shape), offer},
-                               shape);
+            engine_offer_merge(column, slot, engine_offer_from(engine_cell_says(far_cell, there), offer, shape), shape);
     }
 }
 

@@ -7,6 +7,9 @@
 /* Waking takes up to half a millisecond, so a rank stays up through the usual wait for a peer at a cut. */
 enum { SPINS_PER_YIELD = 32, AWAKE_NANOSECONDS = 2000000 };
 
+/* A busy process on the same core keeps a yielded core for its whole time slice, but gives way to a rank that wakes. */
+enum { LONG_YIELD_NANOSECONDS = 500000, CROWDED_NANOSECONDS = 100000000, CROWDED_AWAKE_NANOSECONDS = 5000 };
+
 bool engine_step_or_rest(engine_rank *rank, engine_pace *pace) {
     if (engine_step(rank)) {
         pace->idle_steps = pace->idle_since = 0;
@@ -15,8 +18,10 @@ bool engine_step_or_rest(engine_rank *rank, engine_pace *pace) {
     if (++pace->idle_steps % SPINS_PER_YIELD) return false;
     uint64_t now = base_nanoseconds();
     if (!pace->idle_since) pace->idle_since = now;
-    if (now - pace->idle_since < AWAKE_NANOSECONDS) {
+    if (now - pace->idle_since < (now < pace->crowded_until ? CROWDED_AWAKE_NANOSECONDS : AWAKE_NANOSECONDS)) {
+        if (now < pace->crowded_until) return false;
         sched_yield();
+        if (base_nanoseconds() - now > LONG_YIELD_NANOSECONDS) pace->crowded_until = now + CROWDED_NANOSECONDS;
         return false;
     }
     engine_sleep(rank);

@@ -26,23 +26,34 @@ enum { CUT_SETTLE = 1, CUT_SNAPSHOT = 2, CUT_FINAL = 4, CUT_FAILED = 8, CUT_GATH
 
 /* NET_WORK: stamped with the generation. The tag's low byte is the kind, the rest a column's index.
  *
- *   half   [ second end, marked to remove ][ first end, marked if reweighed ][ weight, if any ][ first end's cells ...
- * ] tell   [ to ][ from ][ depth | TELL_ kind ][ state ] ask    [ to ][ from ][ depth | ASK_ kind ][ state ][ weight ]
- */
+ *   half   [ second end, marked to remove ][ first end, marked if reweighed ][ weight, if any ][ first end's cells ]
+ *
+ * A fan is a whole run: what one vertex says, once, and the neighbours on that rank to which it says it.
+ *
+ *   fan    [ from ][ depth | asks answered ][ state ] [ to ][ weight, if it matters ] [ to ][ weight ] ... */
 enum {
     WORK_HALVES = 1,
-    WORK_TELLS,
-    WORK_ASKS,
     WORK_EVENTS,  /* as on the stream, but made by the engine to unlink or move a vertex */
     WORK_COPIES,  /* [ hub ][ link ]: a rank has made a copy */
     WORK_ALERTS,  /* a text, to rank 0: a line or, for on_alert, [ events ][ raised? ] and three terminated texts */
     WORK_CHANGES, /* a line, likewise */
+    WORK_FANS,    /* plus an engine_fan_kind */
     WORK_KIND_BITS = 8
 };
 
-enum { NOTE_TO, NOTE_FROM, NOTE_DEPTH_AND_KIND, NOTE_STATE, NOTE_KIND_BITS = 8 };
-enum { TELL_OFFER, TELL_EDGE_GONE, TELL_WITHDRAWN, TELL_VOUCH, TELL_REFUSE };
-enum { ASK_SUPPORT, ASK_OFFER };
+enum { FAN_FROM_WORD, FAN_DEPTH_WORD, FAN_STATE_WORD, FAN_ANSWER_BITS = 10 };
+
+typedef enum {
+    FAN_OFFER,
+    FAN_EDGE_GONE,
+    FAN_WITHDRAWN, /* the state is what was given up */
+    FAN_VOUCH,
+    FAN_REFUSAL,
+    /* The receiver of these applies the rule, so they carry weights. */
+    FAN_STATE,       /* the sender's, to make offers from */
+    FAN_ASK_SUPPORT, /* for this state, at no more than this depth */
+    FAN_ASK_OFFER    /* better than this state */
+} engine_fan_kind;
 
 /* NET_SERVICE: needs no generation, and is answered in any phase. A text is [ length ][ bytes ... ]. */
 enum {

@@ -30,16 +30,12 @@ typedef struct {
     double weight;
 } engine_edge;
 
-/* Working arrays for one chunk of records. The slack lets a whole group of edges be read into a chunk that is not full.
- */
-enum { ENGINE_CHUNK_ROOM = ENGINE_CHUNK + GRAPH_GROUP };
+/* Working arrays for one chunk of records. */
 typedef struct {
-    size_t count; /* of edges gathered by a scan */
-    graph_slot slots[ENGINE_CHUNK_ROOM];
-    graph_key neighbours[ENGINE_CHUNK_ROOM];
-    double weights[ENGINE_CHUNK_ROOM];
-    const remo_word *states[ENGINE_CHUNK_ROOM];
-    remo_vertex selves[ENGINE_CHUNK_ROOM];
+    graph_slot slots[ENGINE_CHUNK];
+    double weights[ENGINE_CHUNK];
+    const remo_word *states[ENGINE_CHUNK];
+    remo_vertex selves[ENGINE_CHUNK];
     remo_word *offers, *back_offers; /* a state for each */
 } engine_chunk;
 

@@ -1,69 +1,44 @@
 #include "engine/repair.h"
 
-#include "engine/neighbours.h"
 #include "engine/vertices.h"
 
-enum { SEARCH_GROWTH = 4 };
-
-static remo_word *begin_ask(engine_rank *rank, const engine_column *column, size_t i, uint64_t depth, unsigned kind) {
-    const engine_chunk *chunk = &rank->chunk;
-    remo_word *state = engine_note_begin(rank, column->index << WORK_KIND_BITS | WORK_ASKS, column->words + 1,
-                                         rank->graph.keys[chunk->slots[i]], chunk->neighbours[i], depth, kind);
-    state[column->words] = engine_weight_to_word(column->reads_weight ? chunk->weights[i] : 1);
-    return state;
-}
-
-static void ask_for_support(engine_rank *rank, engine_column *column) {
-    remo_word *needed = rank->chunk.offers;
-    uint64_t depth = 0;
-    for (size_t i = 0; i < rank->chunk.count; i++) {
-        graph_slot slot = rank->chunk.slots[i];
-        if (i == 0 || slot != rank->chunk.slots[i - 1]) depth = engine_support_of(column)->need(column, slot, needed);
-        engine_words_copy(begin_ask(rank, column, i, depth, ASK_SUPPORT), needed, column->words);
-    }
-}
-
-static void ask_for_offers(engine_rank *rank, engine_column *column) {
-    for (size_t i = 0; i < rank->chunk.count; i++)
-        engine_words_copy(begin_ask(rank, column, i, 0, ASK_OFFER), engine_cell(column, rank->chunk.slots[i]) + 1,
-                          column->words);
-}
-
-/* What the vertex lost is in chunk.back_offers. */
-static void tell_of_loss(engine_rank *rank, engine_column *column) {
-    const engine_chunk *chunk = &rank->chunk;
-    engine_offer lost = {rank->graph.keys[chunk->slots[0]], 0, chunk->back_offers};
-    for (size_t i = 0; i < chunk->count; i++)
-        engine_tell(rank, column, chunk->neighbours[i], TELL_WITHDRAWN, lost, column->words);
-}
+enum { SEARCH_GROWTH = 4, MOST_STRETCHES_AT_ONCE = 1 << 16 /* so that `awaited` holds the count */ };
 
 static size_t give_up(engine_rank *rank, engine_column *column, graph_slot slot) {
-    engine_vertices_start_state(column, rank->graph.keys[slot], rank->chunk.offers);
-    engine_support_of(column)->withdraw(column, slot, rank->chunk.offers, rank->chunk.back_offers);
+    graph_key key = rank->graph.keys[slot];
+    remo_word *start = rank->chunk.offers, *lost = rank->chunk.back_offers;
+    engine_vertices_start_state(column, key, start);
+    engine_support_of(column)->withdraw(column, slot, start, lost);
     engine_column_list(column, &column->withdrawn, CELL_IN_WITHDRAWN, slot);
+    /* Rounding lets a tuple that got worse make a better offer than before, so any neighbour may gain from it. */
+    if (column->is_set || column->words == 1) engine_cell(column, slot)[0] |= CELL_LISTS_WAITERS;
     column->searches[slot].cursor = 0; /* a set may yet lose other members */
     rank->totals.withdrawn++;
+    return engine_fan_to_all(rank, &(engine_fan){column, FAN_WITHDRAWN, {key, 0, lost}, 0}, slot, ENGINE_DOWNSTREAM);
+}
 
-    engine_scan scan = {rank, column, ENGINE_DOWNSTREAM, tell_of_loss};
-    size_t told = engine_scan_all(&scan, slot);
-    engine_scan_finish(&scan);
-    return told;
+/* The cursor counts stretches of edges, and one more for a hub's links. */
+static size_t ask_further(engine_rank *rank, const engine_column *column, graph_slot slot, engine_search *search) {
+    remo_word *needed = rank->chunk.offers;
+    engine_fan ask = {column,
+                      FAN_ASK_SUPPORT,
+                      {rank->graph.keys[slot], engine_support_of(column)->need(column, slot, needed), needed},
+                      0};
+    size_t stretches = engine_fan_stretches(rank, column, slot, ENGINE_UPSTREAM), asked = 0;
+    while (!asked && search->cursor <= stretches) {
+        size_t from = search->cursor, to = from + BASE_MIN(from * (SEARCH_GROWTH - 1) + 1, MOST_STRETCHES_AT_ONCE);
+        asked = engine_fan_to_stretches(rank, &ask, slot, ENGINE_UPSTREAM, from, to, 0);
+        if (to >= stretches) asked += engine_fan_to_links(rank, &ask, 0);
+        search->cursor = (uint32_t)(to >= stretches ? stretches + 1 : to);
+    }
+    return asked;
 }
 
 static size_t search_on(engine_rank *rank, engine_column *column, graph_slot slot) {
     engine_search *search = &column->searches[slot];
     if (!(engine_cell(column, slot)[0] & CELL_SUSPECT) || search->awaited) return 0;
     engine_column_list(column, &column->searched, CELL_IN_SEARCHED, slot);
-
-    engine_scan scan = {rank, column, ENGINE_UPSTREAM, ask_for_support};
-    size_t stretches = column->may_improve ? 0 : engine_scan_stretches(&scan, slot), asked = 0;
-    while (!asked && search->cursor < stretches) {
-        enum { MOST_STRETCHES = 1 << 16 }; /* so that `awaited` holds the count */
-        size_t from = search->cursor, more = BASE_MIN(from * (SEARCH_GROWTH - 1) + 1, MOST_STRETCHES);
-        search->cursor = (uint32_t)BASE_MIN(from + more, stretches);
-        asked = engine_scan_some(&scan, slot, from, search->cursor);
-    }
-    engine_scan_finish(&scan);
+    size_t asked = column->may_improve ? 0 : ask_further(rank, column, slot, search);
     search->awaited = (uint32_t)asked;
     return asked ? asked : give_up(rank, column, slot);
 }
@@ -91,12 +66,20 @@ bool engine_repair_withdraw(engine_rank *rank) {
     return done;
 }
 
-void engine_repair_hear_answer(engine_column *column, graph_slot slot, const engine_offer *vouched) {
+void engine_repair_hear_loss(engine_column *column, const engine_heard *heard) {
+    if (heard->slots[0] == GRAPH_NO_SLOT) return;
+    const remo_word *members = heard->fan.kind == FAN_WITHDRAWN ? heard->fan.said.state : NULL;
+    for (size_t i = 0; i < heard->count; i++)
+        engine_support_retract(column, heard->slots[i], heard->fan.said.from, members);
+}
+
+void engine_repair_hear_answer(engine_column *column, const engine_heard *heard) {
+    graph_slot slot = heard->slots[0];
     engine_search *search = &column->searches[slot];
     const remo_word *cell = engine_cell(column, slot);
-    search->awaited--;
+    search->awaited -= heard->fan.answers;
     if (!(cell[0] & CELL_SUSPECT)) return;
-    if (vouched) engine_support_of(column)->adopt(column, slot, *vouched);
+    if (heard->fan.kind == FAN_VOUCH) engine_support_of(column)->adopt(column, slot, heard->fan.said);
     if (cell[0] & CELL_SUSPECT) {
         if (!search->awaited) engine_column_suspect(column, slot);
     } else if (search->restarts < ENGINE_SEARCH_RESTARTS) {
@@ -105,56 +88,107 @@ void engine_repair_hear_answer(engine_column *column, graph_slot slot, const eng
     }
 }
 
-void engine_repair_forget_searches(engine_rank *rank) {
-    for (engine_column *column = rank->columns; column < rank->columns + rank->column_count; column++)
-        while (column->searched.count)
-            column->searches[engine_column_unlist(column, &column->searched, CELL_IN_SEARCHED)] = (engine_search){0};
+/* Fills chunk.offers with what each slot would offer the asker. */
+BASE_INLINE void make_offers(engine_rank *rank, const engine_column *column, const engine_heard *heard,
+                             engine_shape shape) {
+    engine_chunk *chunk = &rank->chunk;
+    for (size_t i = 0; i < heard->count; i++)
+        chunk->states[i] = engine_cell_of(column, heard->slots[i], shape.words) + 1;
+    for (size_t i = 0; i < heard->count && column->reads_self; i++)
+        chunk->selves[i] = graph_key_to_vertex(heard->keys[i]);
+    if (engine_is_link(heard->fan.said.from))
+        engine_words_copy(chunk->offers, engine_cell_of(column, heard->slots[0], shape.words) + 1, shape.words);
+    else
+        engine_rule_apply(chunk, column, heard->count, heard->weights, chunk->offers);
+}
+
+BASE_INLINE void answer_search_as(engine_rank *rank, const engine_column *column, const engine_heard *heard,
+                                  engine_shape shape) {
+    remo_word *needed = rank->chunk.back_offers;
+    engine_words_copy(needed, heard->fan.said.state, shape.words);
+    engine_offer need = {heard->fan.said.from, heard->fan.said.depth, needed};
+    engine_fan answer = {column, FAN_REFUSAL, {heard->keys[0], need.depth, needed}, (uint32_t)heard->count};
+    size_t present = heard->slots[0] == GRAPH_NO_SLOT ? 0 : heard->count;
+    if (present) make_offers(rank, column, heard, shape);
+    for (size_t i = 0; i < present; i++) {
+        remo_word *offer = rank->chunk.offers + i * shape.words;
+        if (!shape.is_set && offer[0] != needed[0]) continue;
+        if (!engine_support_of(column)->vouch(column, heard->slots[i], heard->keys[i], need, offer)) continue;
+        engine_fan vouch = {column, FAN_VOUCH, {heard->keys[i], need.depth, offer}, 0};
+        if (shape.is_set) {
+            engine_fan_to_one(rank, &vouch, need.from, 1);
+            for (size_t word = 0; word < shape.words; word++) needed[word] &= ~offer[word];
+            if (engine_offer_is_void(needed, shape)) break;
+        } else {
+            answer.kind = FAN_VOUCH;
+            answer.said = vouch.said;
+            if (!(engine_cell_of(column, heard->slots[i], shape.words)[0] & CELL_SUSPECT))
+                break; /* else look for a safer one */
+        }
+    }
+    engine_fan_to_one(rank, &answer, need.from, 1);
+}
+
+void engine_repair_answer_search(engine_rank *rank, engine_column *column, const engine_heard *heard) {
+    ENGINE_WITH_SHAPE(column, answer_search_as, rank, column, heard);
 }
 
 bool engine_repair_refill(engine_rank *rank) {
     size_t done = 0;
-    for (engine_column *column = rank->columns; column < rank->columns + rank->column_count; column++) {
-        engine_scan scan = {rank, column, ENGINE_UPSTREAM, ask_for_offers};
+    for (engine_column *column = rank->columns; column < rank->columns + rank->column_count; column++)
         while (done < ENGINE_DRAIN_EDGES && column->withdrawn.count) {
             prefetch_from(rank, column, &column->withdrawn);
             graph_slot slot = engine_column_unlist(column, &column->withdrawn, CELL_IN_WITHDRAWN);
-            done += 1 + engine_scan_all(&scan, slot);
-            engine_column_enqueue(column, slot);
+            const remo_word *cell = engine_cell(column, slot);
+            done += 1 + engine_fan_to_all(
+                            rank, &(engine_fan){column, FAN_ASK_OFFER, {rank->graph.keys[slot], 0, cell + 1}, 0}, slot,
+                            ENGINE_UPSTREAM);
+            if (!(cell[0] & CELL_LISTS_WAITERS)) engine_column_enqueue(column, slot);
+            if (column->watched) engine_column_list(column, &column->changed, CELL_IN_CHANGED, slot);
         }
-        engine_scan_finish(&scan);
-    }
     return done;
 }
 
-void engine_repair_answer(engine_rank *rank, engine_column *column, const uint64_t *asks, size_t count) {
-    engine_chunk *chunk = &rank->chunk;
-    size_t words = column->words, stride = NOTE_STATE + words + 1, present = 0;
-    engine_vertices_find(rank, column, asks, stride, count);
-    const uint64_t *asked[ENGINE_CHUNK];
-    for (size_t i = 0; i < count; i++) {
-        const uint64_t *ask = asks + i * stride;
-        if (chunk->slots[i] != GRAPH_NO_SLOT) {
-            chunk->slots[present] = chunk->slots[i];
-            chunk->neighbours[present] = ask[NOTE_FROM];
-            chunk->weights[present] = engine_word_to_weight(ask[NOTE_STATE + words]);
-            asked[present++] = ask;
-        } else if (engine_note_kind(ask) == ASK_SUPPORT) { /* a hub of which this rank has no copy */
-            engine_tell(rank, column, ask[NOTE_FROM], TELL_REFUSE, (engine_offer){ask[NOTE_TO], 0, ask + NOTE_STATE},
-                        words);
-        }
+/* When the list is full, the vertex goes back to telling all its neighbours. */
+static void note_waiter(engine_column *column, graph_slot slot, graph_key key, double weight) {
+    if (column->waiters.count == ENGINE_MOST_WAITERS) {
+        engine_cell(column, slot)[0] &= ~(remo_word)CELL_LISTS_WAITERS;
+        return;
     }
-    engine_offers_make(rank, column, present);
-    engine_shape shape = engine_shape_of(column);
-    for (size_t i = 0; i < present; i++) {
-        engine_offer theirs = engine_note_offer(asked[i]);
-        remo_word *offer = chunk->offers + i * words;
-        engine_offer ours = {asked[i][NOTE_TO], theirs.depth, offer};
-        if (engine_note_kind(asked[i]) == ASK_SUPPORT) {
-            bool vouches = engine_support_of(column)->vouch(column, chunk->slots[i], theirs, offer);
-            engine_tell(rank, column, theirs.from, vouches ? TELL_VOUCH : TELL_REFUSE, ours, words);
-        } else if (engine_offer_improves(offer, theirs.state, shape)) {
-            ours.depth = engine_offer_depth(engine_cell(column, chunk->slots[i]), offer, shape);
-            engine_tell(rank, column, theirs.from, TELL_OFFER, ours, words);
-        }
+    BASE_PUSH(column->waiters, (engine_waiter){key, weight, column->searches[slot].last_waiter});
+    column->searches[slot].last_waiter = (uint32_t)column->waiters.count;
+}
+
+/* Of ordered offers only the best is sent; of sets, each that adds to those before it. */
+BASE_INLINE void answer_refill_as(engine_rank *rank, engine_column *column, const engine_heard *heard,
+                                  engine_shape shape) {
+    remo_word *theirs = rank->chunk.back_offers;
+    engine_words_copy(theirs, heard->fan.said.state, shape.words);
+    make_offers(rank, column, heard, shape);
+    engine_fan best = {column, FAN_OFFER, {0}, 0};
+    for (size_t i = 0; i < heard->count; i++) {
+        const remo_word *cell = engine_cell_of(column, heard->slots[i], shape.words),
+                        *offer = rank->chunk.offers + i * shape.words;
+        if (cell[0] & CELL_LISTS_WAITERS)
+            note_waiter(column, heard->slots[i], heard->fan.said.from, column->reads_weight ? heard->weights[i] : 1);
+        if (!engine_offer_improves(offer, theirs, shape)) continue;
+        best.said = engine_offer_from(engine_cell_says(cell, heard->keys[i]), offer, shape);
+        for (size_t word = 0; word < shape.words; word++)
+            theirs[word] = offer[word] | (shape.is_set ? theirs[word] : 0);
+        if (shape.is_set) engine_fan_to_one(rank, &best, heard->fan.said.from, 1);
+    }
+    if (!shape.is_set && best.said.state) engine_fan_to_one(rank, &best, heard->fan.said.from, 1);
+}
+
+void engine_repair_answer_refill(engine_rank *rank, engine_column *column, const engine_heard *heard) {
+    if (heard->slots[0] != GRAPH_NO_SLOT) ENGINE_WITH_SHAPE(column, answer_refill_as, rank, column, heard);
+}
+
+void engine_repair_end(engine_rank *rank) {
+    for (engine_column *column = rank->columns; column < rank->columns + rank->column_count; column++) {
+        while (column->searched.count)
+            column->searches[engine_column_unlist(column, &column->searched, CELL_IN_SEARCHED | CELL_LISTS_WAITERS)] =
+                (engine_search){0};
+        column->waiters.count = 0;
     }
 }

@@ -7,18 +7,17 @@
 #ifndef ENGINE_REPAIR_H
 #define ENGINE_REPAIR_H
 
-#include "engine/rank.h"
-#include "engine/support.h"
+#include "engine/fan.h"
 
 /* Each does a little of its phase's work; false if there is none. */
 bool engine_repair_withdraw(engine_rank *rank);
 bool engine_repair_refill(engine_rank *rank);
-/* When withdrawing has ended. */
-void engine_repair_forget_searches(engine_rank *rank);
+/* After refilling, or after a withdrawing in which no rank gave anything up. */
+void engine_repair_end(engine_rank *rank);
 
-/* Takes at most ENGINE_CHUNK records. */
-void engine_repair_answer(engine_rank *rank, engine_column *column, const uint64_t *asks, size_t count);
-/* `vouched` is NULL for a refusal. */
-void engine_repair_hear_answer(engine_column *column, graph_slot slot, const engine_offer *vouched);
+void engine_repair_hear_loss(engine_column *column, const engine_heard *heard);
+void engine_repair_hear_answer(engine_column *column, const engine_heard *heard);
+void engine_repair_answer_search(engine_rank *rank, engine_column *column, const engine_heard *heard);
+void engine_repair_answer_refill(engine_rank *rank, engine_column *column, const engine_heard *heard);
 
 #endif

@@ -1,9 +1,9 @@
 /* Merging offers into a state while remembering what holds it up, which is what makes removals cheap and exact.
  *
  * Everything that a vertex got from a neighbour has a supporter and a depth. A supporter is always strictly "earlier":
- * its state is better, or is equal and less deep. So support never runs in a circle, and a value whose chain of
- * supporters is whole is truly reachable from a start state. An ordered state (min, max) has one supporter; a set has
- * one for each group of members that arrived together. */
+ * its state is better, or is equal and less deep, or is as deep and has a lower key. So support never runs in a circle,
+ * and a value whose chain of supporters is whole is truly reachable from a start state. An ordered state (min, max) has
+ * one supporter; a set has one for each group of members that arrived together. */
 #ifndef ENGINE_SUPPORT_H
 #define ENGINE_SUPPORT_H
 
@@ -24,7 +24,7 @@ typedef struct {
     /* What a suspect needs a supporter for. Returns the greatest depth at which an offer will do. */
     uint64_t (*need)(const engine_column *, graph_slot, remo_word *needed);
     /* Cuts `offer` down to what this slot can support of a suspect's need; false if that is nothing. */
-    bool (*vouch)(const engine_column *, graph_slot, engine_offer need, remo_word *offer);
+    bool (*vouch)(const engine_column *, graph_slot, graph_key, engine_offer need, remo_word *offer);
     /* Takes a neighbour's word, given for a need of that depth. */
     void (*adopt)(engine_column *, graph_slot, engine_offer);
     /* Gives up what has no support, and says what that was. */
@@ -37,6 +37,12 @@ extern const engine_support engine_ordered_support, engine_set_support;
 
 BASE_INLINE const engine_support *engine_support_of(const engine_column *column) {
     return column->is_set ? &engine_set_support : &engine_ordered_support;
+}
+
+BASE_INLINE void engine_support_retract(engine_column *column, graph_slot slot, graph_key from,
+                                        const remo_word *members) {
+    if (column->is_set || column->may_improve || column->supports[slot] == from)
+        engine_support_of(column)->retract(column, slot, from, members);
 }
 
 /* The tests below run for every offer, so their callers pass the shape as constants where they can. */
@@ -76,10 +82,14 @@ BASE_INLINE bool engine_offer_is_void(const remo_word *offer, engine_shape shape
     return !differs;
 }
 
-/* The depth that an offer made from this cell would have in its taker. */
-BASE_INLINE uint64_t engine_offer_depth(const remo_word *cell, const remo_word *offer, engine_shape shape) {
-    bool as_good = shape.is_set || engine_words_compare(offer, cell + 1, shape.words) == 0;
-    return (engine_cell_depth(cell) + 1) & (0 - (uint64_t)as_good);
+/* What the rule made of a vertex's state, with the depth that it would have in its taker. */
+BASE_INLINE engine_offer engine_offer_from(engine_offer state, const remo_word *made, engine_shape shape) {
+    bool as_good = shape.is_set || engine_words_compare(made, state.state, shape.words) == 0;
+    return (engine_offer){state.from, (state.depth + 1) & (0 - (uint64_t)as_good), made};
+}
+
+BASE_INLINE engine_offer engine_cell_says(const remo_word *cell, graph_key key) {
+    return (engine_offer){key, engine_cell_depth(cell), cell + 1};
 }
 
 /* Most offers change nothing, and end here. An equal one that is no deeper takes over the support: the newest edge is

@@ -1,4 +1,5 @@
 /* Support under min and max: supports[slot] is the supporter's key, or 0. */
+#include "engine/protocol.h"
 #include "engine/support.h"
 
 static void lean_on(engine_column *column, graph_slot slot, graph_key supporter) {
@@ -40,9 +41,11 @@ static uint64_t need(const engine_column *column, graph_slot slot, remo_word *ne
     return engine_cell_depth(cell);
 }
 
-static bool vouch(const engine_column *column, graph_slot slot, engine_offer needed, remo_word *offer) {
-    return engine_words_compare(offer, needed.state, column->words) == 0 &&
-           engine_offer_depth(engine_cell(column, slot), offer, engine_shape_of(column)) <= needed.depth;
+static bool vouch(const engine_column *column, graph_slot slot, graph_key key, engine_offer needed, remo_word *offer) {
+    uint64_t depth =
+        engine_offer_from(engine_cell_says(engine_cell(column, slot), key), offer, engine_shape_of(column)).depth;
+    bool wins_ties = key < needed.from && !engine_is_link(needed.from);
+    return engine_words_compare(offer, needed.state, column->words) == 0 && depth <= needed.depth + wins_ties;
 }
 
 static void adopt(engine_column *column, graph_slot slot, engine_offer offer) { lean_on(column, slot, offer.from); }

@@ -95,7 +95,8 @@ static uint64_t need(const engine_column *column, graph_slot slot, remo_word *ne
     return head[DEPTH];
 }
 
-static bool vouch(const engine_column *column, graph_slot slot, engine_offer needed, remo_word *offer) {
+static bool vouch(const engine_column *column, graph_slot slot, graph_key key, engine_offer needed, remo_word *offer) {
+    (void)key;
     for (size_t i = 0; i < column->words; i++) offer[i] &= needed.state[i];
     for (uint64_t offset = column->supports[slot]; offset; offset = share_at(column, offset)[NEXT]) {
         const uint64_t *share = share_at(column, offset);

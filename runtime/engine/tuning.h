@@ -3,8 +3,7 @@
 #define ENGINE_TUNING_H
 
 enum {
-    ENGINE_CHUNK = 256,         /* records that go through each stage together */
-    ENGINE_PREFETCH_AHEAD = 24, /* records between asking for a cache line and using it */
+    ENGINE_CHUNK = 256, /* records that go through each stage together */
 
     ENGINE_DRAIN_VERTICES = 16,   /* taken from the queue at once; more would blur "best first" */
     ENGINE_DRAIN_EDGES = 1024,    /* crossed before looking at what has come in */
@@ -12,6 +11,8 @@ enum {
     ENGINE_FLUSH_STEPS = 32,      /* between flushes of a busy rank's partly filled batches */
     ENGINE_BATCHES_PER_STEP = 8,  /* taken in before looking at the network again */
     ENGINE_SEARCH_RESTARTS = 2,   /* new supporters that a vertex may lose in one repair and still search afresh */
+
+    ENGINE_MOST_WAITERS = 1 << 18, /* noted in one refill, per column */
 
     ENGINE_UNGRANTED_BLOCKS = 2,  /* read and waiting for their turn, per input */
     ENGINE_BLOCKS_AHEAD_BUSY = 3, /* routed and not yet applied; few, so that they are still in the cache */

@@ -55,47 +55,33 @@ static void start(engine_rank *rank, const graph_slot *fresh, size_t count) {
     }
 }
 
-BASE_INLINE void prefetch_index(const graph_map *index, const uint64_t *records, size_t stride, size_t count) {
-    for (size_t i = 0; i < count; i++) graph_map_prefetch(index, records[i * stride] & ~ENGINE_MARK);
+bool engine_vertices_find(engine_rank *rank, const uint64_t *records, size_t stride, size_t count) {
+    const graph_map index = rank->graph.index; /* a copy that can stay in registers */
+    graph_slot *slots = rank->chunk.slots;
+    bool all = true;
+    for (size_t i = 0; i < count; i++) graph_map_prefetch(&index, records[i * stride] & ~ENGINE_MARK);
+    for (size_t i = 0; i < count; i++) {
+        const graph_slot *found = graph_map_find(&index, records[i * stride] & ~ENGINE_MARK);
+        slots[i] = found ? *found : GRAPH_NO_SLOT;
+        all &= found != NULL;
+    }
+    return all;
 }
 
 bool engine_vertices_ensure(engine_rank *rank, const uint64_t *records, size_t stride, size_t count) {
+    if (engine_vertices_find(rank, records, stride, count)) return true;
     if (!make_room(rank, count)) return false;
-    graph_store *graph = &rank->graph;
     graph_slot *slots = rank->chunk.slots, fresh[ENGINE_CHUNK];
-    const graph_map *edges = graph->edges[GRAPH_OUT];
     size_t fresh_count = 0;
-    graph_map index = graph->index; /* a copy that can stay in registers */
-    prefetch_index(&index, records, stride, BASE_MIN(count, ENGINE_PREFETCH_AHEAD));
     for (size_t i = 0; i < count; i++) {
-        if (i + ENGINE_PREFETCH_AHEAD < count)
-            prefetch_index(&index, records + (i + ENGINE_PREFETCH_AHEAD) * stride, 0, 1);
+        if (slots[i] != GRAPH_NO_SLOT) continue;
         graph_key key = records[i * stride];
-        const graph_slot *found = graph_map_find(&index, key & ~ENGINE_MARK);
-        if (BASE_UNLIKELY(!found)) {
-            slots[i] = key & ENGINE_MARK ? GRAPH_NO_SLOT : (fresh[fresh_count++] = graph_vertex_add(graph, key));
-            index = graph->index;
-            continue;
-        }
-        slots[i] = *found;
-        __builtin_prefetch(&edges[*found], 1);
+        slots[i] = graph_vertex_find(&rank->graph, key & ~ENGINE_MARK); /* an earlier record may have made it */
+        if (slots[i] == GRAPH_NO_SLOT && !(key & ENGINE_MARK))
+            slots[i] = fresh[fresh_count++] = graph_vertex_add(&rank->graph, key);
     }
     if (fresh_count) start(rank, fresh, fresh_count);
     return true;
-}
-
-void engine_vertices_find(engine_rank *rank, const engine_column *column, const uint64_t *records, size_t stride,
-                          size_t count) {
-    const graph_map index = rank->graph.index;
-    graph_slot *slots = rank->chunk.slots;
-    prefetch_index(&index, records, stride, BASE_MIN(count, ENGINE_PREFETCH_AHEAD));
-    for (size_t i = 0; i < count; i++) {
-        if (i + ENGINE_PREFETCH_AHEAD < count)
-            prefetch_index(&index, records + (i + ENGINE_PREFETCH_AHEAD) * stride, 0, 1);
-        const graph_slot *found = graph_map_find(&index, records[i * stride]);
-        slots[i] = found ? *found : GRAPH_NO_SLOT;
-        if (found) __builtin_prefetch(engine_cell(column, *found), 1);
-    }
 }
 
 void engine_vertices_free(engine_rank *rank, graph_slot slot) {

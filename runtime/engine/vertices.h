@@ -4,12 +4,18 @@
 
 #include "engine/rank.h"
 
-/* Fills chunk.slots for up to ENGINE_CHUNK records that begin with a key, and prefetches what the caller will read. */
+/* Fills chunk.slots for up to ENGINE_CHUNK records that begin with a key. */
 
 /* Makes the vertices that are absent, except for marked keys. False if this rank is full, which fails the job. */
 bool engine_vertices_ensure(engine_rank *rank, const uint64_t *records, size_t stride, size_t count);
-void engine_vertices_find(engine_rank *rank, const engine_column *column, const uint64_t *records, size_t stride,
-                          size_t count);
+/* True if every vertex is there. */
+bool engine_vertices_find(engine_rank *rank, const uint64_t *records, size_t stride, size_t count);
+
+/* The slots' entries in an array of that stride. A stray address, for GRAPH_NO_SLOT, does no harm. */
+BASE_INLINE void engine_slots_prefetch(const graph_slot *slots, size_t count, const void *array, size_t stride) {
+    for (size_t i = 0; i < count; i++)
+        BASE_PREFETCH((const char *)((uintptr_t)array + slots[i] * stride)); /* NOLINT(performance-no-int-to-ptr) */
+}
 
 /* The state that a vertex has before it hears from any neighbour. */
 void engine_vertices_start_state(const engine_column *column, graph_key key, remo_word *state);
