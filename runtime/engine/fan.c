@@ -39,16 +39,16 @@ size_t engine_fan_stretches(const engine_rank *rank, const engine_column *column
     return stretches;
 }
 
-BASE_INLINE size_t spread(engine_rank *rank, const engine_fan *fan, uint64_t tag, const graph_map edges, size_t from,
+BASE_INLINE size_t spread(engine_rank *rank, const engine_fan *fan, uint64_t tag, const graph_map *edges, size_t from,
                           size_t to, graph_key skipped, bool weighted) {
-    enum { GROUPS_AT_ONCE = 16 };
+    enum { GROUPS_AT_ONCE = 32 };
     graph_key neighbours[GROUPS_AT_ONCE * GRAPH_GROUP];
     double weights[GROUPS_AT_ONCE * GRAPH_GROUP];
     size_t total = 0;
     while (from < to) {
-        size_t count = 0;
-        for (size_t end = BASE_MIN(to, from + GROUPS_AT_ONCE); from < end; from++)
-            count += graph_edges_read(&edges, from, neighbours + count, weighted ? weights + count : NULL);
+        size_t end = BASE_MIN(to, from + GROUPS_AT_ONCE),
+               count = graph_bulk_read(edges, from, end, neighbours, weighted ? weights : NULL);
+        from = end;
         for (size_t i = 0; i < count; i++) {
             if (neighbours[i] == skipped) continue;
             uint32_t peer = graph_far_rank(&rank->placement, rank->number, neighbours[i]);
@@ -71,8 +71,8 @@ size_t engine_fan_to_stretches(engine_rank *rank, const engine_fan *fan, graph_s
         if (!edges) continue;
         size_t groups = graph_map_groups(edges);
         total += engine_fan_has_weights(fan->column, fan->kind)
-                     ? spread(rank, fan, tag, *edges, from, BASE_MIN(to, groups), skipped, true)
-                     : spread(rank, fan, tag, *edges, from, BASE_MIN(to, groups), skipped, false);
+                     ? spread(rank, fan, tag, edges, from, BASE_MIN(to, groups), skipped, true)
+                     : spread(rank, fan, tag, edges, from, BASE_MIN(to, groups), skipped, false);
         from -= BASE_MIN(from, groups);
         to -= BASE_MIN(to, groups);
     }

@@ -136,7 +136,8 @@ BASE_INLINE void cross_halves(engine_rank *rank, engine_column *column, const ui
             engine_fan_to_one(rank, &(engine_fan){column, FAN_OFFER, made, 0}, there, 1);
         }
         if (forward)
-            engine_offer_merge(column, slot, engine_offer_from(engine_cell_says(far_cell, there), offer, shape), shape);
+            engine_offer_merge_fresh(column, slot, engine_offer_from(engine_cell_says(far_cell, there), offer, shape),
+                                     shape);
     }
 }
 
@@ -149,6 +150,7 @@ void engine_ingest_halves(engine_rank *rank, const uint64_t *halves, size_t coun
             rank->chunk.weights[i] = engine_word_to_weight(halves[i * rank->half_words + WEIGHT]);
     size_t cell_offset = rank->event_words;
     for (engine_column *column = rank->columns; column < rank->columns + rank->column_count; column++) {
+        engine_slots_prefetch(rank->chunk.slots, count, column->supports, sizeof *column->supports);
         ENGINE_WITH_SHAPE(column, cross_halves, rank, column, halves, count, cell_offset);
         cell_offset += column->words + 1;
     }

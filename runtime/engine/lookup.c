@@ -75,7 +75,7 @@ static void gather_edges(engine_rank *rank, graph_slot slot) {
     graph_key key = rank->graph.keys[slot], neighbours[GRAPH_GROUP];
     double weights[GRAPH_GROUP];
     for (size_t index = 0; index < graph_map_groups(edges); index++)
-        for (size_t i = graph_edges_read(edges, index, neighbours, weights); i--;) {
+        for (size_t i = graph_bulk_read(edges, index, index + 1, neighbours, weights); i--;) {
             engine_edge edge = {key, neighbours[i], weights[i]};
             if (!rank->directed) graph_order_ends(&edge.first, &edge.second);
             if (edge.first != key) continue;

@@ -6,6 +6,7 @@
 #include "engine/engine.h"
 #include "engine/protocol.h"
 #include "engine/tuning.h"
+#include "graph/bulk.h"
 #include "graph/placement.h"
 #include "net/outbox.h"
 #include "net/quiet.h"

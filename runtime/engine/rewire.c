@@ -11,7 +11,7 @@ static size_t for_each_edge(engine_rank *rank, graph_slot slot, graph_side side,
     graph_key key = rank->graph.keys[slot], neighbours[GRAPH_GROUP];
     double weights[GRAPH_GROUP];
     for (size_t index = 0; index < graph_map_groups(edges); index++)
-        for (size_t i = graph_edges_read(edges, index, neighbours, weights); i--;)
+        for (size_t i = graph_bulk_read(edges, index, index + 1, neighbours, weights); i--;)
             act(rank, slot,
                 side == GRAPH_OUT ? (engine_edge){key, neighbours[i], weights[i]}
                                   : (engine_edge){neighbours[i], key, weights[i]});

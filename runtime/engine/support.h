@@ -92,22 +92,30 @@ BASE_INLINE engine_offer engine_cell_says(const remo_word *cell, graph_key key) 
     return (engine_offer){key, engine_cell_depth(cell), cell + 1};
 }
 
-/* Most offers change nothing, and end here. An equal one that is no deeper takes over the support: the newest edge is
- * the last that a sliding window will remove. That is done without a branch, since no predictor can foresee it. */
+/* Most offers change nothing, and end here. */
+BASE_INLINE bool engine_offer_may_matter(const remo_word *cell, const remo_word *offer, engine_shape shape) {
+    if (shape.is_set) return engine_offer_improves(offer, cell + 1, shape);
+    return shape.words > 1 ? offer[0] <= cell[1] : (offer[0] < cell[1]) | ((cell[0] & CELL_SUSPECT) != 0);
+}
+
 BASE_INLINE void engine_offer_merge(engine_column *column, graph_slot slot, engine_offer offer, engine_shape shape) {
+    if (BASE_UNLIKELY(engine_offer_may_matter(engine_cell_of(column, slot, shape.words), offer.state, shape)))
+        (shape.is_set ? &engine_set_support : &engine_ordered_support)->accept(column, slot, offer);
+}
+
+/* Over a new edge, an equal offer that is no deeper also takes over the support: the newest edge is the last that a
+ * sliding window will remove. That is done without a branch, since no predictor can foresee it. */
+BASE_INLINE void engine_offer_merge_fresh(engine_column *column, graph_slot slot, engine_offer offer,
+                                          engine_shape shape) {
     const remo_word *cell = engine_cell_of(column, slot, shape.words);
-    if (shape.is_set) {
-        if (BASE_UNLIKELY(engine_offer_improves(offer.state, cell + 1, shape)))
-            engine_set_support.accept(column, slot, offer);
-    } else if (shape.words > 1) {
-        if (offer.state[0] <= cell[1]) engine_ordered_support.accept(column, slot, offer);
-    } else if (BASE_UNLIKELY((offer.state[0] < cell[1]) | ((cell[0] & CELL_SUSPECT) != 0))) {
-        engine_ordered_support.accept(column, slot, offer);
-    } else {
-        bool takes_over =
-            (offer.state[0] == cell[1]) & (offer.depth <= engine_cell_depth(cell)) & ((cell[0] & CELL_DERIVED) != 0);
-        column->supports[takes_over ? slot : column->capacity - 1] = offer.from;
+    if (shape.is_set || shape.words > 1 || BASE_UNLIKELY(engine_offer_may_matter(cell, offer.state, shape))) {
+        engine_offer_merge(column, slot, offer, shape);
+        return;
     }
+    bool takes_over =
+        (offer.state[0] == cell[1]) & (offer.depth <= engine_cell_depth(cell)) & ((cell[0] & CELL_DERIVED) != 0);
+    size_t spare = column->capacity - 1;
+    column->supports[spare ^ ((spare ^ slot) & (0 - (size_t)takes_over))] = offer.from;
 }
 
 #endif

@@ -56,16 +56,8 @@ static void start(engine_rank *rank, const graph_slot *fresh, size_t count) {
 }
 
 bool engine_vertices_find(engine_rank *rank, const uint64_t *records, size_t stride, size_t count) {
-    const graph_map index = rank->graph.index; /* a copy that can stay in registers */
-    graph_slot *slots = rank->chunk.slots;
-    bool all = true;
-    for (size_t i = 0; i < count; i++) graph_map_prefetch(&index, records[i * stride] & ~ENGINE_MARK);
-    for (size_t i = 0; i < count; i++) {
-        const graph_slot *found = graph_map_find(&index, records[i * stride] & ~ENGINE_MARK);
-        slots[i] = found ? *found : GRAPH_NO_SLOT;
-        all &= found != NULL;
-    }
-    return all;
+    _Static_assert((int)ENGINE_CHUNK <= (int)GRAPH_BULK, "a chunk is looked up at once");
+    return graph_bulk_find(&rank->graph.index, records, stride, count, rank->chunk.slots);
 }
 
 bool engine_vertices_ensure(engine_rank *rank, const uint64_t *records, size_t stride, size_t count) {

@@ -49,11 +49,8 @@ BASE_INLINE double graph_weight_at(const graph_map *edges, const void *value) {
 }
 
 BASE_INLINE graph_edge_change graph_edge_put(graph_store *graph, graph_map *edges, graph_key neighbour, double weight) {
+    if (!graph->weighted) return graph_map_put_key(edges, &graph->arena, neighbour) ? GRAPH_EDGE_NEW : GRAPH_EDGE_SAME;
     bool added;
-    if (!graph->weighted) {
-        graph_map_put(edges, &graph->arena, neighbour, 0, &added);
-        return added ? GRAPH_EDGE_NEW : GRAPH_EDGE_SAME;
-    }
     bool narrow = fabs(weight) <= FLT_MAX && (float)weight == weight;
     void *value = graph_map_put(edges, &graph->arena, neighbour, narrow ? 4 : 8, &added);
     if (!added && graph_weight_at(edges, value) == weight) return GRAPH_EDGE_SAME;
@@ -62,20 +59,6 @@ BASE_INLINE graph_edge_change graph_edge_put(graph_store *graph, graph_map *edge
     else
         *(double *)value = weight;
     return added ? GRAPH_EDGE_NEW : GRAPH_EDGE_REWEIGHED;
-}
-
-/* Copies out the edges of one group, with no branch per place; both arrays need room for a whole group.
- * `weights` may be NULL. Returns how many there are. */
-BASE_INLINE size_t graph_edges_read(const graph_map *edges, size_t index, graph_key *neighbours, double *weights) {
-    char *group = graph_map_group(edges, index);
-    size_t count = 0;
-    for (unsigned place = 0; place < GRAPH_GROUP; place++) {
-        graph_key key = graph_map_key_at(edges, group, place);
-        neighbours[count] = key;
-        if (weights) weights[count] = graph_weight_at(edges, graph_map_value_at(edges, group, place));
-        count += key != 0;
-    }
-    return count;
 }
 
 #endif

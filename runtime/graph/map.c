@@ -31,11 +31,6 @@ BASE_INLINE void move_entries(const graph_map from, const graph_map to, uint8_t 
     }
 }
 
-/* The same map, with its shape as constants that the compiler can fold. */
-BASE_INLINE graph_map narrow(graph_map map, uint8_t value_bytes) {
-    return (graph_map){map.groups, map.count, map.bits, 4, value_bytes, GRAPH_GROUP * (4 + value_bytes)};
-}
-
 static void rebuild(graph_map *map, graph_arena *arena, unsigned bits, unsigned key_bytes, unsigned value_bytes) {
     graph_map old = *map;
     map->bits = (uint8_t)bits;
@@ -49,9 +44,9 @@ static void rebuild(graph_map *map, graph_arena *arena, unsigned bits, unsigned 
     size_t groups = graph_map_groups(map);
     uint8_t *filled = groups <= sizeof few ? memset(few, 0, groups) : base_alloc(groups, 1);
     if (key_bytes == 4 && value_bytes == 0)
-        move_entries(narrow(old, 0), narrow(*map, 0), filled);
+        move_entries(graph_map_narrow(&old, 0), graph_map_narrow(map, 0), filled);
     else if (key_bytes == 4 && value_bytes == 4 && old.value_bytes == 4)
-        move_entries(narrow(old, 4), narrow(*map, 4), filled);
+        move_entries(graph_map_narrow(&old, 4), graph_map_narrow(map, 4), filled);
     else
         move_entries(old, *map, filled);
     if (filled != few) free(filled);

@@ -22,8 +22,16 @@ typedef struct {
 static inline size_t graph_map_groups(const graph_map *map) { return map->groups ? (size_t)1 << map->bits : 0; }
 static inline size_t graph_map_bytes(const graph_map *map) { return (size_t)map->group_bytes << map->bits; }
 
+/* Groups of half a cache line are homes in pairs, so that a full one spills into a line that is already at hand. */
+BASE_INLINE bool graph_map_pairs_groups(const graph_map *map) { return map->group_bytes == 32; }
+
 BASE_INLINE size_t graph_map_home(const graph_map *map, graph_key key) {
-    return (key * UINT64_C(0x9e3779b97f4a7c15) >> 1) >> (63 - map->bits);
+    return (key * UINT64_C(0x9e3779b97f4a7c15) >> 1) >> (63 - map->bits) & ~(size_t)graph_map_pairs_groups(map);
+}
+
+/* The same map, with its shape as constants that the compiler can fold. */
+BASE_INLINE graph_map graph_map_narrow(const graph_map *map, uint8_t value_bytes) {
+    return (graph_map){map->groups, map->count, map->bits, 4, value_bytes, GRAPH_GROUP * (4 + value_bytes)};
 }
 
 BASE_INLINE char *graph_map_group(const graph_map *map, size_t index) { return map->groups + index * map->group_bytes; }
@@ -31,7 +39,7 @@ BASE_INLINE char *graph_map_group(const graph_map *map, size_t index) { return m
 BASE_INLINE void graph_map_prefetch(const graph_map *map, graph_key key) {
     uintptr_t group = (uintptr_t)map->groups + graph_map_home(map, key) * map->group_bytes;
     BASE_PREFETCH((const char *)group); /* NOLINT(performance-no-int-to-ptr): groups may be NULL */
-    if (map->group_bytes > 64) BASE_PREFETCH((const char *)group + 64); /* NOLINT(performance-no-int-to-ptr) */
+    if (map->group_bytes > 32) BASE_PREFETCH((const char *)group + 64); /* NOLINT(performance-no-int-to-ptr) */
 }
 
 BASE_INLINE void *graph_map_value_at(const graph_map *map, char *group, unsigned place) {
@@ -91,6 +99,25 @@ BASE_INLINE void *graph_map_put(graph_map *map, graph_arena *arena, graph_key ke
         map->count += *added = !found;
         return graph_map_value_at(map, group, place);
     }
+}
+
+/* The same for a set. The usual one, of narrow keys, is probed a pair of groups at a time. True if the key is new. */
+BASE_INLINE bool graph_map_put_key(graph_map *map, graph_arena *arena, graph_key key) {
+    bool added;
+    if (graph_map_pairs_groups(map) && map->count < graph_map_limit(map->bits) && key <= UINT32_MAX) {
+        graph_map set = graph_map_narrow(map, 0);
+        uint32_t *first = (uint32_t *)graph_map_group(&set, graph_map_home(&set, key)),
+                 *second = first + (set.bits ? GRAPH_GROUP : 0);
+        unsigned found = graph_probe_narrow_pair(first, second, (uint32_t)key),
+                 gaps = graph_probe_narrow_pair(first, second, 0);
+        if (found | gaps) {
+            first[__builtin_ctz(found ? found : gaps)] = (uint32_t)key;
+            map->count += !found;
+            return !found;
+        }
+    }
+    graph_map_put(map, arena, key, 0, &added);
+    return added;
 }
 
 /* False if the key was absent. */

@@ -22,7 +22,7 @@ void graph_placement_free(graph_placement *placement);
 void graph_placement_add_hub(graph_placement *placement, graph_key key);
 
 BASE_INLINE size_t graph_partition(graph_key key) {
-    return base_mix(graph_key_without_rival(key)) & (GRAPH_PARTITIONS - 1);
+    return graph_key_without_rival(key) * UINT64_C(0xd1b54a32d192ed03) >> (64 - GRAPH_PARTITION_BITS);
 }
 
 BASE_INLINE uint32_t graph_owner(const graph_placement *placement, graph_key key) {

@@ -30,6 +30,14 @@ BASE_INLINE unsigned graph_probe_narrow(const void *group, uint32_t key) {
     return (unsigned)_mm_movemask_epi8(_mm_packs_epi16(equal, _mm_setzero_si128()));
 }
 
+BASE_INLINE unsigned graph_probe_narrow_pair(const void *first, const void *second, uint32_t key) {
+    const __m128i *low = first, *high = second;
+    __m128i wanted = _mm_set1_epi32((int)key);
+    return (unsigned)_mm_movemask_epi8(
+        _mm_packs_epi16(_mm_packs_epi32(_mm_cmpeq_epi32(low[0], wanted), _mm_cmpeq_epi32(low[1], wanted)),
+                        _mm_packs_epi32(_mm_cmpeq_epi32(high[0], wanted), _mm_cmpeq_epi32(high[1], wanted))));
+}
+
 /* SSE2 compares only 32 bits at a time: a key matches where both its halves do. */
 BASE_INLINE unsigned graph_probe_wide(const void *group, uint64_t key) {
     const __m128i *keys = group;
@@ -42,6 +50,10 @@ BASE_INLINE unsigned graph_probe_wide(const void *group, uint64_t key) {
 #else
 #define graph_probe_narrow graph_probe_narrow_plainly
 #define graph_probe_wide graph_probe_wide_plainly
+
+BASE_INLINE unsigned graph_probe_narrow_pair(const void *first, const void *second, uint32_t key) {
+    return graph_probe_narrow(first, key) | graph_probe_narrow(second, key) << GRAPH_GROUP;
+}
 #endif
 
 #endif

@@ -1,6 +1,6 @@
 #include "unit.h"
 
-#include "graph/graph.h"
+#include "graph/bulk.h"
 
 enum { KEYS = 3000, ABSENT = -1 };
 
@@ -37,7 +37,7 @@ static void edges_agree_with_an_array(void **state) {
         for (size_t index = 0; index < graph_map_groups(&edges); index++) {
             graph_key found[GRAPH_GROUP];
             double found_weights[GRAPH_GROUP];
-            for (size_t i = graph_edges_read(&edges, index, found, found_weights); i--; count--) {
+            for (size_t i = graph_bulk_read(&edges, index, index + 1, found, found_weights); i--; count--) {
                 assert_true(weights[found[i] > UINT32_MAX ? found[i] >> 32 : found[i] - 1] == found_weights[i]);
                 assert_non_null(graph_map_find(&edges, found[i]));
             }
