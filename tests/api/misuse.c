@@ -158,9 +158,9 @@ static void ranks_must_make_the_same_calls(void **state) {
 
 static void ranks_hear_of_one_that_leaves_while_they_feed(void **state) {
     (void)state;
-    start_sssp();
+    /* The news may reach a slow rank while it is still starting. */
+    remo_status status = start((remo_job_options){.algorithms = "cc"});
     if (is_last_rank()) return;
-    remo_status status = REMO_OK;
     for (uint64_t i = 0; i < 200000 && !status; i++)
         status = remo_job_feed(job, &(remo_event){REMO_ADD_EDGE, {.number = i}, {.number = i + 1}, 1}, 1);
     EXPECT(status ? status : remo_job_finish(job), REMO_FAILED, "freed the job before it had finished");
