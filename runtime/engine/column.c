@@ -1,7 +1,5 @@
 #include "engine/column.h"
 
-enum { HEAP_FANOUT = 4 };
-
 void engine_column_init(engine_column *column, const engine_program *program, uint32_t index, bool watched) {
     uint32_t flags = program->algorithm->flags;
     *column = (engine_column){
@@ -33,7 +31,8 @@ void engine_column_free(engine_column *column) {
     base_region_free(column->supports, column->capacity * sizeof(uint64_t));
     base_region_free(column->searches, column->capacity * sizeof(engine_search));
     free(column->shares.items);
-    free(column->queue.items);
+    engine_queue_free(&column->queue);
+    free(column->taken.items);
     free(column->suspects.items);
     free(column->searched.items);
     free(column->withdrawn.items);
@@ -41,42 +40,13 @@ void engine_column_free(engine_column *column) {
     free(column->changed.items);
 }
 
-/* Among equal states the shallower goes first, which keeps the trees of support low. */
-BASE_INLINE bool goes_before(const engine_queued *a, const engine_queued *b) {
-    return (a->priority < b->priority) | ((a->priority == b->priority) & (a->depth < b->depth));
-}
-
 void engine_column_enqueue(engine_column *column, graph_slot slot) {
     if (column->watched) engine_column_list(column, &column->changed, CELL_IN_CHANGED, slot);
     remo_word *cell = engine_cell(column, slot);
-    /* A second entry only moves the slot forward, so it can be done without when the heap is already large. */
+    /* A second entry only moves the slot forward, so it can be done without when the queue is already large. */
     if (cell[0] & CELL_QUEUED && (column->is_set || column->queue.count > column->capacity)) return;
     cell[0] |= CELL_QUEUED;
 
     /* Sets have no best; first come, first served lets members gather before they travel on. */
-    engine_queued entry = {column->is_set ? column->queued_ever++ : cell[1], (uint32_t)engine_cell_depth(cell), slot};
-    BASE_PUSH(column->queue, entry);
-    engine_queued *heap = column->queue.items;
-    size_t place = column->queue.count - 1;
-    for (; place && goes_before(&entry, &heap[(place - 1) / HEAP_FANOUT]); place = (place - 1) / HEAP_FANOUT)
-        heap[place] = heap[(place - 1) / HEAP_FANOUT];
-    heap[place] = entry;
-}
-
-graph_slot engine_column_dequeue(engine_column *column) {
-    if (!column->queue.count) return GRAPH_NO_SLOT;
-    engine_queued *heap = column->queue.items;
-    graph_slot best = heap[0].slot;
-    size_t count = --column->queue.count, place = 0;
-    engine_queued last = heap[count];
-    for (size_t first; (first = place * HEAP_FANOUT + 1) < count;) {
-        size_t child = first;
-        for (size_t other = first + 1; other < BASE_MIN(first + HEAP_FANOUT, count); other++)
-            child = goes_before(&heap[other], &heap[child]) ? other : child;
-        if (!goes_before(&heap[child], &last)) break;
-        heap[place] = heap[child];
-        place = child;
-    }
-    heap[place] = last;
-    return best;
+    engine_queue_add(&column->queue, column->is_set ? 0 : cell[1], slot);
 }

@@ -8,7 +8,7 @@
 #define ENGINE_COLUMN_H
 
 #include "engine/program.h"
-#include "graph/graph.h"
+#include "engine/queue.h"
 
 enum {
     CELL_QUEUED = 1,  /* its neighbours have yet to hear of its state */
@@ -21,12 +21,6 @@ enum {
     CELL_LISTS_WAITERS = 128, /* being refilled, and knows which neighbours need to hear of it */
     CELL_FLAG_BITS = 8
 };
-
-typedef struct {
-    uint64_t priority;
-    uint32_t depth;
-    graph_slot slot;
-} engine_queued;
 
 /* How far a suspect has got in asking its neighbours for support, and then who waits for it to be refilled. */
 typedef struct {
@@ -56,8 +50,9 @@ typedef struct {
     BASE_VECTOR(uint64_t) shares; /* of sets */
     uint64_t free_share;
 
-    BASE_VECTOR(engine_queued) queue; /* a heap, best first */
-    uint64_t queued_ever;
+    engine_queue queue; /* a slot may have several entries, so the taker checks CELL_QUEUED */
+    engine_slots taken; /* from the queue, and drained up to next_taken */
+    size_t next_taken;
     engine_slots suspects, searched, withdrawn;
     BASE_VECTOR(engine_waiter) waiters;
     engine_slots changed; /* since the last cut, if watched */
@@ -108,7 +103,5 @@ static inline void engine_column_suspect(engine_column *column, graph_slot slot)
 
 /* The slot's state has changed. */
 void engine_column_enqueue(engine_column *column, graph_slot slot);
-/* The best entry; GRAPH_NO_SLOT if there is none. A slot may have several, so the caller checks CELL_QUEUED. */
-graph_slot engine_column_dequeue(engine_column *column);
 
 #endif

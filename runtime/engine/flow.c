@@ -37,31 +37,32 @@ static size_t offer_to_neighbours(engine_rank *rank, const engine_fan *state, gr
 }
 
 static size_t drain_few(engine_rank *rank, engine_column *column) {
-    const graph_store *graph = &rank->graph;
-    graph_slot slots[ENGINE_DRAIN_VERTICES];
-    size_t count = 0, edges = 0;
-    while (count < ENGINE_DRAIN_VERTICES && column->queue.count) slots[count++] = engine_column_dequeue(column);
-    for (size_t i = 0; i < count; i++) {
-        __builtin_prefetch(engine_cell(column, slots[i]));
-        __builtin_prefetch(&graph->edges[GRAPH_OUT][slots[i]]);
-        __builtin_prefetch(&graph->keys[slots[i]]);
-        __builtin_prefetch(&column->supports[slots[i]]);
+    engine_slots *taken = &column->taken;
+    if (!taken->count) {
+        BASE_RESERVE(*taken, ENGINE_DRAIN_VERTICES);
+        taken->count = engine_queue_take(&column->queue, taken->items, ENGINE_DRAIN_VERTICES);
+        column->next_taken = 0;
+        engine_slots_prefetch(taken->items, taken->count, column->supports, sizeof *column->supports);
+        engine_vertices_prefetch(rank, column, taken->items, taken->count);
     }
-    for (size_t i = 0; i < count; i++) __builtin_prefetch(graph->edges[GRAPH_OUT][slots[i]].groups);
-    for (size_t i = 0; i < count; i++) {
-        remo_word *cell = engine_cell(column, slots[i]);
+    size_t done = 0;
+    for (; column->next_taken < taken->count && done < ENGINE_DRAIN_EDGES; done++) {
+        graph_slot slot = taken->items[column->next_taken++];
+        remo_word *cell = engine_cell(column, slot);
         if (!(cell[0] & CELL_QUEUED)) continue;
         cell[0] &= ~(remo_word)CELL_QUEUED;
-        engine_fan state = fan_of_state(column, slots[i], graph->keys[slots[i]]);
-        edges += (cell[0] & CELL_LISTS_WAITERS ? offer_to_waiters : offer_to_neighbours)(rank, &state, slots[i]);
+        engine_fan state = fan_of_state(column, slot, rank->graph.keys[slot]);
+        done += (cell[0] & CELL_LISTS_WAITERS ? offer_to_waiters : offer_to_neighbours)(rank, &state, slot);
     }
-    return count + edges;
+    if (column->next_taken == taken->count) taken->count = 0;
+    return done;
 }
 
 bool engine_flow_drain(engine_rank *rank) {
     bool drained = false;
     for (engine_column *column = rank->columns; column < rank->columns + rank->column_count; column++)
-        for (size_t done = 0; done < ENGINE_DRAIN_EDGES && column->queue.count; drained = true)
+        for (size_t done = 0; done < ENGINE_DRAIN_VERTICES * 2 && (column->queue.count || column->taken.count);
+             drained = true)
             done += drain_few(rank, column);
     return drained;
 }

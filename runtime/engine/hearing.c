@@ -4,6 +4,8 @@
 #include "engine/repair.h"
 #include "engine/vertices.h"
 
+enum { FEW_TARGETS = 4 }; /* a small fan is likely to change them, and so to need more than one line of each */
+
 void engine_hearing_add(engine_hearing *hearing, const net_run *run) {
     engine_rank *rank = hearing->rank;
     const uint64_t *head = run->words;
@@ -47,10 +49,14 @@ void engine_hearing_flush(engine_hearing *hearing) {
     engine_vertices_find(rank, hearing->keys, 1, hearing->targets);
     for (const engine_heard *heard = hearing->heard; heard < hearing->heard + hearing->parts; heard++) {
         const engine_column *column = heard->fan.column;
-        if (heard->fan.kind == FAN_EDGE_GONE || heard->fan.kind == FAN_WITHDRAWN)
+        bool is_loss = heard->fan.kind == FAN_EDGE_GONE || heard->fan.kind == FAN_WITHDRAWN,
+             few = heard->count <= FEW_TARGETS;
+        if (is_loss || few)
             engine_slots_prefetch(heard->slots, heard->count, column->supports, sizeof *column->supports);
-        else
+        if (!is_loss || few)
             engine_slots_prefetch(heard->slots, heard->count, column->cells, (column->words + 1) * sizeof(remo_word));
+        if (few && rank->phase >= PHASE_WITHDRAWING)
+            engine_slots_prefetch(heard->slots, heard->count, column->searches, sizeof *column->searches);
     }
     for (size_t i = 0; i < hearing->parts; i++) act(rank, &hearing->heard[i]);
     rank->totals.records += hearing->targets;

@@ -43,26 +43,21 @@ static size_t search_on(engine_rank *rank, engine_column *column, graph_slot slo
     return asked ? asked : give_up(rank, column, slot);
 }
 
-/* The lists are taken from their ends, so these are the slots that come up shortly. */
-static void prefetch_from(const engine_rank *rank, const engine_column *column, const engine_slots *list) {
-    enum { NEAR = 4, FAR = 8 };
-    const graph_map *edges = rank->graph.edges[GRAPH_OUT];
-    if (list->count >= NEAR) __builtin_prefetch(edges[list->items[list->count - NEAR]].groups);
-    if (list->count < FAR) return;
-    graph_slot slot = list->items[list->count - FAR];
-    __builtin_prefetch(&edges[slot]);
-    __builtin_prefetch(&rank->graph.keys[slot]);
-    __builtin_prefetch(&column->searches[slot]);
-    __builtin_prefetch(engine_cell(column, slot));
+/* A list is worked through from its end. Returns how many slots there have been prefetched. */
+static size_t prepare(const engine_rank *rank, const engine_column *column, const engine_slots *list) {
+    size_t count = BASE_MIN(list->count, ENGINE_DRAIN_VERTICES);
+    if (!count) return 0;
+    const graph_slot *slots = list->items + list->count - count;
+    engine_slots_prefetch(slots, count, column->searches, sizeof *column->searches);
+    engine_vertices_prefetch(rank, column, slots, count);
+    return count;
 }
 
 bool engine_repair_withdraw(engine_rank *rank) {
     size_t done = 0;
     for (engine_column *column = rank->columns; column < rank->columns + rank->column_count; column++)
-        while (done < ENGINE_DRAIN_EDGES && column->suspects.count) {
-            prefetch_from(rank, column, &column->suspects);
+        for (size_t left = prepare(rank, column, &column->suspects); left && done < ENGINE_REPAIR_EDGES; left--)
             done += 1 + search_on(rank, column, engine_column_unlist(column, &column->suspects, CELL_IN_SUSPECTS));
-        }
     return done;
 }
 
@@ -136,8 +131,7 @@ void engine_repair_answer_search(engine_rank *rank, engine_column *column, const
 bool engine_repair_refill(engine_rank *rank) {
     size_t done = 0;
     for (engine_column *column = rank->columns; column < rank->columns + rank->column_count; column++)
-        while (done < ENGINE_DRAIN_EDGES && column->withdrawn.count) {
-            prefetch_from(rank, column, &column->withdrawn);
+        for (size_t left = prepare(rank, column, &column->withdrawn); left && done < ENGINE_REPAIR_EDGES; left--) {
             graph_slot slot = engine_column_unlist(column, &column->withdrawn, CELL_IN_WITHDRAWN);
             const remo_word *cell = engine_cell(column, slot);
             done += 1 + engine_fan_to_all(

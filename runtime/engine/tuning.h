@@ -5,9 +5,10 @@
 enum {
     ENGINE_CHUNK = 256, /* records that go through each stage together */
 
-    ENGINE_DRAIN_VERTICES = 16,   /* taken from the queue at once; more would blur "best first" */
+    ENGINE_DRAIN_VERTICES = 128,  /* taken from the queue at once; more would blur "best first" */
     ENGINE_DRAIN_EDGES = 1024,    /* crossed before looking at what has come in */
-    ENGINE_DRAIN_AFTER = 1 << 16, /* events that a rank may apply before it must pass on what they changed */
+    ENGINE_REPAIR_EDGES = 4096,   /* likewise, in a repair, where order matters less */
+    ENGINE_DRAIN_AFTER = 1 << 18, /* events that a rank may apply before it must pass on what they changed */
     ENGINE_FLUSH_STEPS = 32,      /* between flushes of a busy rank's partly filled batches */
     ENGINE_BATCHES_PER_STEP = 8,  /* taken in before looking at the network again */
     ENGINE_SEARCH_RESTARTS = 2,   /* new supporters that a vertex may lose in one repair and still search afresh */

@@ -76,6 +76,15 @@ bool engine_vertices_ensure(engine_rank *rank, const uint64_t *records, size_t s
     return true;
 }
 
+void engine_vertices_prefetch(const engine_rank *rank, const engine_column *column, const graph_slot *slots,
+                              size_t count) {
+    const graph_map *edges = rank->graph.edges[GRAPH_OUT];
+    engine_slots_prefetch(slots, count, edges, sizeof *edges);
+    engine_slots_prefetch(slots, count, column->cells, (column->words + 1) * sizeof(remo_word));
+    engine_slots_prefetch(slots, count, rank->graph.keys, sizeof(graph_key));
+    for (size_t i = 0; i < count; i++) BASE_PREFETCH(edges[slots[i]].groups);
+}
+
 void engine_vertices_free(engine_rank *rank, graph_slot slot) {
     graph_key key = rank->graph.keys[slot];
     if (engine_has_row(rank, slot)) {

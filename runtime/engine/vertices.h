@@ -17,6 +17,10 @@ BASE_INLINE void engine_slots_prefetch(const graph_slot *slots, size_t count, co
         BASE_PREFETCH((const char *)((uintptr_t)array + slots[i] * stride)); /* NOLINT(performance-no-int-to-ptr) */
 }
 
+/* What it takes to send a fan from each: its cell, its key, and its first edges. */
+void engine_vertices_prefetch(const engine_rank *rank, const engine_column *column, const graph_slot *slots,
+                              size_t count);
+
 /* The state that a vertex has before it hears from any neighbour. */
 void engine_vertices_start_state(const engine_column *column, graph_key key, remo_word *state);
 /* The vertex has no edges left. */
