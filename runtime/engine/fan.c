@@ -44,6 +44,8 @@ BASE_INLINE size_t spread(engine_rank *rank, const engine_fan *fan, uint64_t tag
     enum { GROUPS_AT_ONCE = 32 };
     graph_key neighbours[GROUPS_AT_ONCE * GRAPH_GROUP];
     double weights[GROUPS_AT_ONCE * GRAPH_GROUP];
+    const net_outbox outbox = rank->work; /* a copy that can stay in registers */
+    uint32_t here = rank->number;
     size_t total = 0;
     while (from < to) {
         size_t end = BASE_MIN(to, from + GROUPS_AT_ONCE),
@@ -51,8 +53,8 @@ BASE_INLINE size_t spread(engine_rank *rank, const engine_fan *fan, uint64_t tag
         from = end;
         for (size_t i = 0; i < count; i++) {
             if (neighbours[i] == skipped) continue;
-            uint32_t peer = graph_far_rank(&rank->placement, rank->number, neighbours[i]);
-            uint64_t *target = net_outbox_extend(&rank->work, peer, tag, 1 + weighted);
+            uint32_t peer = graph_far_rank(&rank->placement, here, neighbours[i]);
+            uint64_t *target = net_outbox_extend(&outbox, peer, tag, 1 + weighted);
             if (BASE_UNLIKELY(!target)) target = begin(rank, fan, peer, tag, fan->said.from, 1 + weighted);
             target[0] = neighbours[i];
             if (weighted) target[1] = engine_weight_to_word(weights[i]);

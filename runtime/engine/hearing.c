@@ -21,9 +21,14 @@ void engine_hearing_add(engine_hearing *hearing, const net_run *run) {
         size_t at = hearing->targets, count = BASE_MIN(left, ENGINE_CHUNK - at);
         hearing->heard[hearing->parts++] =
             (engine_heard){fan, count, hearing->keys + at, rank->chunk.slots + at, hearing->weights + at};
-        for (size_t i = 0; i < count; i++) hearing->keys[at + i] = *target, target += 1 + weighted;
-        for (size_t i = 0; i < count && weighted; i++)
-            hearing->weights[at + i] = engine_word_to_weight((target - 2 * count)[2 * i + 1]);
+        if (weighted)
+            for (size_t i = 0; i < count; i++) {
+                hearing->keys[at + i] = target[2 * i];
+                hearing->weights[at + i] = engine_word_to_weight(target[2 * i + 1]);
+            }
+        else
+            engine_words_copy(hearing->keys + at, target, count);
+        target += count << weighted;
         left -= count;
         if ((hearing->targets += count) == ENGINE_CHUNK) engine_hearing_flush(hearing);
     }

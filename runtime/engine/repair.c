@@ -25,9 +25,12 @@ static size_t ask_further(engine_rank *rank, const engine_column *column, graph_
                       {rank->graph.keys[slot], engine_support_of(column)->need(column, slot, needed), needed},
                       0};
     size_t stretches = engine_fan_stretches(rank, column, slot, ENGINE_UPSTREAM), asked = 0;
+    /* Where all edges count alike, a supporter with a better value is either common or absent. Giving up is safe. */
+    if (!column->is_set && !column->reads_weight && ask.said.depth == 0)
+        stretches = BASE_MIN(stretches, BASE_MAX(ENGINE_SEARCH_STRETCHES, stretches / 32));
     while (!asked && search->cursor <= stretches) {
         size_t from = search->cursor, to = from + BASE_MIN(from * (SEARCH_GROWTH - 1) + 1, MOST_STRETCHES_AT_ONCE);
-        asked = engine_fan_to_stretches(rank, &ask, slot, ENGINE_UPSTREAM, from, to, 0);
+        asked = engine_fan_to_stretches(rank, &ask, slot, ENGINE_UPSTREAM, from, BASE_MIN(to, stretches), 0);
         if (to >= stretches) asked += engine_fan_to_links(rank, &ask, 0);
         search->cursor = (uint32_t)(to >= stretches ? stretches + 1 : to);
     }
@@ -64,8 +67,16 @@ bool engine_repair_withdraw(engine_rank *rank) {
 void engine_repair_hear_loss(engine_column *column, const engine_heard *heard) {
     if (heard->slots[0] == GRAPH_NO_SLOT) return;
     const remo_word *members = heard->fan.kind == FAN_WITHDRAWN ? heard->fan.said.state : NULL;
-    for (size_t i = 0; i < heard->count; i++)
-        engine_support_retract(column, heard->slots[i], heard->fan.said.from, members);
+    graph_key from = heard->fan.said.from;
+    const uint64_t *supporters = column->is_set || column->may_improve ? NULL : column->supports;
+    graph_slot leaning[ENGINE_CHUNK];
+    size_t count = 0;
+    for (size_t i = 0; i < heard->count; i++) {
+        leaning[count] = heard->slots[i];
+        count += !supporters || supporters[heard->slots[i]] == from;
+    }
+    engine_slots_prefetch(leaning, count, column->cells, (column->words + 1) * sizeof(remo_word));
+    for (size_t i = 0; i < count; i++) engine_support_of(column)->retract(column, leaning[i], from, members);
 }
 
 void engine_repair_hear_answer(engine_column *column, const engine_heard *heard) {

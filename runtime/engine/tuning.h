@@ -13,6 +13,7 @@ enum {
     ENGINE_BATCHES_PER_STEP = 8,  /* taken in before looking at the network again */
     ENGINE_SEARCH_RESTARTS = 2,   /* new supporters that a vertex may lose in one repair and still search afresh */
 
+    ENGINE_SEARCH_STRETCHES = 5,   /* groups of neighbours that a suspect always asks */
     ENGINE_MOST_WAITERS = 1 << 18, /* noted in one refill, per column */
 
     ENGINE_UNGRANTED_BLOCKS = 2,  /* read and waiting for their turn, per input */

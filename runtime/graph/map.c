@@ -1,6 +1,6 @@
 #include "graph/map.h"
 
-enum { ALL_PLACES = (1 << GRAPH_GROUP) - 1 };
+enum { ALL_PLACES = (1 << GRAPH_GROUP) - 1, AHEAD = 16 /* groups that a rebuild prefetches */ };
 
 BASE_INLINE void copy_value(void *to, unsigned to_bytes, const void *from, unsigned from_bytes) {
     if (from_bytes == 8)
@@ -11,17 +11,18 @@ BASE_INLINE void copy_value(void *to, unsigned to_bytes, const void *from, unsig
         *(double *)to = *(const float *)from;
 }
 
-/* Counts what each new group holds in `filled` rather than probing it, since a vector load of a group just written to
+/* Counts what each new home holds in `filled` rather than probing it, since a vector load of a group just written to
  * would stall. Keys leave the old groups nearly in the order of the new ones, so the writes are sequential. */
 BASE_INLINE void move_entries(const graph_map from, const graph_map to, uint8_t *filled) {
-    size_t mask = ((size_t)1 << to.bits) - 1;
+    size_t mask = ((size_t)1 << to.bits) - 1, home_groups = 1 + graph_map_pairs_groups(&to);
     for (size_t i = 0; i < graph_map_groups(&from); i++) {
         char *source = graph_map_group(&from, i);
+        if (i + AHEAD < graph_map_groups(&from)) __builtin_prefetch(graph_map_group(&from, i + AHEAD));
         for (unsigned held = graph_map_match(&from, source, 0) ^ ALL_PLACES; held; held &= held - 1) {
             unsigned place = (unsigned)__builtin_ctz(held);
             graph_key key = graph_map_key_at(&from, source, place);
             size_t index = graph_map_home(&to, key);
-            while (BASE_UNLIKELY(filled[index] == GRAPH_GROUP)) index = (index + 1) & mask;
+            while (BASE_UNLIKELY(filled[index] == home_groups * GRAPH_GROUP)) index = (index + home_groups) & mask;
             char *target = graph_map_group(&to, index);
             unsigned gap = filled[index]++;
             graph_map_set_key(&to, target, gap, key);
@@ -33,6 +34,7 @@ BASE_INLINE void move_entries(const graph_map from, const graph_map to, uint8_t 
 
 static void rebuild(graph_map *map, graph_arena *arena, unsigned bits, unsigned key_bytes, unsigned value_bytes) {
     graph_map old = *map;
+    for (size_t i = 0; i < BASE_MIN(graph_map_groups(&old), AHEAD); i++) __builtin_prefetch(graph_map_group(&old, i));
     map->bits = (uint8_t)bits;
     map->key_bytes = (uint8_t)key_bytes;
     map->value_bytes = (uint8_t)value_bytes;
@@ -59,39 +61,44 @@ void graph_map_make_room(graph_map *map, graph_arena *arena, graph_key key, unsi
 }
 
 /* A gap in a group that was full would end lookups too early, so a key that had passed over it moves back in. */
-static void close_gap(graph_map *map, size_t gap_index, unsigned gap_place) {
-    size_t mask = ((size_t)1 << map->bits) - 1;
+BASE_INLINE void close_gap(const graph_map map, size_t gap_index, unsigned gap_place) {
+    size_t mask = ((size_t)1 << map.bits) - 1;
     for (size_t index = (gap_index + 1) & mask; index != gap_index; index = (index + 1) & mask) {
-        char *group = graph_map_group(map, index), *gap_group = graph_map_group(map, gap_index);
-        bool full = !graph_map_match(map, group, 0);
-        for (unsigned place = 0; place < GRAPH_GROUP; place++) {
-            graph_key key = graph_map_key_at(map, group, place);
-            if (!key || ((index - graph_map_home(map, key)) & mask) < ((index - gap_index) & mask)) continue;
-            graph_map_set_key(map, gap_group, gap_place, key);
-            copy_value(graph_map_value_at(map, gap_group, gap_place), map->value_bytes,
-                       graph_map_value_at(map, group, place), map->value_bytes);
-            graph_map_set_key(map, group, place, 0);
+        char *group = graph_map_group(&map, index), *gap_group = graph_map_group(&map, gap_index);
+        unsigned gaps = graph_map_match(&map, group, 0);
+        for (unsigned held = gaps ^ ALL_PLACES; held; held &= held - 1) {
+            unsigned place = (unsigned)__builtin_ctz(held);
+            graph_key key = graph_map_key_at(&map, group, place);
+            if (((index - graph_map_home(&map, key)) & mask) < ((index - gap_index) & mask)) continue;
+            graph_map_set_key(&map, gap_group, gap_place, key);
+            copy_value(graph_map_value_at(&map, gap_group, gap_place), map.value_bytes,
+                       graph_map_value_at(&map, group, place), map.value_bytes);
+            graph_map_set_key(&map, group, place, 0);
             gap_index = index;
             gap_place = place;
             break;
         }
-        if (!full) return;
+        if (gaps) return;
+    }
+}
+
+BASE_INLINE bool take_out(const graph_map map, graph_key key) {
+    size_t mask = ((size_t)1 << map.bits) - 1;
+    for (size_t index = graph_map_home(&map, key);; index = (index + 1) & mask) {
+        char *group = graph_map_group(&map, index);
+        unsigned found = graph_map_match(&map, group, key), gaps = graph_map_match(&map, group, 0);
+        if (!found && gaps) return false;
+        if (!found) continue;
+        unsigned place = (unsigned)__builtin_ctz(found);
+        graph_map_set_key(&map, group, place, 0);
+        if (!gaps) close_gap(map, index, place);
+        return true;
     }
 }
 
 bool graph_map_remove(graph_map *map, graph_arena *arena, graph_key key) {
     if (!graph_map_may_hold(map, key)) return false;
-    size_t mask = ((size_t)1 << map->bits) - 1;
-    for (size_t index = graph_map_home(map, key);; index = (index + 1) & mask) {
-        char *group = graph_map_group(map, index);
-        unsigned found = graph_map_match(map, group, key), gaps = graph_map_match(map, group, 0);
-        if (!found && gaps) return false;
-        if (!found) continue;
-        unsigned place = (unsigned)__builtin_ctz(found);
-        graph_map_set_key(map, group, place, 0);
-        if (!gaps) close_gap(map, index, place);
-        break;
-    }
+    if (!(graph_map_pairs_groups(map) ? take_out(graph_map_narrow(map, 0), key) : take_out(*map, key))) return false;
     if (--map->count == 0)
         graph_map_clear(map, arena);
     else if (map->count < graph_map_groups(map))

@@ -20,6 +20,10 @@ void graph_placement_init(graph_placement *placement, uint32_t ranks) {
             }
         }
     }
+    for (size_t partition = 0; partition < GRAPH_PARTITIONS; partition++) {
+        uint16_t owner = placement->owners[partition], *range_owner = &placement->range_owners[partition / GRAPH_RANGE];
+        *range_owner = partition % GRAPH_RANGE == 0 || *range_owner == owner ? owner : GRAPH_LOOK_CLOSER;
+    }
     free(below);
     free(top);
 }
@@ -33,4 +37,5 @@ void graph_placement_add_hub(graph_placement *placement, graph_key key) {
     bool added;
     graph_map_put(&placement->hubs, &placement->arena, key, 0, &added);
     placement->owners[graph_partition(key)] |= GRAPH_HOLDS_HUB;
+    placement->range_owners[graph_partition(key) / GRAPH_RANGE] = GRAPH_LOOK_CLOSER;
 }

@@ -8,10 +8,13 @@
 #include "graph/map.h"
 
 enum { GRAPH_PARTITION_BITS = 14, GRAPH_PARTITIONS = 1 << GRAPH_PARTITION_BITS, GRAPH_MAX_HUBS = 1024 };
-enum { GRAPH_HOLDS_HUB = 0x8000 };
+enum { GRAPH_HOLDS_HUB = 0x8000, GRAPH_RANGE = 64, GRAPH_LOOK_CLOSER = 0xffff };
 
 typedef struct {
     uint16_t owners[GRAPH_PARTITIONS]; /* a rank, perhaps with GRAPH_HOLDS_HUB */
+    /* The same for each range of partitions, in a table that stays in the first cache; GRAPH_LOOK_CLOSER where they
+     * differ or hold a hub. */
+    uint16_t range_owners[GRAPH_PARTITIONS / GRAPH_RANGE];
     graph_arena arena;
     graph_map hubs;
 } graph_placement;
@@ -26,7 +29,9 @@ BASE_INLINE size_t graph_partition(graph_key key) {
 }
 
 BASE_INLINE uint32_t graph_owner(const graph_placement *placement, graph_key key) {
-    return placement->owners[graph_partition(key)] & (GRAPH_HOLDS_HUB - 1);
+    size_t partition = graph_partition(key);
+    uint32_t owner = placement->range_owners[partition / GRAPH_RANGE];
+    return BASE_UNLIKELY(owner == GRAPH_LOOK_CLOSER) ? placement->owners[partition] & (GRAPH_HOLDS_HUB - 1) : owner;
 }
 
 BASE_INLINE bool graph_is_hub(const graph_placement *placement, graph_key key) {
@@ -36,9 +41,9 @@ BASE_INLINE bool graph_is_hub(const graph_placement *placement, graph_key key) {
 
 /* The rank with the far end of an edge that is stored on rank `here`. */
 BASE_INLINE uint32_t graph_far_rank(const graph_placement *placement, uint32_t here, graph_key far_end) {
-    uint32_t owner = placement->owners[graph_partition(far_end)];
-    if (BASE_UNLIKELY(owner & GRAPH_HOLDS_HUB))
-        return graph_map_find(&placement->hubs, far_end) ? here : owner - GRAPH_HOLDS_HUB;
+    uint32_t owner = placement->range_owners[graph_partition(far_end) / GRAPH_RANGE];
+    if (BASE_UNLIKELY(owner == GRAPH_LOOK_CLOSER))
+        return graph_is_hub(placement, far_end) ? here : graph_owner(placement, far_end);
     return owner;
 }
 

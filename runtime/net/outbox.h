@@ -51,7 +51,7 @@ static inline uint64_t *net_outbox_begin(net_outbox *outbox, uint32_t peer, uint
 }
 
 /* At the end of the open run; NULL if that has another tag, or no room. */
-BASE_INLINE uint64_t *net_outbox_extend(net_outbox *outbox, uint32_t peer, uint64_t tag, size_t words) {
+BASE_INLINE uint64_t *net_outbox_extend(const net_outbox *outbox, uint32_t peer, uint64_t tag, size_t words) {
     net_open_batch *batch = &outbox->batches[peer];
     uint64_t *record = batch->cursor;
     if (BASE_UNLIKELY(batch->tag != tag || words > (size_t)(batch->end - record))) return NULL;
