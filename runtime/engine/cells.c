@@ -56,11 +56,11 @@ static size_t list_members(const engine_program *program, const remo_word *set, 
     return count;
 }
 
-void engine_cells_fill(engine_cells *cells, io_id vertex, const remo_word *row, const graph_names *glossary) {
+void engine_cells_fill(engine_cells *cells, const remo_word *row, const graph_names *glossary) {
     const engine_programs *programs = cells->programs;
     io_cell *cell = cells->cells;
     io_id *members = cells->members;
-    *cell++ = (io_cell){.kind = IO_CELL_ID, .id = vertex};
+    cell++->kind = IO_CELL_ID;
     for (const engine_program *program = programs->items; program < programs->items + programs->count; program++) {
         if (engine_program_is_set(program)) {
             *cell =

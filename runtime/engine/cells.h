@@ -12,14 +12,14 @@ static inline remo_word engine_field_word(const engine_program *program, const r
 
 typedef struct {
     const engine_programs *programs;
-    io_cell *cells; /* one for each of programs->columns, and one to spare */
+    io_cell *cells; /* one for each of programs->columns, and one to spare; the caller sets the first one's id */
     io_id *members;
 } engine_cells;
 
 void engine_cells_init(engine_cells *cells, const engine_programs *programs);
 void engine_cells_free(engine_cells *cells);
 /* `glossary` has the names of the vertices in the row's values. The cells last until the next call. */
-void engine_cells_fill(engine_cells *cells, io_id vertex, const remo_word *row, const graph_names *glossary);
+void engine_cells_fill(engine_cells *cells, const remo_word *row, const graph_names *glossary);
 
 /* Appends the cell as in TSV, but with a lone name as it is, and a terminator. */
 void engine_cell_write_plainly(base_bytes *out, const io_cell *cell);

@@ -128,11 +128,12 @@ BASE_INLINE bool comes_before(const tributary *a, const tributary *b) {
 
 BASE_INLINE void sink_first(tributary **heap, size_t count) {
     for (size_t place = 0, child; (child = 2 * place + 1) < count; place = child) {
-        if (child + 1 < count && comes_before(heap[child + 1], heap[child])) child++;
+        if (child + 1 < count) child += comes_before(heap[child + 1], heap[child]);
+        size_t better =
+            place + (child - place) * comes_before(heap[child], heap[place]); /* no branch: it is a toss-up */
         tributary *upper = heap[place];
-        if (!comes_before(heap[child], upper)) return;
-        heap[place] = heap[child];
-        heap[child] = upper;
+        heap[place] = heap[better];
+        heap[better] = upper;
     }
 }
 
@@ -157,13 +158,17 @@ static bool admit_waiting(engine_collector *collector) {
 
 static void merge(engine_collector *collector) {
     tributary **heap = collector->heap.items;
-    while (collector->heap.count && !collector->waiting.count && collector->bytes.count < ENGINE_WRITE_BYTES) {
-        base_bytes_add(&collector->bytes, heap[0]->text.bytes, heap[0]->text.length);
-        row_state state = next_row(collector->rank->net, heap[0]);
+    base_bytes bytes = collector->bytes;
+    size_t count = collector->heap.count;
+    for (row_state state = ROW_READY; count && state != ROW_NOT_YET && bytes.count < ENGINE_WRITE_BYTES;) {
+        base_bytes_add(&bytes, heap[0]->text.bytes, heap[0]->text.length);
+        state = next_row(collector->rank->net, heap[0]);
         if (state == ROW_NOT_YET) BASE_PUSH(collector->waiting, heap[0]);
-        if (state != ROW_READY) heap[0] = heap[--collector->heap.count];
-        sink_first(heap, collector->heap.count);
+        if (state != ROW_READY) heap[0] = heap[--count];
+        sink_first(heap, count);
     }
+    collector->bytes = bytes;
+    collector->heap.count = count;
 }
 
 static remo_status step(engine_collector *collector, bool *moved, base_error *error) {

@@ -135,9 +135,11 @@ bool engine_step(engine_rank *rank) {
     moved |= engine_inbox_service(rank);
     moved |= engine_cut_advance(rank);
     bool busy = compute(rank);
-    busy |= engine_report_step(rank->report);
+    /* Snapshots are written in the time that a rank would spend waiting at cuts, as far as that goes. */
+    bool writes = !busy || ++rank->busy_steps % ENGINE_STEPS_PER_WRITE == 0;
+    if (writes) busy |= engine_report_step(rank->report);
     if (rank->number == 0) {
-        busy |= engine_collector_step(rank->collector);
+        if (writes) busy |= engine_collector_step(rank->collector);
         busy |= engine_sequencer_tick(rank->sequencer) == 0;
         engine_feeds_flush(rank->feeds, false);
     }

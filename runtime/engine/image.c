@@ -1,6 +1,5 @@
 #include "engine/image.h"
 
-#include "engine/cells.h"
 #include "engine/naming.h"
 
 static bool any_field_is_a_vertex(const engine_programs *programs) {
@@ -10,69 +9,66 @@ static bool any_field_is_a_vertex(const engine_programs *programs) {
     return false;
 }
 
-void engine_image_capture(engine_image *image, engine_rank *rank) {
+static void copy_numbered(uint64_t *rows, size_t stride, const engine_rank *rank, const engine_numbered *vertices,
+                          size_t count) {
+    for (size_t i = 0; i < count; i++) rows[i * stride] = vertices[i].number;
+    for (const engine_column *column = rank->columns; column < rank->columns + rank->column_count; column++) {
+        for (size_t i = 0; i < count; i++) BASE_PREFETCH(engine_cell(column, vertices[i].slot));
+        for (size_t i = 0; i < count; i++)
+            engine_words_copy(rows + i * stride + 1 + column->program->offset,
+                              engine_cell(column, vertices[i].slot) + 1, column->words);
+    }
+}
+
+void engine_image_capture(engine_image *image, engine_rank *rank, engine_roster *roster) {
     const engine_programs *programs = rank->config->programs;
-    bool needs_spellings = any_field_is_a_vertex(programs);
-    image->row_words = programs->row_words;
-    image->numbered.count = image->named.count = image->text.count = 0;
-    BASE_RESERVE(image->rows, rank->graph.capacity * image->row_words + 1);
-    BASE_RESERVE(image->numbered, rank->graph.capacity);
-    uint32_t row = 0;
-    for (graph_slot slot = 0; slot < rank->graph.slots; slot++) {
-        if (!engine_has_row(rank, slot)) continue;
-        graph_key key = rank->graph.keys[slot];
-        io_id id =
-            engine_id_of_key(key, graph_key_is_named(key) ? engine_naming_own(rank->naming, key) : (base_text){0});
-        if (id.name.bytes) {
-            BASE_PUSH(image->named, (engine_named_row){image->text.count, (uint32_t)id.name.length, row});
-            base_bytes_add(&image->text, id.name.bytes, id.name.length);
-        } else {
-            image->numbered.items[image->numbered.count++] = (engine_numbered_row){id.number, row};
-        }
-        remo_word *words = image->rows.items + row++ * image->row_words;
-        engine_copy_row(rank, slot, words);
-        if (needs_spellings) engine_naming_ask_spellings(rank->naming, words);
+    engine_roster_update(roster, rank);
+    size_t stride = image->stride = 1 + programs->row_words,
+           bytes = (rank->graph.capacity + 1) * stride * sizeof(uint64_t);
+    if (image->bytes < bytes) {
+        image->rows = base_region_grow(image->rows, image->bytes, bytes);
+        image->bytes = bytes;
     }
-}
+    image->numbered = roster->numbered.count;
+    for (size_t done = 0; done < image->numbered; done += ENGINE_CHUNK)
+        copy_numbered(image->rows + done * stride, stride, rank, roster->numbered.items + done,
+                      BASE_MIN(image->numbered - done, ENGINE_CHUNK));
 
-/* A radix sort, lowest digit first, over only the digits in which the numbers differ. */
-static void sort_numbered(engine_image *image) {
-    enum { DIGIT_BITS = 11, DIGITS = 1 << DIGIT_BITS };
-    size_t count = image->numbered.count;
-    BASE_RESERVE(image->scratch, image->numbered.capacity);
-    engine_numbered_row *from = image->numbered.items, *to = image->scratch.items;
-    uint64_t varying = 0;
-    for (size_t i = 0; i < count; i++) varying |= from[i].number ^ from[0].number;
-    for (unsigned shift = 0; shift < 64; shift += DIGIT_BITS) {
-        if (!(varying >> shift & (DIGITS - 1))) continue;
-        uint32_t starts[DIGITS + 1] = {0};
-        for (size_t i = 0; i < count; i++) starts[(from[i].number >> shift & (DIGITS - 1)) + 1]++;
-        for (size_t digit = 1; digit < DIGITS; digit++) starts[digit] += starts[digit - 1];
-        for (size_t i = 0; i < count; i++) to[starts[from[i].number >> shift & (DIGITS - 1)]++] = from[i];
-        engine_numbered_row *sorted = to;
-        to = from;
-        from = sorted;
+    image->names.count = 0;
+    image->named.count = roster->named.count;
+    for (size_t i = 0; i < roster->named.count; i++) {
+        graph_slot slot = roster->named.items[i];
+        base_text name = engine_naming_own(rank->naming, rank->graph.keys[slot]);
+        uint64_t *row = image->rows + (image->numbered + i) * stride;
+        row[0] = name.length;
+        engine_copy_row(rank, slot, row + 1);
+        base_bytes_add(&image->names, name.bytes, name.length);
     }
-    if (from != image->numbered.items) memcpy(image->numbered.items, from, count * sizeof *from);
+    if (!any_field_is_a_vertex(programs)) return;
+    for (size_t i = 0; i < engine_image_count(image); i++)
+        engine_naming_ask_spellings(rank->naming, image->rows + i * stride + 1);
 }
 
-static int compare_named(const void *a, const void *b, void *text) {
-    const engine_named_row *left = a, *right = b;
-    return io_id_compare(&(io_id){.name = {(char *)text + left->offset, left->length}},
-                         &(io_id){.name = {(char *)text + right->offset, right->length}});
+static int compare_named(const void *a, const void *b) {
+    return io_id_compare(&((const engine_named_row *)a)->id, &((const engine_named_row *)b)->id);
 }
 
+/* Numbers too large for a key come first among the names, and so after all the others. */
 void engine_image_sort(engine_image *image) {
-    sort_numbered(image);
-    if (image->named.count)
-        qsort_r(image->named.items, image->named.count, sizeof(engine_named_row), compare_named, image->text.items);
+    if (!image->named.count) return;
+    BASE_RESERVE(image->named, image->named.count);
+    base_text name = {image->names.items, 0};
+    for (size_t i = 0; i < image->named.count; i++) {
+        size_t row = image->numbered + i;
+        name = (base_text){name.bytes + name.length, image->rows[row * image->stride]};
+        image->named.items[i] = (engine_named_row){engine_id_of_name(name), row};
+    }
+    qsort(image->named.items, image->named.count, sizeof *image->named.items, compare_named);
 }
 
 void engine_image_free(engine_image *image) {
-    free(image->rows.items);
-    free(image->numbered.items);
-    free(image->scratch.items);
+    base_region_free(image->rows, image->bytes);
     free(image->named.items);
-    free(image->text.items);
+    free(image->names.items);
     graph_names_free(&image->glossary);
 }

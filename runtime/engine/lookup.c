@@ -66,7 +66,7 @@ bool engine_lookup_ready(const engine_rank *rank) {
 const io_cell *engine_lookup_row(engine_rank *rank) {
     engine_lookup *lookup = rank->lookup;
     if (!lookup->found) return NULL;
-    engine_cells_fill(&lookup->cells, (io_id){0}, lookup->row, engine_naming_glossary(rank->naming));
+    engine_cells_fill(&lookup->cells, lookup->row, engine_naming_glossary(rank->naming));
     return lookup->cells.cells + 1;
 }
 

@@ -56,7 +56,7 @@ struct engine_rank {
     net_outbox work, service;
     net_queue early_work; /* of the next generation */
     uint64_t work_received;
-    uint32_t steps_since_flush;
+    uint32_t steps_since_flush, busy_steps;
 
     engine_phase phase;
     uint64_t generation;

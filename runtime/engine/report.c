@@ -8,6 +8,8 @@
 #include "engine/naming.h"
 #include "io/outfile.h"
 
+enum { LONG_ROW_BYTES = 512 }; /* room left for the last row, so that a message fits a buffer of the round size */
+
 typedef struct {
     engine_image image;
     io_row_format format;
@@ -19,6 +21,7 @@ struct engine_report {
     engine_rank *rank;
     pending_image pending[ENGINE_PENDING_IMAGES];
     uint64_t captured, released, finished; /* images so far */
+    engine_roster roster;
     engine_cells cells;
     base_bytes bytes;
     io_outfile *part;
@@ -45,6 +48,7 @@ engine_report *engine_report_create(engine_rank *rank) {
 
 void engine_report_destroy(engine_report *report) {
     for (size_t i = 0; i < ENGINE_PENDING_IMAGES; i++) engine_image_free(&report->pending[i].image);
+    engine_roster_free(&report->roster);
     engine_cells_free(&report->cells);
     io_outfile_discard(report->part);
     free(report->bytes.items);
@@ -61,7 +65,7 @@ bool engine_report_capture(engine_report *report) {
         report->captured = report->released = report->finished = 0; /* the warm one */
 
     pending_image *next = &report->pending[report->captured++ % ENGINE_PENDING_IMAGES];
-    engine_image_capture(&next->image, rank);
+    engine_image_capture(&next->image, rank, &report->roster);
     const char *path = rank->cut & CUT_GATHERING                       ? rank->gathering_path
                        : is_result && config->output == ENGINE_TO_FILE ? config->output_path
                                                                        : NULL;
@@ -85,23 +89,21 @@ void engine_report_release(engine_report *report) {
 static void add_row(engine_report *report, const pending_image *from) {
     const engine_programs *programs = report->rank->config->programs;
     base_bytes *bytes = &report->bytes;
-    io_id vertex;
-    const remo_word *row = engine_image_row(&from->image, from->written, &vertex);
-    engine_cells_fill(&report->cells, vertex, row, &from->image.glossary);
+    io_id *vertex = &report->cells.cells[0].id;
+    engine_cells_fill(&report->cells, engine_image_row(&from->image, from->written, vertex), &from->image.glossary);
 
-    engine_row_head head = {vertex.number, (uint32_t)vertex.name.length, 0};
     size_t head_at = bytes->count;
     if (!from->is_part) {
-        base_bytes_add(bytes, &head, sizeof head);
-        base_bytes_add(bytes, vertex.name.bytes, vertex.name.length);
+        base_bytes_room(bytes, sizeof(engine_row_head));
+        bytes->count += sizeof(engine_row_head);
+        base_bytes_add(bytes, vertex->name.bytes, vertex->name.length);
     }
     size_t text_at = bytes->count;
     io_row_write(bytes, from->format, (const char *const *)programs->columns.items, report->cells.cells,
                  programs->columns.count);
-    head.text_length = (uint32_t)(bytes->count - text_at);
-    if (!from->is_part)
-        memcpy(bytes->items + head_at + offsetof(engine_row_head, text_length), &head.text_length,
-               sizeof head.text_length);
+    if (from->is_part) return;
+    engine_row_head head = {vertex->number, (uint32_t)vertex->name.length, (uint32_t)(bytes->count - text_at)};
+    memcpy(bytes->items + head_at, &head, sizeof head);
 }
 
 bool engine_report_step(engine_report *report) {
@@ -119,7 +121,8 @@ bool engine_report_step(engine_report *report) {
                                 programs->columns.count);
     }
     size_t count = engine_image_count(&first->image);
-    for (; first->written < count && bytes->count < ENGINE_ROW_BYTES; first->written++) add_row(report, first);
+    for (; first->written < count && bytes->count < ENGINE_ROW_BYTES - LONG_ROW_BYTES; first->written++)
+        add_row(report, first);
 
     bool last = first->written == count;
     base_error error;

@@ -25,9 +25,10 @@ enum {
     ENGINE_HUB_EDGES = 1 << 14, /* a hub has at least so many edges, */
     ENGINE_HUB_SHARE = 8,       /* and at least one in so many of a rank's fair share */
 
-    ENGINE_PENDING_IMAGES = 2, /* snapshots being written while the stream runs on */
-    ENGINE_ROW_BYTES = 32 << 10,
-    ENGINE_WRITE_BYTES = 256 << 10
+    ENGINE_PENDING_IMAGES = 2,   /* snapshots being written while the stream runs on */
+    ENGINE_STEPS_PER_WRITE = 16, /* of a busy rank */
+    ENGINE_ROW_BYTES = 16 << 10,
+    ENGINE_WRITE_BYTES = 64 << 10
 };
 
 #endif

@@ -66,13 +66,12 @@ void engine_verify_hear(engine_verify *verify, const net_run *run) {
     }
 }
 
-static void describe_row(base_bytes *text, engine_verify *verify, engine_cells *cells, io_id vertex,
-                         const remo_word *row) {
+static void describe_row(base_bytes *text, engine_verify *verify, engine_cells *cells, const remo_word *row) {
     if (!row) {
         base_bytes_printf(text, "absent");
         return;
     }
-    engine_cells_fill(cells, vertex, row, &verify->names);
+    engine_cells_fill(cells, row, &verify->names);
     for (size_t i = 1; i < cells->programs->columns.count; i++) {
         base_bytes_printf(text, "%s%s=", i > 1 ? " " : "", cells->programs->columns.items[i]);
         io_json_write_cell(text, &cells->cells[i]);
@@ -89,9 +88,9 @@ static void list_difference(engine_verify *verify, graph_key key, const remo_wor
     base_bytes_printf(&text, "vertex ");
     io_json_write_cell(&text, &vertex);
     base_bytes_printf(&text, " is ");
-    describe_row(&text, verify, &cells, vertex.id, got);
+    describe_row(&text, verify, &cells, got);
     base_bytes_printf(&text, ", but from scratch ");
-    describe_row(&text, verify, &cells, vertex.id, right);
+    describe_row(&text, verify, &cells, right);
     base_bytes_add(&text, "", 1);
     BASE_PUSH(verify->rank->outcome.warnings, text.items);
     engine_cells_free(&cells);

@@ -190,7 +190,8 @@ static bool holds(const trigger *which, graph_key key, const remo_word *row) {
 }
 
 static io_cell *cells_of(engine_watch *watch, graph_key key) {
-    engine_cells_fill(&watch->cells, id_of(watch, key), watch->row, engine_naming_glossary(watch->rank->naming));
+    watch->cells.cells[0].id = id_of(watch, key);
+    engine_cells_fill(&watch->cells, watch->row, engine_naming_glossary(watch->rank->naming));
     return watch->cells.cells;
 }
 
