@@ -66,12 +66,12 @@ static void note_settled(engine_rank *rank) {
 
 bool engine_cut_advance(engine_rank *rank) {
     engine_phase before = rank->phase;
-    uint64_t needs;
-    bool quiet = net_quiet_reached(&rank->quiet, &needs);
+    net_tally verdict;
+    bool quiet = net_quiet_reached(&rank->quiet, &verdict);
     if (quiet) {
         rank->work.stamp = ++rank->generation;
         rank->phase_cursor = 0;
-        rank->phase = next_phase(rank, needs);
+        rank->phase = next_phase(rank, verdict.needs);
         if (rank->phase == PHASE_SETTLED) note_settled(rank);
     }
     if (rank->phase == PHASE_SETTLED && engine_report_capture(rank->report)) {

@@ -38,6 +38,7 @@ enum {
     WORK_ALERTS,  /* a text, to rank 0: a line or, for on_alert, [ events ][ raised? ] and three terminated texts */
     WORK_CHANGES, /* a line, likewise */
     WORK_FANS,    /* plus an engine_fan_kind */
+    WORK_SOLVERS = 32, /* plus a kind of their own */
     WORK_KIND_BITS = 8
 };
 

@@ -143,8 +143,8 @@ static void relax(solver *s, const arc *edge) {
     const remo_word *from = state_of(s, edge->from);
     remo_word *to = state_of(s, edge->to), offer[REMO_MAX_SET_MEMBERS / 64];
     remo_vertex self = graph_key_to_vertex(s->reference->keys[edge->from]);
-    program->algorithm->propagate(&(remo_batch){1, program->words, program->params, &from, &self, &edge->weight},
-                                  offer);
+    program->algorithm->propagate(
+        &(remo_batch){1, program->words, program->params, &from, &self, &edge->weight, NULL, NULL}, offer);
     for (size_t i = 0; i < program->words && engine_program_is_set(program); i++) offer[i] |= to[i];
     if (!is_better(s, offer, to)) return;
     memcpy(to, offer, program->words * sizeof *to);
@@ -159,7 +159,8 @@ static void solve(solver *s, const arc_list *edges, bool directed) {
     s->place = base_alloc(vertices, sizeof *s->place);
     for (size_t v = 0; v < vertices; v++) {
         remo_vertex self = graph_key_to_vertex(s->reference->keys[v]);
-        program->algorithm->start(&(remo_batch){1, program->words, program->params, NULL, &self, NULL}, state_of(s, v));
+        program->algorithm->start(&(remo_batch){1, program->words, program->params, NULL, &self, NULL, NULL, NULL},
+                                  state_of(s, v));
         wait_or_rise(s, v);
     }
     while (s->waiting) {

@@ -21,6 +21,8 @@ static void add(net_tally *sum, net_tally more) {
     sum->sent += more.sent;
     sum->received += more.received;
     sum->needs |= more.needs;
+    for (size_t i = 0; i < BASE_COUNT(more.figures.sums); i++) sum->figures.sums[i] += more.figures.sums[i];
+    sum->figures.most = BASE_MAX(sum->figures.most, more.figures.most);
 }
 
 static void conclude(net_quiet *quiet, const wave_message *verdict) {
@@ -28,7 +30,7 @@ static void conclude(net_quiet *quiet, const wave_message *verdict) {
         net_post(quiet->net, NET_CONTROL, first_child(quiet) + i, quiet->stamp, verdict, sizeof *verdict);
     quiet->joined = false;
     quiet->quiet = verdict->kind == WAVE_QUIET;
-    quiet->needs = verdict->tally.needs;
+    quiet->verdict = verdict->tally;
 }
 
 void net_quiet_handle(net_quiet *quiet, const net_message *message) {
@@ -59,9 +61,9 @@ bool net_quiet_join(net_quiet *quiet, net_tally own) {
     return true;
 }
 
-bool net_quiet_reached(net_quiet *quiet, uint64_t *needs) {
+bool net_quiet_reached(net_quiet *quiet, net_tally *verdict) {
     if (!quiet->quiet) return false;
     quiet->quiet = false;
-    *needs = quiet->needs;
+    *verdict = quiet->verdict;
     return true;
 }

@@ -8,9 +8,16 @@
 
 #include "net/net.h"
 
+/* Figures that travel with a wave. All ranks get the very same result. */
+typedef struct {
+    double sums[4];
+    double most; /* not below 0 */
+} net_figures;
+
 typedef struct {
     uint64_t sent, received;
     uint64_t needs; /* the caller's bits, united over all ranks */
+    net_figures figures;
 } net_tally;
 
 typedef struct {
@@ -20,7 +27,7 @@ typedef struct {
     bool joined, quiet;
     net_tally sum;
     uint64_t received_before; /* at the root */
-    uint64_t needs;
+    net_tally verdict;
 } net_quiet;
 
 void net_quiet_init(net_quiet *quiet, net_port *net, uint64_t stamp);
@@ -28,7 +35,7 @@ void net_quiet_handle(net_quiet *quiet, const net_message *message);
 
 /* Call while idle, with counts that never restart. True if this rank joined a wave. */
 bool net_quiet_join(net_quiet *quiet, net_tally own);
-/* True once for each quiescence, on every rank, with the same `needs`. */
-bool net_quiet_reached(net_quiet *quiet, uint64_t *needs);
+/* True once for each quiescence, on every rank, with the same tally. */
+bool net_quiet_reached(net_quiet *quiet, net_tally *verdict);
 
 #endif

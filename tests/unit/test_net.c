@@ -113,7 +113,11 @@ static void a_receiver_that_holds_back_stops_one_lane_only(void **state) {
     assert_int_equal(ends[0].held.count, in_flight);
 }
 
-static bool wave(end *ends, net_quiet *quiets, net_tally root, net_tally leaf, uint64_t *needs) {
+static net_tally tally(uint64_t sent, uint64_t received, uint64_t needs) {
+    return (net_tally){.sent = sent, .received = received, .needs = needs};
+}
+
+static bool wave(end *ends, net_quiet *quiets, net_tally root, net_tally leaf, net_tally *verdict) {
     const net_tally tallies[] = {root, leaf};
     for (int rank = 1; rank >= 0; rank--) {
         assert_true(net_quiet_join(&quiets[rank], tallies[rank]));
@@ -122,21 +126,21 @@ static bool wave(end *ends, net_quiet *quiets, net_tally root, net_tally leaf, u
         net_quiet_handle(&quiets[!rank], message);
         net_release(ends[!rank].port, message);
     }
-    bool reached = net_quiet_reached(&quiets[0], needs);
-    assert_int_equal(net_quiet_reached(&quiets[1], needs), reached);
+    bool reached = net_quiet_reached(&quiets[0], verdict);
+    assert_int_equal(net_quiet_reached(&quiets[1], verdict), reached);
     return reached;
 }
 
 static void one_wave_that_adds_up_is_not_enough(void **state) {
     end *ends = *state;
     net_quiet quiets[2];
-    uint64_t needs = 0;
+    net_tally verdict = {0};
     for (int rank = 0; rank < 2; rank++) net_quiet_init(&quiets[rank], ends[rank].port, 1);
     /* The leaf counted early; then a batch woke it, and its answer was received while another is still to come. */
-    assert_false(wave(ends, quiets, (net_tally){1, 1, 0}, (net_tally){0, 0, 0}, &needs));
-    assert_false(wave(ends, quiets, (net_tally){1, 2, 0}, (net_tally){2, 1, 0}, &needs));
-    assert_true(wave(ends, quiets, (net_tally){1, 2, 1}, (net_tally){2, 1, 4}, &needs));
-    assert_int_equal(needs, 5);
+    assert_false(wave(ends, quiets, tally(1, 1, 0), tally(0, 0, 0), &verdict));
+    assert_false(wave(ends, quiets, tally(1, 2, 0), tally(2, 1, 0), &verdict));
+    assert_true(wave(ends, quiets, tally(1, 2, 1), tally(2, 1, 4), &verdict));
+    assert_int_equal(verdict.needs, 5);
 }
 
 int main(void) {

@@ -5,6 +5,11 @@
  *
  *   min, max   [ field 0 ][ field 1 ] ...     one word per field; the row that compares lower is the better one
  *   union      [ bits 0..63 ][ 64..127 ] ...  bit i stands for member i of the `universe` parameter
+ *   k best     [ value ][ origin ] ...        k + 1 pairs, best first, no origin twice; all ones where there is none.
+ *                                             The vertex's own pair is among them, but is never shown.
+ *   sum        [ field 0 ][ field 1 ] ...     one word per field, coded as under min
+ *   tasks      [ field 0 ] ... [ count ][ members ... ]   coded as under min; all ones is an empty field. Only the last
+ *                                             field may be a list, with room for as many as its `length` parameter
  *
  * Every pointer in a description is borrowed for as long as the job runs; those in a batch, for the call. */
 #ifndef REMO_ALGORITHM_H
@@ -23,6 +28,7 @@ extern "C" {
 #define REMO_ALGORITHM_ABI 1
 #define REMO_MAX_FIELDS 8
 #define REMO_MAX_SET_MEMBERS 4096
+#define REMO_MAX_LENGTH 1024 /* of the k best, or a list */
 
 typedef uint64_t remo_word;
 
@@ -30,8 +36,17 @@ typedef uint64_t remo_word;
 typedef uint64_t remo_vertex;
 #define REMO_NO_VERTEX UINT64_MAX
 
-typedef enum { REMO_U32, REMO_U64, REMO_I64, REMO_F64, REMO_BOOL, REMO_VERTEX, REMO_VERTEX_SET } remo_type;
-typedef enum { REMO_MERGE_MIN, REMO_MERGE_MAX, REMO_MERGE_UNION } remo_merge;
+typedef enum {
+    REMO_U32,
+    REMO_U64,
+    REMO_I64,
+    REMO_F64,
+    REMO_BOOL,
+    REMO_VERTEX,
+    REMO_VERTEX_SET,
+    REMO_VERTEX_LIST
+} remo_type;
+typedef enum { REMO_MERGE_MIN, REMO_MERGE_MAX, REMO_MERGE_UNION, REMO_MERGE_SUM, REMO_MERGE_TASKS } remo_merge;
 typedef enum { REMO_ALONG_OUT = 1, REMO_ALONG_IN = 2, REMO_ALONG_BOTH = 3 } remo_along;
 
 /* At most REMO_MAX_SET_MEMBERS distinct vertices, in rising scrambled order. */
@@ -59,6 +74,9 @@ typedef struct {
     const remo_word *const *states; /* for propagate and triggers */
     const remo_vertex *selves;      /* for start and triggers; for propagate with REMO_RULE_READS_SELF */
     const double *weights;          /* finite; for requirements; for propagate with REMO_RULE_READS_WEIGHT */
+    /* For propagate with REMO_RULE_READS_DEGREE: the number of edges along which the sender offers, and the sum of
+     * their weights. */
+    const double *degrees, *strengths;
 } remo_batch;
 
 typedef struct {
@@ -86,12 +104,40 @@ typedef struct {
     void (*test)(const remo_batch *batch, bool *holds);
 } remo_trigger;
 
+/* One figure over all vertices. */
+typedef enum {
+    REMO_AGGREGATE_COUNT, /* of those counted; the values are not read */
+    REMO_AGGREGATE_SUM,
+    REMO_AGGREGATE_MIN,
+    REMO_AGGREGATE_MAX,
+    REMO_AGGREGATE_GROUPS, /* how many distinct values there are */
+    REMO_AGGREGATE_SIZES   /* for each size, how many values are held by that many vertices */
+} remo_aggregate_kind;
+
+typedef struct {
+    const char *name;
+    remo_aggregate_kind kind;
+    remo_type type; /* of the values: a number for sum, min and max; also a bool or a vertex for groups and sizes */
+    /* From states and selves. The values are coded as under min, whatever the merge. */
+    void (*measure)(const remo_batch *batch, remo_word *values, bool *counted);
+} remo_aggregate;
+
 enum {
     REMO_RULE_READS_WEIGHT = 1,
     REMO_RULE_READS_SELF = 2,
     /* An offer may be better than the state it was made from, though not for ever. Such a value can come to hang from
      * its own descendants, so a removal withdraws everything downstream. Never set for tuples or sets. */
-    REMO_RULE_MAY_IMPROVE = 4
+    REMO_RULE_MAY_IMPROVE = 4,
+    /* Under min or max, with one numeric field: each vertex keeps the best values of the `length` parameter's number of
+     * other origins. The rule never improves a value, and does not read self. */
+    REMO_RULE_KEEPS_BEST = 8,
+    /* Under sum, with one f64 field: the offer is the state times a factor that does not depend on it. Without this
+     * flag a sum's offers depend on the edge, the sender's self and the parameters alone. */
+    REMO_RULE_LINEAR = 16,
+    /* The next three go only with REMO_RULE_LINEAR. */
+    REMO_RULE_READS_DEGREE = 32,
+    REMO_RULE_READS_STRENGTH = 64, /* comes with READS_DEGREE and READS_WEIGHT */
+    REMO_RULE_NORMALIZED = 128     /* values are never negative, and are shown divided by their total */
 };
 
 typedef struct {
@@ -117,6 +163,21 @@ typedef struct {
      * max, all zeros under union. Under union an offer is a subset of its state, and whether a member is in it does
      * not depend on the other members. */
     void (*propagate)(const remo_batch *batch, remo_word *offers);
+
+    uint32_t length; /* for the k best or a list: the index of the u32 parameter that gives it */
+    uint32_t aggregate_count;
+    const remo_aggregate *aggregates;
+
+    /* Under sum a state is its start value plus all the offers, and a failed guard offers zeros. A sum that is not
+     * linear may have a second rule, with its own direction; on an undirected graph both apply to every neighbour. */
+    remo_along second_along;
+    void (*second_propagate)(const remo_batch *batch, remo_word *offers);
+    /* For a linear sum, from batch->params: the L1 error allowed; and if `rounds` is not NULL and gives more than 0,
+     * so many synchronous rounds from the start values in place of that. */
+    double (*tolerance)(const remo_batch *batch);
+    uint32_t (*rounds)(const remo_batch *batch);
+
+    const struct remo_task_rules *tasks; /* under REMO_MERGE_TASKS (remo/task.h), where `propagate` is NULL */
 } remo_algorithm;
 
 /* The algorithms of one call of remoc. Generated C defines `remo_module_entry`, and nothing else outside itself. */

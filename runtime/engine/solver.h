@@ -1,0 +1,62 @@
+/* Sums and tasks do not spread values as events come. Each such column has a solver, which is told of every change to
+ * the graph and brings its states up to date at a cut, in rounds that each end at a quiescence.
+ *
+ * During its rounds the graph stands still on every rank. A job with a solver has no hubs, so each vertex has all its
+ * edges on its own rank. */
+#ifndef ENGINE_SOLVER_H
+#define ENGINE_SOLVER_H
+
+#include "engine/rank.h"
+
+typedef struct {
+    graph_slot slot;
+    graph_key neighbour;
+    double weight;   /* 1 unless the graph has weights */
+    graph_side side; /* GRAPH_OUT if the graph is undirected */
+    bool added;      /* or else removed; a new weight comes as a removal and an add */
+} engine_edge_change;
+
+typedef struct engine_solver {
+    bool needs_in_edges; /* from the start, whatever the column's direction */
+
+    /* The result is passed to the rest as `self`. */
+    void *(*create)(engine_rank *rank, engine_column *column);
+    void (*destroy)(void *self);
+    void (*grow)(void *self, size_t capacity);
+
+    /* Its cell already holds its start state. */
+    void (*vertex_added)(void *self, graph_slot slot);
+    /* It has lost all its edges. It keeps its slot and key until the end of this cut. */
+    void (*vertex_gone)(void *self, graph_slot slot);
+    /* At each end, just after the store has changed; for an undirected self-loop, once. */
+    void (*edge_changed)(void *self, const engine_edge_change *change);
+    /* A run that the same column sent on rank->work under engine_solver_tag, in any phase. */
+    void (*hear)(void *self, uint32_t peer, const net_run *run);
+
+    /* Whether this rank has anything to solve. If any rank has, for any solver, all solvers get their rounds in turn.
+     */
+    bool (*is_behind)(const void *self);
+    /* Starts a round, or returns false, on every rank alike, when none is needed. `last` is NULL before the first, and
+     * then what the ranks reported at the end of the round before. */
+    bool (*next_round)(void *self, const net_figures *last);
+    /* Does a little of the round's work; false if there is none for now. Not called while rank->work is congested. */
+    bool (*work)(void *self);
+    /* Called when idle, perhaps often. False holds the round open, as for a read that has yet to complete. */
+    bool (*report)(void *self, net_figures *figures);
+    /* At a settled cut whose rows someone will look at: the cells must then hold the states, and if the column is
+     * watched, those that changed must be in column->changed. May be NULL if that is always so. */
+    void (*publish)(void *self);
+} engine_solver;
+
+extern const engine_solver engine_tally_solver, engine_linear_solver, engine_task_solver;
+
+/* `kind` is the solver's own, below 16. */
+static inline uint32_t engine_solver_tag(const engine_column *column, uint32_t kind) {
+    return column->index << WORK_KIND_BITS | (WORK_SOLVERS + kind);
+}
+
+static inline uint32_t engine_solver_kind(const net_run *run) {
+    return (run->tag & ((1 << WORK_KIND_BITS) - 1)) - WORK_SOLVERS;
+}
+
+#endif
