@@ -117,13 +117,44 @@ static void check_fields(const typing_scope *scope, const dsl_statement *stateme
     }
 }
 
+static void check_summed_fields(const typing_scope *scope) {
+    const program *algorithm = scope->algorithm;
+    for (const program_variable *field = algorithm->fields; field < algorithm->fields + algorithm->field_count; field++)
+        if (!value_is_number(field->term->type))
+            REFUSE(scope, field->term->span, "`merge sum` adds numbers, but `%s` is a %s", field->name,
+                   value_type_names[field->term->type]);
+}
+
+static void check_top(const typing_scope *scope, const dsl_statement *statement) {
+    program *algorithm = scope->algorithm;
+    dsl_word name = statement->detail;
+    const program_variable *length = typing_find(algorithm->params, algorithm->param_count, name.text);
+    if (algorithm->merge != REMO_MERGE_MIN && algorithm->merge != REMO_MERGE_MAX) {
+        REFUSE(scope, statement->span, "`top` goes only with `merge min` or `merge max`");
+    } else if (algorithm->field_count > 1 || !value_is_number(algorithm->fields[0].term->type)) {
+        REFUSE(scope, statement->span, "`top` needs a state that is one number");
+        dsl_note(scope->report, "the vertex that each value started from is kept beside it");
+    } else if (!length || length->term->type != REMO_U32) {
+        REFUSE(scope, name.span, "`%s` is not a parameter of type u32", name.text);
+        dsl_help(scope->report, "declare `param %s: u32 = 4`", name.text);
+    } else {
+        algorithm->length = length->term;
+    }
+}
+
 static void check_merge(const typing_scope *scope, const dsl_statement *statement) {
-    int merge = typing_choose(scope, statement->word, "merge", (const char *const[]){"min", "max", "union", NULL});
+    static const char *const merges[] = {"min", "max", "union", "sum", NULL};
+    int merge = typing_choose(scope, statement->word, "merge", merges);
     if (merge < 0) return;
     scope->algorithm->merge = (remo_merge)merge;
-    if (holds_set(scope->algorithm) == (merge == REMO_MERGE_UNION)) return;
-    REFUSE(scope, statement->word.span, "sets, and only sets, merge by union");
-    dsl_help(scope->report, "write %s", merge == REMO_MERGE_UNION ? "`merge min` or `merge max`" : "`merge union`");
+    if (holds_set(scope->algorithm) != (merge == REMO_MERGE_UNION)) {
+        REFUSE(scope, statement->word.span, "sets, and only sets, merge by union");
+        dsl_help(scope->report, "write %s", merge == REMO_MERGE_UNION ? "`merge min` or `merge max`" : "`merge union`");
+    } else if (statement->detail.text) {
+        check_top(scope, statement);
+    } else if (merge == REMO_MERGE_SUM) {
+        check_summed_fields(scope);
+    }
 }
 
 static program_row check_members(const typing_scope *scope, const dsl_expression *set) {
@@ -180,10 +211,11 @@ static void check_requirement(const typing_scope *scope, const dsl_statement *st
 static void check_propagate(const typing_scope *scope, const dsl_statement *statement) {
     static const char *const directions[] = {"out", "in", "both", NULL};
     program *algorithm = scope->algorithm;
-    algorithm->offer = check_row(scope, statement->value);
+    program_rule *rule = algorithm->rule_count++ ? &algorithm->second_rule : &algorithm->rule;
+    rule->offer = check_row(scope, statement->value);
     int direction = statement->word.text ? typing_choose(scope, statement->word, "direction", directions) : 0;
-    algorithm->along = (remo_along)(REMO_ALONG_OUT + direction);
-    if (statement->condition) algorithm->guard = typing_check(scope, statement->condition, REMO_BOOL);
+    rule->along = (remo_along)(REMO_ALONG_OUT + direction);
+    if (statement->condition) rule->guard = typing_check(scope, statement->condition, REMO_BOOL);
 }
 
 static void check_trigger(const typing_scope *scope, const dsl_statement *statement) {
@@ -198,24 +230,85 @@ static void check_trigger(const typing_scope *scope, const dsl_statement *statem
     algorithm->triggers[algorithm->trigger_count++] = (program_trigger){statement->word.text, condition};
 }
 
+static const term *check_measured(const typing_scope *scope, const dsl_statement *statement, remo_aggregate_kind kind) {
+    const char *name = statement->detail.text;
+    if ((kind == REMO_AGGREGATE_COUNT) == (statement->value != NULL)) {
+        REFUSE(scope, statement->detail.span, "`%s` %s", name, statement->value ? "takes no value" : "needs a value");
+        dsl_help(scope->report, "write `%s%s`", name, statement->value ? " if CONDITION" : "(VALUE)");
+        return NULL;
+    }
+    const term *value = statement->value ? typing_infer(scope, statement->value) : NULL;
+    bool groups = kind == REMO_AGGREGATE_GROUPS || kind == REMO_AGGREGATE_SIZES;
+    if (value && !value_is_number(value->type) && (!groups || value->type == REMO_VERTEX_SET))
+        REFUSE(scope, value->span, "`%s` needs %s, but `%s` is a %s", name,
+               groups ? "a number, a bool or a vertex" : "a number", program_quote(scope->algorithm, value),
+               value_type_names[value->type]);
+    return value;
+}
+
+static void check_aggregate(const typing_scope *scope, const dsl_statement *statement) {
+    static const char *const kinds[] = {"count", "sum", "min", "max", "groups", "sizes", NULL};
+    program *algorithm = scope->algorithm;
+    for (uint32_t i = 0; i < algorithm->aggregate_count; i++) {
+        if (strcmp(algorithm->aggregates[i].name, statement->word.text) != 0) continue;
+        refuse_second(scope, statement->word);
+        return;
+    }
+    int kind = typing_choose(scope, statement->detail, "aggregate", kinds);
+    if (kind < 0) return;
+    program_aggregate *aggregate = &algorithm->aggregates[algorithm->aggregate_count++];
+    *aggregate = (program_aggregate){.name = statement->word.text, .kind = (remo_aggregate_kind)kind};
+    aggregate->value = check_measured(scope, statement, aggregate->kind);
+    if (statement->condition) aggregate->condition = typing_check(scope, statement->condition, REMO_BOOL);
+}
+
+static void check_linear_setting(const typing_scope *scope, const dsl_statement *statement) {
+    program *algorithm = scope->algorithm;
+    if (!program_is_linear(algorithm)) {
+        REFUSE(scope, statement->span, "%s goes only with a sum whose offer reads the state", scope->place);
+        dsl_note(scope->report, "every other answer is exact");
+    } else if (statement->verb == DSL_CONVERGE) {
+        algorithm->tolerance = typing_check(scope, statement->value, REMO_F64);
+    } else if (statement->verb == DSL_ITERATE) {
+        algorithm->rounds = typing_check(scope, statement->value, REMO_U32);
+    } else {
+        algorithm->normalize = statement;
+    }
+}
+
 static const struct {
     const char *keyword;
     uint32_t most;
     const char *example; /* of one that must be there */
 } verbs[] = {
-    [DSL_PARAM] = {"param", PROGRAM_MAX_PARAMS, NULL},    [DSL_REQUIRE] = {"require", PROGRAM_MAX_LINES, NULL},
-    [DSL_STATE] = {"state", 1, "state level: u32 = inf"}, [DSL_MERGE] = {"merge", 1, "merge min"},
-    [DSL_SEED] = {"seed", PROGRAM_MAX_LINES, NULL},       [DSL_PROPAGATE] = {"propagate", 1, "propagate level + 1"},
+    [DSL_PARAM] = {"param", PROGRAM_MAX_PARAMS, NULL},
+    [DSL_REQUIRE] = {"require", PROGRAM_MAX_LINES, NULL},
+    [DSL_STATE] = {"state", 1, "state level: u32 = inf"},
+    [DSL_MERGE] = {"merge", 1, "merge min"},
+    [DSL_SEED] = {"seed", PROGRAM_MAX_LINES, NULL},
+    [DSL_PROPAGATE] = {"propagate", 1, "propagate level + 1"},
     [DSL_WHEN] = {"when", PROGRAM_MAX_LINES, NULL},
+    [DSL_CONVERGE] = {"converge", 1, NULL},
+    [DSL_ITERATE] = {"iterate", 1, NULL},
+    [DSL_NORMALIZE] = {"normalize", 1, NULL},
+    [DSL_AGGREGATE] = {"aggregate", PROGRAM_MAX_LINES, NULL},
 };
+
+static bool merges_by_sum(const dsl_algorithm *syntax) {
+    const dsl_statement *statement = syntax->statements;
+    while (statement && statement->verb != DSL_MERGE) statement = statement->next;
+    return statement && strcmp(statement->word.text, "sum") == 0;
+}
 
 static void count_statements(const typing_scope *scope, const dsl_algorithm *syntax) {
     uint32_t counts[BASE_COUNT(verbs)] = {0};
+    bool is_sum = merges_by_sum(syntax);
     for (const dsl_statement *statement = syntax->statements; statement; statement = statement->next) {
         dsl_verb verb = statement->verb;
-        if (counts[verb]++ != verbs[verb].most) continue;
-        REFUSE(scope, statement->span, "an algorithm has at most %u `%s` line%s", verbs[verb].most, verbs[verb].keyword,
-               verbs[verb].most == 1 ? "" : "s");
+        uint32_t most = verb == DSL_PROPAGATE && is_sum ? 2 : verbs[verb].most;
+        if (counts[verb]++ != most) continue;
+        REFUSE(scope, statement->span, "an algorithm has at most %u `%s` line%s", most, verbs[verb].keyword,
+               most == 1 ? "" : "s");
         if (verb == DSL_STATE)
             dsl_help(scope->report, "a state of several fields reads `state (a: f64, b: u32) = ...`");
     }
@@ -245,13 +338,20 @@ static void check_statements(typing_scope scope, const dsl_algorithm *syntax, co
 program *check_algorithm(dsl_source *source, const dsl_algorithm *syntax, dsl_report *report) {
     static const statement_check params[BASE_COUNT(verbs)] = {[DSL_PARAM] = {check_param, "a default", 0}};
     static const statement_check fields[BASE_COUNT(verbs)] = {[DSL_STATE] = {check_fields, "the state", 0}};
+    static const statement_check merge[BASE_COUNT(verbs)] = {[DSL_MERGE] = {check_merge, "`merge`", 0}};
     static const statement_check uses[BASE_COUNT(verbs)] = {
         [DSL_REQUIRE] = {check_requirement, "`require`", INPUT_PARAMS | INPUT_WEIGHT},
         [DSL_STATE] = {check_start, "the start value", INPUT_PARAMS | INPUT_SELF},
-        [DSL_MERGE] = {check_merge, "`merge`", 0},
         [DSL_SEED] = {check_seed, "a seed", INPUT_PARAMS | INPUT_SELF},
-        [DSL_PROPAGATE] = {check_propagate, "`propagate`", INPUT_PARAMS | INPUT_SELF | INPUT_STATE | INPUT_WEIGHT},
-        [DSL_WHEN] = {check_trigger, "a trigger", INPUT_PARAMS | INPUT_SELF | INPUT_STATE},
+        [DSL_PROPAGATE] = {check_propagate, "`propagate`",
+                           INPUT_PARAMS | INPUT_SELF | INPUT_STATE | INPUT_WEIGHT | INPUT_DEGREE},
+        [DSL_WHEN] = {check_trigger, "a trigger", INPUT_PARAMS | INPUT_SELF | INPUT_STATE | INPUT_RANKING},
+        [DSL_AGGREGATE] = {check_aggregate, "an aggregate", INPUT_PARAMS | INPUT_SELF | INPUT_STATE | INPUT_RANKING},
+    };
+    static const statement_check settings[BASE_COUNT(verbs)] = {
+        [DSL_CONVERGE] = {check_linear_setting, "`converge`", INPUT_PARAMS},
+        [DSL_ITERATE] = {check_linear_setting, "`iterate`", INPUT_PARAMS},
+        [DSL_NORMALIZE] = {check_linear_setting, "`normalize`", 0},
     };
     size_t errors = report->errors;
     program *algorithm = dsl_alloc(source, 1, sizeof *algorithm);
@@ -268,7 +368,10 @@ program *check_algorithm(dsl_source *source, const dsl_algorithm *syntax, dsl_re
     check_statements(scope, syntax, params);
     check_statements(scope, syntax, fields);
     if (report->errors > errors) return NULL;
+    check_statements(scope, syntax, merge);
+    if (report->errors > errors) return NULL;
     check_statements(scope, syntax, uses);
+    if (report->errors == errors) check_statements(scope, syntax, settings);
     if (algorithm->written_terms > PROGRAM_MAX_TERMS)
         REFUSE(&scope, syntax->name.span, "an algorithm has at most %d values and operations", PROGRAM_MAX_TERMS);
     return report->errors > errors ? NULL : algorithm;

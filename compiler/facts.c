@@ -54,7 +54,12 @@ static range range_of(const facts *known, const term *subject) {
     case OP_CONSTANT: return (range){subject->value, subject->value};
     case OP_PARAM:
     case OP_SELF: return subject->type == REMO_VERTEX ? (range){0, REMO_NO_VERTEX - 1} : whole(subject->type);
-    case OP_FIELD: return whole(subject->type);
+    case OP_FIELD:
+    case OP_STRENGTH:
+    case OP_RANKED_BEST:
+    case OP_RANKED_KTH: return whole(subject->type);
+    case OP_DEGREE: return (range){value_of_double(REMO_F64, 1), value_of_double(REMO_F64, 0x1p64)};
+    case OP_RANKED_COUNT: return (range){0, REMO_MAX_LENGTH};
     case OP_WEIGHT: return (range){value_of_double(REMO_F64, -DBL_MAX), value_of_double(REMO_F64, DBL_MAX)};
     case OP_COUNT: return (range){0, REMO_MAX_SET_MEMBERS};
     case OP_MEMBER: return MAYBE;

@@ -14,7 +14,7 @@ static const char usage[] =
     "  (none)      build a job: an executable that takes the options of `remo run`\n"
     "  --shared    build a shared object for a running program to load\n"
     "  --emit-c    write C, to standard output unless -o is given\n"
-    "  --check     only report errors\n"
+    "  --check     only report errors, and what was proved or assumed of each sum\n"
     "\n"
     "Options:\n"
     "  -o OUTPUT   where to write; by default the first file's name, less .remo or with .so for it\n"
@@ -119,6 +119,11 @@ static remo_status write_module(const request *call, const compile_module *modul
     return status ? complain(&error) : REMO_OK;
 }
 
+static void show_proofs(const compile_module *module) {
+    for (size_t i = 0; i < module->algorithms.count; i++)
+        if (module->algorithms.items[i]->proved) fputs(module->algorithms.items[i]->proved, stdout);
+}
+
 static remo_status compile(const request *call) {
     remo_status status = REMO_OK;
     compile_module module = {0};
@@ -130,10 +135,9 @@ static remo_status compile(const request *call) {
         else
             compile_source(&module, &sources[i]);
     }
-    if (module.report.errors) {
-        fwrite(module.report.text.items, 1, module.report.text.count, stderr);
-        status = REMO_FAILED;
-    }
+    if (module.report.text.count) fwrite(module.report.text.items, 1, module.report.text.count, stderr);
+    if (module.report.errors) status = REMO_FAILED;
+    if (!status && call->kind == OUTPUT_NOTHING) show_proofs(&module);
     if (!status && call->kind != OUTPUT_NOTHING) status = write_module(call, &module);
     compile_module_free(&module);
     for (size_t i = 0; i < call->inputs.count; i++) dsl_source_free(&sources[i]);

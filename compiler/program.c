@@ -15,6 +15,11 @@ static input_set inputs_of(const term *draft) {
     case OP_FIELD: return INPUT_FIELD(draft->value);
     case OP_WEIGHT: return INPUT_WEIGHT;
     case OP_SELF: return INPUT_SELF;
+    case OP_DEGREE: return INPUT_DEGREE;
+    case OP_STRENGTH: return INPUT_STRENGTH;
+    case OP_RANKED_COUNT:
+    case OP_RANKED_BEST:
+    case OP_RANKED_KTH: return INPUT_RANKING | INPUT_FIELD(0);
     default: return (draft->left ? draft->left->reads : 0) | (draft->right ? draft->right->reads : 0);
     }
 }
@@ -44,6 +49,10 @@ input_set program_row_reads(const program_row *row) {
     return reads;
 }
 
+static input_set reads_of(const program_rule *rule) {
+    return program_row_reads(&rule->offer) | (rule->guard ? rule->guard->reads : 0);
+}
+
 input_set program_rule_reads(const program *algorithm) {
-    return program_row_reads(&algorithm->offer) | (algorithm->guard ? algorithm->guard->reads : 0);
+    return reads_of(&algorithm->rule) | reads_of(&algorithm->second_rule);
 }

@@ -7,7 +7,7 @@
 
 enum {
     PROGRAM_MAX_PARAMS = 32,
-    PROGRAM_MAX_LINES = 32, /* of each of require, seed and when */
+    PROGRAM_MAX_LINES = 32, /* of each of require, seed, when and aggregate */
     PROGRAM_MAX_TERMS = 1000
 };
 
@@ -17,6 +17,9 @@ typedef uint64_t input_set;
 #define INPUT_FIELD(index) (UINT64_C(1) << (PROGRAM_MAX_PARAMS + (index)))
 #define INPUT_WEIGHT INPUT_FIELD(REMO_MAX_FIELDS)
 #define INPUT_SELF (INPUT_WEIGHT << 1)
+#define INPUT_DEGREE (INPUT_WEIGHT << 2)
+#define INPUT_STRENGTH (INPUT_WEIGHT << 3)
+#define INPUT_RANKING (INPUT_WEIGHT << 4) /* the k best as a whole; comes with INPUT_FIELD(0) */
 #define INPUT_PARAMS (INPUT_FIELD(0) - 1)
 #define INPUT_STATE (INPUT_WEIGHT - INPUT_FIELD(0))
 
@@ -55,34 +58,65 @@ typedef struct {
 } program_trigger;
 
 typedef struct {
+    program_row offer;
+    const term *guard; /* NULL without `if` */
+    remo_along along;
+} program_rule;
+
+typedef struct {
+    const char *name;
+    remo_aggregate_kind kind;
+    const term *value;     /* NULL for a count */
+    const term *condition; /* NULL without `if` */
+} program_aggregate;
+
+typedef struct {
     dsl_source *source; /* owns all that is pointed to */
     dsl_word name;
     const char *summary;
     remo_merge merge;
-    remo_along along;
     uint32_t universe;
+    const term *length; /* the parameter after `top`, or NULL */
 
-    uint32_t param_count, field_count, requirement_count, seed_count, trigger_count, term_count;
+    uint32_t param_count, field_count, requirement_count, seed_count, trigger_count, aggregate_count, rule_count,
+        term_count;
     program_variable params[PROGRAM_MAX_PARAMS], fields[REMO_MAX_FIELDS];
     const term *requirements[PROGRAM_MAX_LINES];
     program_seed seeds[PROGRAM_MAX_LINES];
     program_trigger triggers[PROGRAM_MAX_LINES];
-    program_row start, offer;
-    const term *guard; /* NULL without `if` */
+    program_aggregate aggregates[PROGRAM_MAX_LINES];
+    program_row start;
+    program_rule rule, second_rule; /* only a sum can have both; the second is otherwise empty */
+
+    /* Of a linear sum; NULL where the line is left out. */
+    const term *tolerance, *rounds;
+    const dsl_statement *normalize;
 
     const term *weight, *self;
     const term *terms[PROGRAM_MAX_TERMS]; /* one for each id */
     size_t written_terms;                 /* alike or not; past PROGRAM_MAX_TERMS they get no id */
 
-    bool may_improve; /* found by the proofs: see REMO_RULE_MAY_IMPROVE */
+    bool may_improve;   /* found by the proofs: see REMO_RULE_MAY_IMPROVE */
+    const char *proved; /* of a sum: a line for each thing that the proofs showed or assumed */
 } program;
 
 /* A copy of `draft` with its `reads` and `id` worked out. An operation on constants becomes a constant. */
 const term *program_add_term(program *algorithm, term draft);
 
 input_set program_row_reads(const program_row *row);
-/* What the offer and the guard read. */
+/* What the offers and the guards read. */
 input_set program_rule_reads(const program *algorithm);
+
+/* A sum that reads its own state; the proofs reject it unless it really is linear. */
+static inline bool program_is_linear(const program *algorithm) {
+    return algorithm->merge == REMO_MERGE_SUM && program_rule_reads(algorithm) & INPUT_STATE;
+}
+
+/* Of the first field, under min or max. Among the k best it stands for no value. */
+static inline remo_word program_worst(const program *algorithm) {
+    remo_type type = algorithm->fields[0].term->type;
+    return algorithm->merge == REMO_MERGE_MIN ? value_highest(type) : value_lowest(type);
+}
 
 static inline bool program_is_better(const program *algorithm, remo_word a, remo_word b) {
     return algorithm->merge == REMO_MERGE_MIN ? a < b : a > b;

@@ -1,6 +1,7 @@
 #include "compiler/prove.h"
 
 #include "compiler/remedy.h"
+#include "compiler/sums.h"
 #include "compiler/verdict.h"
 #include "compiler/witness.h"
 
@@ -70,6 +71,9 @@ static void help_with_condition(proof *p, const term *part) {
     const char *first = algorithm->fields[0].name;
     if (algorithm->merge == REMO_MERGE_UNION)
         dsl_help(p->report, "a set only grows: test `VERTEX in %s` or `count(%s) >= LIMIT`", first, first);
+    else if (part->reads & INPUT_RANKING)
+        dsl_help(p->report, "values only arrive and get better: test `count(%s) >= LIMIT` or `best(%s) %s LIMIT`",
+                 first, first, algorithm->merge == REMO_MERGE_MIN ? "<=" : ">=");
     else if (part->reads & INPUT_STATE & ~INPUT_FIELD(0))
         dsl_help(p->report, "test only `%s`: the later fields can get worse when it gets better", first);
     else if (algorithm->merge == REMO_MERGE_MIN)
@@ -79,7 +83,7 @@ static void help_with_condition(proof *p, const term *part) {
 }
 
 static void refuse_guard(proof *p, const term *part) {
-    refuse(p, part->span, witness_find(&p->at_edge, &p->found, WITNESS_CONDITION_ENDS, p->algorithm->guard),
+    refuse(p, part->span, witness_find(&p->at_edge, &p->found, WITNESS_CONDITION_ENDS, p->algorithm->rule.guard),
            "the guard is not monotone: a better state can turn it off", "a better state keeps this guard on");
     const char *required = remedy_require(&p->at_vertex, &p->at_edge, NULL);
     if (required)
@@ -115,14 +119,17 @@ static bool help_with_grouping(proof *p, const term *quotient) {
 static void refuse_improvement(proof *p, const term *culprit) {
     const program *algorithm = p->algorithm;
     const char *example = witness_find(&p->at_edge, &p->found, WITNESS_IMPROVEMENT, NULL);
-    if (algorithm->field_count == 1)
+    if (algorithm->length)
+        refuse(p, culprit->span, example, "under `top`, an offer cannot be better than the value that it was made from",
+               "an offer is never better than the value that it was made from");
+    else if (algorithm->field_count == 1)
         refuse(p, culprit->span, example, "a cycle can keep improving this value",
                "no cycle improves this value for ever");
     else
         refuse(p, culprit->span, example, "an offer can be better than the tuple that it was made from",
                "an offer is never better than the tuple that it was made from");
     if (help_with_grouping(p, culprit) || help_with_rule(p)) return;
-    if (algorithm->field_count > 1 && culprit != algorithm->offer.terms[0])
+    if (algorithm->field_count > 1 && culprit != algorithm->rule.offer.terms[0])
         dsl_help(p->report, "a field before this one must get worse on every edge and never run out, as %s does",
                  algorithm->merge == REMO_MERGE_MIN ? "`hops + 1`" : "an i64 `hops - 1`");
     else
@@ -138,6 +145,12 @@ static void refuse_tie(proof *p, const term *culprit) {
 }
 
 static void prove_ordered_rule(proof *p) {
+    const program_rule *rule = &p->algorithm->rule;
+    if (p->algorithm->length && program_rule_reads(p->algorithm) & INPUT_SELF) {
+        REFUSE(p, program_row_reads(&rule->offer) & INPUT_SELF ? rule->offer.span : rule->guard->span,
+               "under `top`, `propagate` cannot read `self`");
+        return;
+    }
     verdict result = verdict_on_rule(&p->at_edge, &p->found);
     p->algorithm->may_improve = result.may_improve;
     if (result.flaw == FLAW_OFFER) refuse_offer(p, result.culprit);
@@ -150,12 +163,12 @@ static void prove_ordered_rule(proof *p) {
 static void prove_set_rule(proof *p) {
     const program *algorithm = p->algorithm;
     const char *name = algorithm->fields[0].name;
-    if (algorithm->offer.terms[0]->op != OP_FIELD) {
-        REFUSE(p, algorithm->offer.span, "a set can only be passed on as it is");
+    if (algorithm->rule.offer.terms[0]->op != OP_FIELD) {
+        REFUSE(p, algorithm->rule.offer.span, "a set can only be passed on as it is");
         dsl_help(p->report, "write `propagate %s`", name);
     }
-    if (algorithm->guard && algorithm->guard->reads & INPUT_STATE) {
-        REFUSE(p, algorithm->guard->span, "the guard of a set cannot read `%s`", name);
+    if (algorithm->rule.guard && algorithm->rule.guard->reads & INPUT_STATE) {
+        REFUSE(p, algorithm->rule.guard->span, "the guard of a set cannot read `%s`", name);
         dsl_note(p->report, "each member travels by itself, whatever else the set holds");
     }
 }
@@ -180,6 +193,10 @@ void prove_algorithm(program *algorithm, dsl_report *report) {
     p.at_edge = p.at_vertex;
     facts_assume_required(&p.at_edge, INPUT_PARAMS | INPUT_WEIGHT);
     if (!check_requirements(&p)) return;
+    if (algorithm->merge == REMO_MERGE_SUM) {
+        sums_prove(algorithm, &p.at_vertex, &p.at_edge, report);
+        return;
+    }
 
     p.found = states_find(&p.at_vertex, &p.at_edge);
     if (algorithm->merge == REMO_MERGE_UNION) {

@@ -11,15 +11,20 @@ static box hull(box a, box b) {
     return a;
 }
 
-/* Leaves out rows that lose to every start value, since no vertex comes to hold them. */
+/* The first fields that a vertex can come to hold: none that loses to every start value, except among the k best. */
+static range holdable(const program *algorithm, const box *start) {
+    bool falls = algorithm->merge == REMO_MERGE_MIN;
+    remo_word worst = program_worst(algorithm);
+    if (algorithm->length) return falls ? (range){0, worst - 1} : (range){worst + 1, UINT64_MAX};
+    if (!start) return (range){0, UINT64_MAX};
+    return falls ? (range){0, start->fields[0].high} : (range){start->fields[0].low, UINT64_MAX};
+}
+
 static box box_of_row(const facts *known, const program_row *row, const box *start) {
     box values = empty_box();
     if (known->impossible) return values;
     for (uint32_t i = 0; i < row->count; i++) values.fields[i] = facts_range(known, row->terms[i]);
-    if (!start) return values;
-    range first = start->fields[0];
-    range held = known->algorithm->merge == REMO_MERGE_MIN ? (range){0, first.high} : (range){first.low, UINT64_MAX};
-    values.fields[0] = range_overlap(values.fields[0], held);
+    values.fields[0] = range_overlap(values.fields[0], holdable(known->algorithm, start));
     return range_is_empty(values.fields[0]) ? empty_box() : values;
 }
 
@@ -28,6 +33,7 @@ void states_assume(facts *known, const box *values) {
     if (algorithm->merge == REMO_MERGE_UNION) return;
     for (uint32_t i = 0; i < algorithm->field_count; i++)
         facts_assume_range(known, algorithm->fields[i].term, values->fields[i]);
+    if (algorithm->length) return;
     const term *first = algorithm->fields[0].term, *start = algorithm->start.terms[0];
     bool falls = algorithm->merge == REMO_MERGE_MIN;
     facts_assume_order(known, falls ? first : start, falls ? start : first);
@@ -35,7 +41,7 @@ void states_assume(facts *known, const box *values) {
 
 void states_assume_sending(facts *known, const box *values) {
     states_assume(known, values);
-    if (known->algorithm->guard) facts_assume(known, known->algorithm->guard);
+    if (known->algorithm->rule.guard) facts_assume(known, known->algorithm->rule.guard);
 }
 
 standing states_offer_standing(const facts *sending) {
@@ -43,13 +49,14 @@ standing states_offer_standing(const facts *sending) {
     if (sending->impossible) return STANDING_WORSE;
     standing result = STANDING_NO_BETTER;
     for (uint32_t i = 0; i < algorithm->field_count && result == STANDING_NO_BETTER; i++)
-        result = trend_standing(sending, algorithm->offer.terms[i], algorithm->fields[i].term);
+        result = trend_standing(sending, algorithm->rule.offer.terms[i], algorithm->fields[i].term);
     return result;
 }
 
 bool states_start_is_silent(const facts *at_edge, const states *found) {
     facts sending = *at_edge;
     states_assume_sending(&sending, &found->from[ORIGIN_START]);
+    if (at_edge->algorithm->length) return sending.impossible;
     bool same_everywhere = !(program_row_reads(&at_edge->algorithm->start) & INPUT_SELF);
     return sending.impossible || (same_everywhere && states_offer_standing(&sending));
 }
@@ -57,13 +64,13 @@ bool states_start_is_silent(const facts *at_edge, const states *found) {
 static box offers_from(const facts *at_edge, const box *senders, const box *start) {
     facts sending = *at_edge;
     states_assume_sending(&sending, senders);
-    return box_of_row(&sending, &at_edge->algorithm->offer, start);
+    return box_of_row(&sending, &at_edge->algorithm->rule.offer, start);
 }
 
 /* What a field of a tuple can come to when every edge only adds to it or takes from it. */
 static range counter_limits(const facts *at_edge, uint32_t field, range first) {
     const program *algorithm = at_edge->algorithm;
-    const term *offer = algorithm->offer.terms[field], *counter = algorithm->fields[field].term;
+    const term *offer = algorithm->rule.offer.terms[field], *counter = algorithm->fields[field].term;
     range unlimited = {0, UINT64_MAX};
     if (algorithm->field_count == 1 || (offer->op != OP_ADD && offer->op != OP_SUBTRACT)) return unlimited;
     const term *step = offer->left->id == counter->id                           ? offer->right

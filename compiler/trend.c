@@ -24,6 +24,8 @@ trend trend_of(const facts *known, const term *subject, const term *field, input
     range values = facts_range(known, subject);
     if (!(subject->reads & (field->reads | loose)) || values.low == values.high) return TREND_FLAT;
     if (subject->op == OP_FIELD) return subject->id == field->id ? TREND_RISES : TREND_ANY;
+    if (subject->op == OP_RANKED_BEST || subject->op == OP_RANKED_KTH) return TREND_RISES;
+    if (subject->op == OP_RANKED_COUNT) return known->algorithm->merge == REMO_MERGE_MIN ? TREND_FALLS : TREND_RISES;
     trend left = trend_of(known, subject->left, field, loose);
     if (!subject->right) return subject->op == OP_NOT ? flipped(left) : left;
     trend right = trend_of(known, subject->right, field, loose);

@@ -4,7 +4,7 @@
 
 #include "compiler/facts.h"
 
-/* What a term may do when the field rises; a set rises by gaining members. */
+/* What a term may do when the field rises; a set rises by gaining members, and the k best by their values. */
 typedef enum { TREND_FLAT = 0, TREND_RISES = 1, TREND_FALLS = 2, TREND_ANY = 3 } trend;
 
 /* Between any two states that both fit the facts. The fields in `loose` may change too, in any way. */

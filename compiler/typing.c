@@ -69,15 +69,40 @@ static const term *read_input(const typing_scope *scope, const term *input, dsl_
     return add(scope, copy);
 }
 
+/* Whether the state's name means all of the k best here, rather than one value on its way. */
+static bool sees_ranking(const typing_scope *scope) {
+    return scope->algorithm->length && scope->visible & INPUT_RANKING;
+}
+
+static const term *read_field(const typing_scope *scope, const program_variable *field, dsl_span span) {
+    if (!sees_ranking(scope)) return read_input(scope, field->term, span);
+    REFUSE(scope, span, "`%s` holds several values here", field->name);
+    dsl_help(scope->report, "write `count(%s)`, `best(%s)` or `kth(%s)`", field->name, field->name, field->name);
+    return NULL;
+}
+
+static const term *read_sender(const typing_scope *scope, term_op op, dsl_span span) {
+    if (scope->algorithm->merge == REMO_MERGE_SUM && scope->visible & INPUT_DEGREE)
+        return add(scope, (term){.op = op, .type = REMO_F64, .span = span});
+    REFUSE(scope, span, "`%s` is known only in the `propagate` line of a linear sum", quote(scope, span));
+    return NULL;
+}
+
 static const term *check_name(const typing_scope *scope, dsl_word name) {
     const program *algorithm = scope->algorithm;
     const program_variable *field = typing_find(algorithm->fields, algorithm->field_count, name.text);
     const program_variable *param = typing_find(algorithm->params, algorithm->param_count, name.text);
-    if (field && (!param || scope->visible & INPUT_STATE)) return read_input(scope, field->term, name.span);
+    if (field && (!param || scope->visible & INPUT_STATE)) return read_field(scope, field, name.span);
     if (param) return read_input(scope, param->term, name.span);
+    if (strcmp(name.text, "degree") == 0) return read_sender(scope, OP_DEGREE, name.span);
+    if (strcmp(name.text, "strength") == 0) return read_sender(scope, OP_STRENGTH, name.span);
 
-    const char *names[REMO_MAX_FIELDS + PROGRAM_MAX_PARAMS + 6] = {"self", "inf", "none", "true", "false"};
+    const char *names[REMO_MAX_FIELDS + PROGRAM_MAX_PARAMS + 8] = {"self", "inf", "none", "true", "false"};
     size_t count = 5;
+    if (algorithm->merge == REMO_MERGE_SUM) {
+        names[count++] = "degree";
+        names[count++] = "strength";
+    }
     for (uint32_t i = 0; i < algorithm->field_count; i++) names[count++] = algorithm->fields[i].name;
     for (uint32_t i = 0; i < algorithm->param_count; i++) names[count++] = algorithm->params[i].name;
     bool means_weight = dsl_nearest(name.text, (const char *const[]){"weight", "edge", "w", "edge_weight", NULL});
@@ -272,9 +297,24 @@ static const run *gather_negation(const typing_scope *scope, const dsl_expressio
     return NULL;
 }
 
+static bool names_ranking(const typing_scope *scope, const dsl_expression *expression) {
+    return sees_ranking(scope) && expression->form == DSL_NAME &&
+           strcmp(expression->word.text, scope->algorithm->fields[0].name) == 0;
+}
+
+static const term *check_ranked(const typing_scope *scope, const dsl_expression *call, term_op op) {
+    if (!names_ranking(scope, call->operands)) {
+        REFUSE(scope, call->span, "`%s` takes a state that is merged with `top`, in a trigger or an aggregate",
+               call->word.text);
+        return NULL;
+    }
+    remo_type type = op == OP_RANKED_COUNT ? REMO_U32 : scope->algorithm->fields[0].term->type;
+    return add(scope, (term){.op = op, .type = type, .span = call->span});
+}
+
 static const run *gather_call(const typing_scope *scope, const dsl_expression *call) {
-    enum { MIN = REMO_F64 + 1, MAX, COUNT };
-    static const char *const functions[] = {"u32", "u64", "i64", "f64", "min", "max", "count", NULL};
+    enum { MIN = REMO_F64 + 1, MAX, COUNT, BEST, KTH };
+    static const char *const functions[] = {"u32", "u64", "i64", "f64", "min", "max", "count", "best", "kth", NULL};
     int function = typing_choose(scope, call->word, "function", functions);
     if (function < 0) return NULL;
     bool takes_two = function == MIN || function == MAX;
@@ -284,7 +324,9 @@ static const run *gather_call(const typing_scope *scope, const dsl_expression *c
         return NULL;
     }
     if (takes_two) return gather_binary(scope, call, function == MIN ? OP_MIN : OP_MAX);
-    if (function != COUNT) return lone(scope, call, check_conversion(scope, call, (remo_type)function));
+    if (function < MIN) return lone(scope, call, check_conversion(scope, call, (remo_type)function));
+    if (function != COUNT || names_ranking(scope, call->operands))
+        return lone(scope, call, check_ranked(scope, call, (term_op)(OP_RANKED_COUNT + function - COUNT)));
     const term *set = typing_check(scope, call->operands, REMO_VERTEX_SET);
     return lone(scope, call, unary(scope, call->span, OP_COUNT, REMO_U32, set));
 }
@@ -310,6 +352,14 @@ static const term *too_wide(const run *gathered, remo_type wanted) {
     if (gathered->operand) return gathered->operand->reads ? gathered->operand : NULL;
     const term *left = too_wide(gathered->left, wanted);
     return left ? left : too_wide(gathered->right, wanted);
+}
+
+const term *typing_infer(const typing_scope *scope, const dsl_expression *expression) {
+    const run *gathered = gather(scope, expression);
+    if (!gathered) return NULL;
+    remo_type type;
+    widest(gathered->types, &type);
+    return build(scope, gathered, type);
 }
 
 const term *typing_check(const typing_scope *scope, const dsl_expression *expression, remo_type wanted) {

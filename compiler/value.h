@@ -11,6 +11,12 @@ typedef enum {
     OP_FIELD,
     OP_WEIGHT,
     OP_SELF,
+    OP_DEGREE,
+    OP_STRENGTH,
+    /* Of the k best, leaving out the vertex's own: how many there are, the first, and the k-th. */
+    OP_RANKED_COUNT,
+    OP_RANKED_BEST,
+    OP_RANKED_KTH,
     OP_COUNT,  /* count(left) */
     OP_MEMBER, /* left in right */
     OP_CONVERT,

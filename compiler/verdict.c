@@ -36,7 +36,7 @@ const term *verdict_on_condition(const facts *known, const states *found, const 
 static bool field_is_monotone(const facts *sending, uint32_t index) {
     const program *algorithm = sending->algorithm;
     input_set from_here_on = INPUT_STATE & ~(INPUT_FIELD(index) - 1);
-    return !(trend_of(sending, algorithm->offer.terms[index], algorithm->fields[index].term, from_here_on) &
+    return !(trend_of(sending, algorithm->rule.offer.terms[index], algorithm->fields[index].term, from_here_on) &
              TREND_FALLS);
 }
 
@@ -44,9 +44,9 @@ static const term *first_uncertain_field(const facts *sending) {
     const program *algorithm = sending->algorithm;
     uint32_t i = 0;
     while (i + 1 < algorithm->field_count &&
-           trend_standing(sending, algorithm->offer.terms[i], algorithm->fields[i].term))
+           trend_standing(sending, algorithm->rule.offer.terms[i], algorithm->fields[i].term))
         i++;
-    return algorithm->offer.terms[i];
+    return algorithm->rule.offer.terms[i];
 }
 
 /* The least that is sure of any offer that can change a neighbour. */
@@ -65,9 +65,9 @@ static standing offer_standing(const facts *at_edge, const states *found, const 
 
 verdict verdict_on_rule(const facts *at_edge, const states *found) {
     const program *algorithm = at_edge->algorithm;
-    const term *const *offer = algorithm->offer.terms;
+    const term *const *offer = algorithm->rule.offer.terms;
     verdict result = {.culprit = offer[0]};
-    if (algorithm->guard) result.bad_guard = verdict_on_condition(at_edge, found, algorithm->guard);
+    if (algorithm->rule.guard) result.bad_guard = verdict_on_condition(at_edge, found, algorithm->rule.guard);
 
     facts sending = *at_edge;
     states_assume_sending(&sending, &found->all);
@@ -78,8 +78,8 @@ verdict verdict_on_rule(const facts *at_edge, const states *found) {
     }
     standing least = offer_standing(at_edge, found, &result.culprit);
     if (!least) {
-        result.may_improve =
-            algorithm->field_count == 1 && trend_improves_finitely(&sending, offer[0], algorithm->fields[0].term);
+        result.may_improve = algorithm->field_count == 1 && !algorithm->length &&
+                             trend_improves_finitely(&sending, offer[0], algorithm->fields[0].term);
         if (!result.may_improve) result.flaw = FLAW_IMPROVES;
     }
     for (uint32_t i = 1; i < algorithm->field_count && least == STANDING_NO_BETTER && !result.flaw; i++) {

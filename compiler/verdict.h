@@ -7,7 +7,7 @@
 typedef enum {
     FLAW_NONE,
     FLAW_OFFER,    /* a better state may make a worse offer */
-    FLAW_IMPROVES, /* a cycle may improve a value for ever, or a tuple at all */
+    FLAW_IMPROVES, /* a cycle may improve a value for ever, or a tuple or one of the k best at all */
     FLAW_TIE       /* a tuple may come round a cycle unchanged, and a later field is not monotone */
 } flaw;
 

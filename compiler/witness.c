@@ -85,8 +85,8 @@ static bool is_better(const search *s, const tuple *a, const tuple *b) {
 
 /* False when the guard withholds the offer. */
 static bool send(const search *s, const tuple *state, tuple *offer) {
-    *offer = evaluate_row(s, &s->algorithm->offer, state);
-    return !s->algorithm->guard || evaluate(s, s->algorithm->guard, state);
+    *offer = evaluate_row(s, &s->algorithm->rule.offer, state);
+    return !s->algorithm->rule.guard || evaluate(s, s->algorithm->rule.guard, state);
 }
 
 /* False when what was drawn breaks a `require`. */
@@ -99,7 +99,8 @@ static bool draw_edge(search *s) {
 }
 
 static void add_state(search *s, tuple state) {
-    if (s->pool_count < MAX_STATES - 1 && is_better(s, &state, &s->start)) s->pool[s->pool_count++] = state;
+    bool kept = s->algorithm->length ? state.fields[0] != program_worst(s->algorithm) : is_better(s, &state, &s->start);
+    if (s->pool_count < MAX_STATES - 1 && kept) s->pool[s->pool_count++] = state;
 }
 
 /* States that some graph leads to, with the start last, since it makes the dullest example. */
@@ -119,7 +120,7 @@ static void fill_pool(search *s, const states *found, bool with_guesses) {
         choices list = choices_for(algorithm, algorithm->fields[0].term->type, found->from[ORIGIN_OFFER].fields[0]);
         for (size_t i = 0; i < list.count; i++) add_state(s, (tuple){{list.values[i]}});
     }
-    s->pool[s->pool_count++] = s->start;
+    if (!algorithm->length || s->start.fields[0] != program_worst(algorithm)) s->pool[s->pool_count++] = s->start;
 }
 
 static void put_tuple(search *s, const char *before, const tuple *row, bool named) {
@@ -166,10 +167,10 @@ static bool shows_condition_ending(search *s, const tuple *better, const tuple *
     return true;
 }
 
-/* One lap condemns a tuple. A lone value must keep improving, unless rounding is what moved it. */
+/* One lap condemns a tuple or the k best. A lone value must keep improving, unless rounding is what moved it. */
 static bool shows_improvement(search *s, const tuple *state) {
     tuple laps[LAPS + 1] = {*state};
-    int count = 0, wanted = s->algorithm->field_count > 1 ? 1 : LAPS;
+    int count = 0, wanted = s->algorithm->field_count > 1 || s->algorithm->length ? 1 : LAPS;
     while (count < wanted && send(s, &laps[count], &laps[count + 1]) && is_better(s, &laps[count + 1], &laps[count]))
         count++;
     remo_word before = state->fields[0], after = laps[1].fields[0];
@@ -196,14 +197,14 @@ static bool try_pool(search *s, witness_goal goal) {
     return false;
 }
 
-/* The search has no way to make up sets. */
+/* The search has no way to make up sets, or all of the k best. */
 static bool involves_sets(const program *algorithm, input_set reads) {
     reads |= program_rule_reads(algorithm) | program_row_reads(&algorithm->start);
     for (uint32_t i = 0; i < algorithm->seed_count; i++) reads |= program_row_reads(&algorithm->seeds[i].row);
     for (uint32_t i = 0; i < algorithm->requirement_count; i++) reads |= algorithm->requirements[i]->reads;
     for (uint32_t i = 0; i < algorithm->param_count; i++)
         if (reads & INPUT_PARAM(i) && algorithm->params[i].term->type == REMO_VERTEX_SET) return true;
-    return algorithm->merge == REMO_MERGE_UNION;
+    return algorithm->merge == REMO_MERGE_UNION || reads & INPUT_RANKING;
 }
 
 const char *witness_find(const facts *known, const states *found, witness_goal goal, const term *condition) {

@@ -1,5 +1,6 @@
 /* Every statement opens with its own keyword, so none needs a terminator and an error costs only the one it is in.
- * Types, merges, directions and functions are plain names here: the checker knows them and suggests the nearest. */
+ * Types, merges, directions and functions are plain names here: the checker knows them and suggests the nearest.
+ * The words under `contextual` are keywords only where no name could stand, so programs may use them as names. */
 %require "3.6"
 %define api.pure full
 %define api.prefix {dsl_yy}
@@ -39,16 +40,17 @@ static void yyerror(const dsl_span *span, void *scanner, dsl_parser *parser, con
 %token END 0 "end of file"
 %token ALGORITHM "algorithm" PARAM "param" REQUIRE "require" STATE "state" MERGE "merge" SEED "seed"
 %token PROPAGATE "propagate" ALONG "along" IF "if" WHEN "when" EMIT "emit" OF "of" IN "in"
+%token TOP "top" CONVERGE "converge" WITHIN "within" ITERATE "iterate" NORMALIZE "normalize" AGGREGATE "aggregate"
 %token AND "and" OR "or" NOT "not" TRUE "true" FALSE "false" INF "inf" NONE "none" SELF "self"
 %token OPEN_BRACE "{" CLOSE_BRACE "}" OPEN "(" CLOSE ")" COMMA "," COLON ":" SEMICOLON ";" DOT "." ASSIGN "="
 %token PLUS "+" MINUS "-" STAR "*" SLASH "/"
 %token LESS "<" LESS_EQUAL "<=" GREATER ">" GREATER_EQUAL ">=" EQUAL "==" UNEQUAL "!="
 %token <dsl_word> NAME "name" INTEGER "integer" DECIMAL "decimal" STRING "string"
 
-%type <dsl_word> universe along
+%type <dsl_word> name universe along top
 %type <dsl_variable *> variable fields
 %type <dsl_variable_list> variables
-%type <dsl_expression *> default guard expression conjunction negation comparison sum product factor atom items
+%type <dsl_expression *> default guard measured expression conjunction negation comparison sum product factor atom items
 %type <dsl_expression_list> expressions
 %type <dsl_form> relation
 
@@ -60,7 +62,7 @@ file:
 ;
 
 algorithm:
-    "algorithm" NAME "{" statements "}"   { dsl_add_algorithm(parser, @$, $2); }
+    "algorithm" name "{" statements "}"   { dsl_add_algorithm(parser, @$, $2); }
 |   "algorithm" error "{" statements "}"
 ;
 
@@ -76,10 +78,36 @@ statement:
     "param" variable default              { STATEMENT(@$, DSL_PARAM, .variables = $2, .value = $3); }
 |   "require" expression                  { STATEMENT(@$, DSL_REQUIRE, .condition = $2); }
 |   "state" fields "=" expression         { STATEMENT(@$, DSL_STATE, .variables = $2, .value = $4); }
-|   "merge" NAME                          { STATEMENT(@$, DSL_MERGE, .word = $2); }
-|   "seed" NAME "=" expression            { STATEMENT(@$, DSL_SEED, .word = $2, .value = $4); }
+|   "merge" name top                      { STATEMENT(@$, DSL_MERGE, .word = $2, .detail = $3); }
+|   "seed" name "=" expression            { STATEMENT(@$, DSL_SEED, .word = $2, .value = $4); }
 |   "propagate" expression along guard    { STATEMENT(@$, DSL_PROPAGATE, .value = $2, .word = $3, .condition = $4); }
-|   "when" expression "emit" NAME         { STATEMENT(@$, DSL_WHEN, .condition = $2, .word = $4); }
+|   "when" expression "emit" name         { STATEMENT(@$, DSL_WHEN, .condition = $2, .word = $4); }
+|   "converge" "within" expression        { STATEMENT(@$, DSL_CONVERGE, .value = $3); }
+|   "iterate" expression                  { STATEMENT(@$, DSL_ITERATE, .value = $2); }
+|   "normalize"                           { STATEMENT(@$, .verb = DSL_NORMALIZE); }
+|   "aggregate" name "=" name measured guard {
+                                              STATEMENT(@$, DSL_AGGREGATE, .word = $2, .detail = $4, .value = $5,
+                                                        .condition = $6);
+                                          }
+;
+
+name:
+    NAME
+|   contextual                            { $$ = dsl_span_word(parser, @1); }
+;
+
+contextual:
+    "in" | "top" | "converge" | "within" | "iterate" | "normalize" | "aggregate"
+;
+
+top:
+    %empty                                { $$ = NO_WORD; }
+|   "top" name                            { $$ = $2; }
+;
+
+measured:
+    %empty                                { $$ = NULL; }
+|   "(" expression ")"                    { $$ = $2; }
 ;
 
 fields:
@@ -93,12 +121,12 @@ variables:
 ;
 
 variable:
-    NAME ":" NAME universe                { $$ = dsl_make_variable(parser, $1, $3, $4); }
+    name ":" name universe                { $$ = dsl_make_variable(parser, $1, $3, $4); }
 ;
 
 universe:
     %empty                                { $$ = NO_WORD; }
-|   "of" NAME                             { $$ = $2; }
+|   "of" name                             { $$ = $2; }
 ;
 
 default:
@@ -108,8 +136,7 @@ default:
 
 along:
     %empty                                { $$ = NO_WORD; }
-|   "along" NAME                          { $$ = $2; }
-|   "along" "in"                          { $$ = (dsl_word){"in", @2}; }
+|   "along" name                          { $$ = $2; }
 ;
 
 guard:
@@ -169,14 +196,14 @@ atom:
     INTEGER                               { $$ = dsl_make(parser, DSL_INTEGER, @$, $1, NULL); }
 |   DECIMAL                               { $$ = dsl_make(parser, DSL_DECIMAL, @$, $1, NULL); }
 |   STRING                                { $$ = dsl_make(parser, DSL_STRING, @$, $1, NULL); }
-|   NAME                                  { $$ = dsl_make(parser, DSL_NAME, @$, $1, NULL); }
+|   name                                  { $$ = dsl_make(parser, DSL_NAME, @$, $1, NULL); }
 |   "true"                                { $$ = dsl_make(parser, DSL_TRUE, @$, NO_WORD, NULL); }
 |   "false"                               { $$ = dsl_make(parser, DSL_FALSE, @$, NO_WORD, NULL); }
 |   "inf"                                 { $$ = dsl_make(parser, DSL_INF, @$, NO_WORD, NULL); }
 |   "none"                                { $$ = dsl_make(parser, DSL_NONE, @$, NO_WORD, NULL); }
 |   "self"                                { $$ = dsl_make(parser, DSL_SELF, @$, NO_WORD, NULL); }
-|   atom "." NAME                         { $$ = dsl_make(parser, DSL_PROPERTY, @$, $3, $1); }
-|   NAME "(" items ")"                    { $$ = dsl_make(parser, DSL_CALL, @$, $1, $3); }
+|   atom "." name                         { $$ = dsl_make(parser, DSL_PROPERTY, @$, $3, $1); }
+|   name "(" items ")"                    { $$ = dsl_make(parser, DSL_CALL, @$, $1, $3); }
 |   "{" items "}"                         { $$ = dsl_make(parser, DSL_SET, @$, NO_WORD, $2); }
 |   "(" expressions ")"                   {
                                               $$ = $2.first;

@@ -6,7 +6,9 @@ static const char *copy_span(dsl_parser *parser, dsl_span span) {
     return dsl_keep(parser->source, base_copy_text(parser->source->text + span.start, span.end - span.start));
 }
 
-dsl_word dsl_token_word(dsl_parser *parser) { return (dsl_word){copy_span(parser, parser->token), parser->token}; }
+dsl_word dsl_span_word(dsl_parser *parser, dsl_span span) { return (dsl_word){copy_span(parser, span), span}; }
+
+dsl_word dsl_token_word(dsl_parser *parser) { return dsl_span_word(parser, parser->token); }
 
 dsl_word dsl_token_name(dsl_parser *parser) {
     if (parser->token.end - parser->token.start > DSL_MAX_NAME_BYTES)
@@ -116,7 +118,8 @@ static const char *describe_expected(dsl_parser *parser, const char *const *expe
 }
 
 static void help_with_syntax(dsl_parser *parser, const char *found, const char *const *expected) {
-    static const char *const verbs[] = {"param", "require", "state", "merge", "seed", "propagate", "when", NULL};
+    static const char *const verbs[] = {"param", "require",   "state",    "merge",   "seed",      "propagate",
+                                        "when",  "aggregate", "converge", "iterate", "normalize", NULL};
     static const char *const orderings[] = {"<", "<=", ">", ">=", "==", "!=", NULL};
     bool is_word = isalpha((unsigned char)*found), after_value = is_among("and", expected);
     const char *nearest = is_word && !is_among("name", expected) ? dsl_nearest(found, expected) : NULL;
@@ -132,6 +135,8 @@ static void help_with_syntax(dsl_parser *parser, const char *found, const char *
         dsl_help(parser->report, "give it a type, as in `limit: f64`");
     else if (is_among("emit", expected))
         dsl_help(parser->report, "a trigger reads `when CONDITION emit NAME`");
+    else if (is_among("within", expected) && !is_among("name", expected))
+        dsl_help(parser->report, "an error bound reads `converge within BOUND`");
     else if (is_word && is_among("name", expected) && !is_among("inf", expected))
         dsl_help(parser->report, "`%s` is a keyword, so it cannot be a name", found);
     else if (is_word && is_among("propagate", expected))

@@ -30,6 +30,7 @@ void dsl_token_refuse(dsl_parser *parser, const char *problem, const char *help)
 void dsl_token_replace(dsl_parser *parser, const char *right_spelling);
 
 /* For the grammar. */
+dsl_word dsl_span_word(dsl_parser *parser, dsl_span span);
 dsl_expression *dsl_make(dsl_parser *parser, dsl_form form, dsl_span span, dsl_word word, dsl_expression *operands);
 dsl_expression *dsl_make_binary(dsl_parser *parser, dsl_form form, dsl_expression *left, dsl_expression *right);
 dsl_variable *dsl_make_variable(dsl_parser *parser, dsl_word name, dsl_word type, dsl_word universe);

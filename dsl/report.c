@@ -43,18 +43,31 @@ static void add_excerpt(base_bytes *text, const dsl_source *source, dsl_span spa
     base_bytes_printf(text, "\n");
 }
 
+__attribute__((format(printf, 5, 0))) static void add_finding(base_bytes *text, const dsl_source *source, dsl_span span,
+                                                              const char *label, const char *format,
+                                                              va_list arguments) {
+    dsl_position position = dsl_locate(source, span.start);
+    add_printable(text, source->name, strlen(source->name));
+    base_bytes_printf(text, ":%u:%u: ", position.line, position.column);
+    add_message(text, label, format, arguments);
+    add_excerpt(text, source, span, position.line);
+}
+
 void dsl_error(dsl_report *report, const dsl_source *source, dsl_span span, const char *format, ...) {
     if (++report->errors == DSL_MAX_ERRORS + 1)
         base_bytes_printf(&report->text, "only the first %d errors are shown\n", DSL_MAX_ERRORS);
     if (report->errors > DSL_MAX_ERRORS) return;
-    dsl_position position = dsl_locate(source, span.start);
-    add_printable(&report->text, source->name, strlen(source->name));
-    base_bytes_printf(&report->text, ":%u:%u: ", position.line, position.column);
     va_list arguments;
     va_start(arguments, format);
-    add_message(&report->text, "error: ", format, arguments);
+    add_finding(&report->text, source, span, "error: ", format, arguments);
     va_end(arguments);
-    add_excerpt(&report->text, source, span, position.line);
+}
+
+void dsl_assumption(dsl_report *report, const dsl_source *source, dsl_span span, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    if (report->errors <= DSL_MAX_ERRORS) add_finding(&report->text, source, span, "note: ", format, arguments);
+    va_end(arguments);
 }
 
 void dsl_note(dsl_report *report, const char *format, ...) {

@@ -21,7 +21,11 @@ typedef struct {
 void dsl_error(dsl_report *report, const dsl_source *source, dsl_span span, const char *format, ...)
     __attribute__((format(printf, 4, 5)));
 
-/* These add to the latest error: a note explains it, and help says what to write. */
+/* Something that is taken on trust. It is no error. */
+void dsl_assumption(dsl_report *report, const dsl_source *source, dsl_span span, const char *format, ...)
+    __attribute__((format(printf, 4, 5)));
+
+/* These add to the latest error or assumption: a note explains it, and help says what to write. */
 void dsl_note(dsl_report *report, const char *format, ...) __attribute__((format(printf, 2, 3)));
 void dsl_help(dsl_report *report, const char *format, ...) __attribute__((format(printf, 2, 3)));
 

@@ -36,6 +36,12 @@ BLANK     [ \t\n\f\v]|\xc2\xa0
 "emit"       return TOKEN_EMIT;
 "of"         return TOKEN_OF;
 "in"         return TOKEN_IN;
+"top"        return TOKEN_TOP;
+"converge"   return TOKEN_CONVERGE;
+"within"     return TOKEN_WITHIN;
+"iterate"    return TOKEN_ITERATE;
+"normalize"  return TOKEN_NORMALIZE;
+"aggregate"  return TOKEN_AGGREGATE;
 "and"        return TOKEN_AND;
 "or"         return TOKEN_OR;
 "not"        return TOKEN_NOT;

@@ -62,16 +62,20 @@ typedef enum {
     DSL_PARAM,     /* param variables [= value] */
     DSL_REQUIRE,   /* require condition */
     DSL_STATE,     /* state variables = value */
-    DSL_MERGE,     /* merge word */
+    DSL_MERGE,     /* merge word [top detail] */
     DSL_SEED,      /* seed word = value */
     DSL_PROPAGATE, /* propagate value [along word] [if condition] */
-    DSL_WHEN       /* when condition emit word */
+    DSL_WHEN,      /* when condition emit word */
+    DSL_CONVERGE,  /* converge within value */
+    DSL_ITERATE,   /* iterate value */
+    DSL_NORMALIZE,
+    DSL_AGGREGATE /* aggregate word = detail [(value)] [if condition] */
 } dsl_verb;
 
 typedef struct dsl_statement {
     dsl_verb verb;
     dsl_span span;
-    dsl_word word;
+    dsl_word word, detail;
     dsl_variable *variables;
     dsl_expression *value, *condition;
     struct dsl_statement *next;

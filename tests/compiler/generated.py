@@ -6,9 +6,11 @@ import struct
 
 from programs import call
 
-READS_WEIGHT, READS_SELF, MAY_IMPROVE = 1, 2, 4
+READS_WEIGHT, READS_SELF, MAY_IMPROVE, KEEPS_BEST = 1, 2, 4, 8
+LINEAR, READS_DEGREE, READS_STRENGTH, NORMALIZED = 16, 32, 64, 128
 U32, U64, I64, F64, BOOL, VERTEX, SET = range(7)
-MIN, MAX, UNION = range(3)
+MIN, MAX, UNION, SUM = range(4)
+AGGREGATES = ["count", "sum", "min", "max", "groups", "sizes"]
 ONES = NO_VERTEX = 2**64 - 1
 SIGN = 2**63
 INF = {U32: 2**32 - 1, U64: ONES, I64: SIGN - 1, F64: math.inf}
@@ -38,12 +40,20 @@ Batch = struct_of(
     states=c.POINTER(Words),
     selves=Words,
     weights=c.POINTER(c.c_double),
+    degrees=c.POINTER(c.c_double),
+    strengths=c.POINTER(c.c_double),
 )
 RowCallback = c.CFUNCTYPE(None, c.POINTER(Batch), Words)
 Param = struct_of(name=c.c_char_p, type=c.c_int, default_text=c.c_char_p)
 Field = struct_of(name=c.c_char_p, type=c.c_int)
 Requirement = struct_of(text=c.c_char_p, reads_weight=c.c_bool, first_breach=c.CFUNCTYPE(c.c_size_t, c.POINTER(Batch)))
 Trigger = struct_of(name=c.c_char_p, field=c.c_uint32, test=c.CFUNCTYPE(None, c.POINTER(Batch), c.POINTER(c.c_bool)))
+Aggregate = struct_of(
+    name=c.c_char_p,
+    kind=c.c_int,
+    type=c.c_int,
+    measure=c.CFUNCTYPE(None, c.POINTER(Batch), Words, c.POINTER(c.c_bool)),
+)
 Description = struct_of(
     size=c.c_uint32,
     flags=c.c_uint32,
@@ -62,6 +72,14 @@ Description = struct_of(
     triggers=c.POINTER(Trigger),
     start=RowCallback,
     propagate=RowCallback,
+    length=c.c_uint32,
+    aggregate_count=c.c_uint32,
+    aggregates=c.POINTER(Aggregate),
+    second_along=c.c_int,
+    second_propagate=RowCallback,
+    tolerance=c.CFUNCTYPE(c.c_double, c.POINTER(Batch)),
+    rounds=c.CFUNCTYPE(c.c_uint32, c.POINTER(Batch)),
+    tasks=c.c_void_p,
 )
 Module = struct_of(abi=c.c_uint32, count=c.c_uint32, algorithms=c.POINTER(c.POINTER(Description)))
 
@@ -91,6 +109,13 @@ def decode(kind, word):
     return word - SIGN if kind == I64 else word
 
 
+def encode(kind, value):
+    if kind == F64:
+        bits = struct.unpack("Q", struct.pack("d", value + 0.0))[0]
+        return bits ^ (ONES if bits >= SIGN else SIGN)
+    return value + SIGN if kind == I64 else value
+
+
 class Algorithm:
     """A row is a tuple of words, so under min and max the lower row is the better one."""
 
@@ -103,6 +128,7 @@ class Algorithm:
         self.params = description.params[: description.param_count]
         self.requirements = description.requirements[: description.requirement_count]
         self.triggers = description.triggers[: description.trigger_count]
+        self.aggregates = description.aggregates[: description.aggregate_count]
         self.words = len(self.fields)
         self.values = None
 
@@ -114,10 +140,12 @@ class Algorithm:
                 value = VertexSet(array(c.c_uint64, sorted(value)), len(value))
                 if self.description.merge == UNION and index == self.description.universe:
                     self.words = (value.count + 63) // 64
+            if self.flags & KEEPS_BEST and index == self.description.length:
+                self.words = 2 * (value + 1)
             setattr(slot, Value._fields_[param.type][0], value)
         return self
 
-    def batch(self, count, rows=None, selves=None, weights=None):
+    def batch(self, count, rows=None, selves=None, weights=None, degrees=None, strengths=None):
         return Batch(
             count,
             self.words,
@@ -125,6 +153,8 @@ class Algorithm:
             rows and array(Words, [array(c.c_uint64, row) for row in rows]),
             selves and array(c.c_uint64, selves),
             weights and array(c.c_double, weights),
+            degrees and array(c.c_double, degrees),
+            strengths and array(c.c_double, strengths),
         )
 
     def rows(self, callback, batch):
@@ -135,11 +165,20 @@ class Algorithm:
     def start(self, selves):
         return self.rows(self.description.start, self.batch(len(selves), selves=selves))
 
-    def propagate(self, rows, selves, weights):
+    def propagate(self, rows, selves, weights, degrees=None, strengths=None, second=False):
         """Leaves out the arrays that the flags do not ask for."""
         selves = selves if self.flags & READS_SELF else None
         weights = weights if self.flags & READS_WEIGHT else None
-        return self.rows(self.description.propagate, self.batch(len(rows), rows, selves, weights))
+        degrees = degrees if self.flags & READS_DEGREE else None
+        strengths = strengths if self.flags & READS_STRENGTH else None
+        callback = self.description.second_propagate if second else self.description.propagate
+        return self.rows(callback, self.batch(len(rows), rows, selves, weights, degrees, strengths))
+
+    def measure(self, aggregate, rows, selves):
+        """The values of the vertices that are counted."""
+        values, counted = (c.c_uint64 * len(rows))(), (c.c_bool * len(rows))()
+        aggregate.measure(self.batch(len(rows), rows, selves), values, counted)
+        return [decode(aggregate.type, value) for value, counts in zip(values, counted) if counts]
 
     def holds(self, trigger, rows, selves):
         results = (c.c_bool * len(rows))()
