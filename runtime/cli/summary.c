@@ -43,6 +43,7 @@ void cli_summary_print(const engine_outcome *outcome, const engine_config *confi
     if (outcome->skipped_lines) add_count(&line, ", ", outcome->skipped_lines, "bad line skipped", "bad lines skipped");
     if (outcome->snapshots.count) add_count(&line, ", ", outcome->snapshots.count, "snapshot", "snapshots");
     if (config->verify && !outcome->error.status) base_bytes_printf(&line, ", verified");
+    if (outcome->aggregates_in_brief) base_bytes_printf(&line, "; %s", outcome->aggregates_in_brief);
     for (size_t i = 0; i < outcome->descriptions.count; i++)
         base_bytes_printf(&line, "; %sread as %s", i ? "and " : "", outcome->descriptions.items[i]);
     print_line(&line);
@@ -83,6 +84,9 @@ static json_t *stats_of(const engine_outcome *outcome, uint32_t ranks) {
     }
     json_object_set_new(stats, "edges_per_rank", per_rank);
     json_object_set_new(stats, "snapshots", snapshots);
+    const char *aggregates = outcome->aggregates ? outcome->aggregates : "{}";
+    json_t *parsed = json_loads(aggregates, 0, NULL); /* fails on a whole number past 2^63 */
+    json_object_set_new(stats, "aggregates", parsed ? parsed : json_loads(aggregates, JSON_DECODE_INT_AS_REAL, NULL));
     return stats;
 }
 
@@ -101,8 +105,7 @@ remo_status cli_summary_write_stats(io_outfile *file, const engine_outcome *outc
         return REMO_OK;
     }
     json_t *stats = stats_of(outcome, ranks);
-    char *json = json_dumps(stats, JSON_INDENT(2) | JSON_REAL_PRECISION(9)),
-         *text = base_format("%s\n", json ? json : "");
+    char *json = json_dumps(stats, JSON_INDENT(2)), *text = base_format("%s\n", json ? json : "");
     remo_status status =
         json ? io_outfile_write(file, text, strlen(text), error) : base_fail(error, REMO_FAILED, "out of memory");
     free(text);

@@ -40,9 +40,12 @@ typedef BASE_VECTOR(graph_slot) engine_slots;
 typedef struct {
     const engine_program *program;
     uint32_t index;
-    size_t words, capacity;
-    bool is_set, reads_weight, reads_self, may_improve, watched;
+    size_t words, support_words, capacity;
+    bool is_set, is_ranking, reads_weight, reads_self, may_improve, watched;
     remo_along along;
+
+    const struct engine_solver *solver; /* if it has one, it uses only the cells and `changed` here */
+    void *solving;
 
     remo_word *cells;
     uint64_t *supports;

@@ -71,7 +71,10 @@ static remo_status choose_set(parser *p, field_choice *choice, engine_term *term
     if (choose_field(p, token, choice)) return REMO_WRONG_CALL;
     term->offset = choice->program->offset;
     term->words = choice->program->words;
-    return engine_program_is_set(choice->program) ? REMO_OK : expected(p, "a column of sets", token);
+    return engine_program_is_set(choice->program) ||
+                   (term->test != TERM_HAS_MEMBER && engine_program_is_ranking(choice->program))
+               ? REMO_OK
+               : expected(p, "a column of sets", token);
 }
 
 static remo_status parse_count(parser *p, engine_term *term) {
@@ -83,7 +86,7 @@ static remo_status parse_count(parser *p, engine_term *term) {
     if (!strict && !take_if(p, ">=")) return could_turn_false(p, &choice, "only grows: compare its count with > or >=");
     base_text number = take(p);
     if (!engine_programs_parse(p->programs, REMO_U32, number, &least)) return expected(p, "a count", number);
-    term->test = TERM_COUNTS_AT_LEAST;
+    term->test = engine_program_is_set(choice.program) ? TERM_COUNTS_AT_LEAST : TERM_RANKS_AT_LEAST;
     term->operand = (uint64_t)least.u32 + strict;
     return REMO_OK;
 }
@@ -91,9 +94,9 @@ static remo_status parse_count(parser *p, engine_term *term) {
 static remo_status parse_membership(parser *p, base_text member, engine_term *term) {
     field_choice choice;
     remo_value wanted;
+    term->test = TERM_HAS_MEMBER;
     if (choose_set(p, &choice, term)) return REMO_WRONG_CALL;
     remo_vertex_set universe = choice.program->params[choice.program->algorithm->universe].set;
-    term->test = TERM_HAS_MEMBER;
     if (engine_programs_parse(p->programs, REMO_VERTEX, member, &wanted))
         for (term->operand = 0; term->operand < universe.count; term->operand++)
             if (universe.members[term->operand] == wanted.vertex) return REMO_OK;
@@ -121,8 +124,11 @@ static remo_status parse_comparison(parser *p, base_text name, engine_term *term
     const remo_algorithm *algorithm = choice.program->algorithm;
     remo_type type = algorithm->fields[choice.field].type;
     if (type == REMO_VERTEX_SET) return expected(p, "`VERTEX in SET` or `count(SET) >= N` for a set", name);
+    if (type == REMO_VERTEX_LIST) return expected(p, "a column of numbers", name);
     if (type == REMO_VERTEX) return could_turn_false(p, &choice, "may be replaced by any other vertex");
-    if (choice.field) return could_turn_false(p, &choice, "can move either way when the field before it improves");
+    bool monotone = algorithm->merge == REMO_MERGE_MIN || algorithm->merge == REMO_MERGE_MAX;
+    if (monotone && choice.field)
+        return could_turn_false(p, &choice, "can move either way when the field before it improves");
 
     bool rises = algorithm->merge == REMO_MERGE_MAX;
     base_text sign = {"==", 2}, operand = {"true", 4};
@@ -139,14 +145,23 @@ static remo_status parse_comparison(parser *p, base_text name, engine_term *term
                                             : "a whole number in range",
                         operand);
     remo_word code = code_of(type, value);
-    bool strict = spells(sign, rises ? ">" : "<") || (spells(sign, "!=") && code == extreme_code(type, !rises));
-    if (!strict && !spells(sign, rises ? ">=" : "<=") && !(spells(sign, "==") && code == extreme_code(type, rises)))
-        return could_turn_false(p, &choice,
-                                rises ? "only rises: compare it with > or >=" : "only falls: compare it with < or <=");
-    term->test = strict ? TERM_BELOW : TERM_AT_MOST;
-    term->offset = choice.program->offset;
+    bool less = spells(sign, "<") || spells(sign, "<=") || spells(sign, "!="),
+         more = spells(sign, ">") || spells(sign, ">=") || spells(sign, "!=");
+    term->equal = spells(sign, "<=") || spells(sign, ">=") || spells(sign, "==");
+    if (!less && !more && !term->equal) return expected(p, "a comparison such as <=", sign);
+    term->test = engine_program_is_ranking(choice.program) ? TERM_BEST_COMPARES : TERM_COMPARES;
+    term->below = rises ? more : less;
+    term->above = rises ? less : more;
+    term->may_be_empty = algorithm->merge == REMO_MERGE_TASKS;
+    term->offset = choice.program->offset + choice.field;
+    term->words = choice.program->words;
     term->operand = rises ? ~code : code;
-    return REMO_OK;
+    /* Merging only lowers the word, so the term must hold for every word below one for which it holds. */
+    bool stays_true =
+        (term->below || code == extreme_code(type, rises)) && (!term->above || code == extreme_code(type, !rises));
+    if (!monotone || stays_true) return REMO_OK;
+    return could_turn_false(p, &choice,
+                            rises ? "only rises: compare it with > or >=" : "only falls: compare it with < or <=");
 }
 
 remo_status engine_condition_parse(engine_condition *condition, engine_programs *programs, const char *text,
@@ -169,25 +184,40 @@ remo_status engine_condition_parse(engine_condition *condition, engine_programs 
 
 void engine_condition_free(engine_condition *condition) { free(condition->terms.items); }
 
-static bool term_holds(const engine_term *term, const remo_word *row) {
+static bool compares(const engine_term *term, remo_word word) {
+    if (term->may_be_empty && word == UINT64_MAX) return false;
+    return word < term->operand ? term->below : word == term->operand ? term->equal : term->above;
+}
+
+static bool ranking_holds(const engine_term *term, remo_vertex self, const remo_word *pairs) {
+    uint64_t others = 0;
+    for (const remo_word *pair = pairs; others < term->words / 2 - 1 && pair[1] != REMO_NO_VERTEX; pair += 2) {
+        if (pair[1] == self) continue;
+        if (term->test == TERM_BEST_COMPARES) return compares(term, pair[0]);
+        others++;
+    }
+    return term->test == TERM_RANKS_AT_LEAST && others >= term->operand;
+}
+
+static bool term_holds(const engine_term *term, graph_key key, const remo_word *row) {
     const remo_word *state = row + term->offset;
     uint64_t members = 0;
     switch (term->test) {
-    case TERM_BELOW: return *state < term->operand;
-    case TERM_AT_MOST: return *state <= term->operand;
+    case TERM_COMPARES: return compares(term, *state);
     case TERM_HAS_MEMBER: return state[term->operand / 64] >> term->operand % 64 & 1;
-    default:
+    case TERM_COUNTS_AT_LEAST:
         for (size_t i = 0; i < term->words; i++) members += (uint64_t)__builtin_popcountll(state[i]);
         return members >= term->operand;
+    default: return ranking_holds(term, graph_key_to_vertex(key), state);
     }
 }
 
-bool engine_condition_holds(const engine_condition *condition, const remo_word *row) {
+bool engine_condition_holds(const engine_condition *condition, graph_key key, const remo_word *row) {
     bool holds = true;
     for (const engine_term *term = condition->terms.items; term < condition->terms.items + condition->terms.count;
          term++) {
         if (term->after_or && holds) return true;
-        holds = (holds || term->after_or) && term_holds(term, row);
+        holds = (holds || term->after_or) && term_holds(term, key, row);
     }
     return holds;
 }

@@ -5,10 +5,11 @@
 #include "engine/program.h"
 
 typedef struct {
-    enum { TERM_BELOW, TERM_AT_MOST, TERM_HAS_MEMBER, TERM_COUNTS_AT_LEAST } test;
+    enum { TERM_COMPARES, TERM_HAS_MEMBER, TERM_COUNTS_AT_LEAST, TERM_RANKS_AT_LEAST, TERM_BEST_COMPARES } test;
     size_t offset, words; /* in a row */
     uint64_t operand;
-    bool after_or;
+    bool below, equal, above; /* where the word may lie, from the operand */
+    bool may_be_empty, after_or;
 } engine_term;
 
 typedef struct {
@@ -22,6 +23,6 @@ remo_status engine_condition_parse(engine_condition *condition, engine_programs 
                                    base_error *error);
 void engine_condition_free(engine_condition *condition);
 
-bool engine_condition_holds(const engine_condition *condition, const remo_word *row);
+bool engine_condition_holds(const engine_condition *condition, graph_key key, const remo_word *row);
 
 #endif

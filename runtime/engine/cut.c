@@ -1,13 +1,16 @@
 #include "engine/cut.h"
 
+#include "engine/aggregates.h"
 #include "engine/feeds.h"
 #include "engine/naming.h"
 #include "engine/repair.h"
 #include "engine/report.h"
 #include "engine/rewire.h"
+#include "engine/solvers.h"
+#include "engine/vertices.h"
 #include "engine/watch.h"
 
-enum { NEEDS_UNLINKING = 1, NEEDS_WITHDRAWING = 2, NEEDS_REFILLING = 4 };
+enum { NEEDS_UNLINKING = 1, NEEDS_WITHDRAWING = 2, NEEDS_REFILLING = 4, NEEDS_SOLVING = 8 };
 
 bool engine_cut_work(engine_rank *rank) {
     switch (rank->phase) {
@@ -16,17 +19,22 @@ bool engine_cut_work(engine_rank *rank) {
     case PHASE_RELINKING: return engine_rewire_relink(rank);
     case PHASE_WITHDRAWING: return engine_repair_withdraw(rank);
     case PHASE_REFILLING: return engine_repair_refill(rank);
+    case PHASE_SOLVING: return rank->solving->solver->work(rank->solving->solving);
     default: return false;
     }
 }
 
 static bool ends_at_quiescence(engine_phase phase) {
-    return (phase >= PHASE_CLOSING && phase <= PHASE_REFILLING) || phase == PHASE_PARTING;
+    return (phase >= PHASE_CLOSING && phase <= PHASE_SOLVING) || phase == PHASE_PARTING;
 }
 
 bool engine_cut_idle(engine_rank *rank) {
     if (!ends_at_quiescence(rank->phase)) return false;
     net_tally own = {.sent = rank->net->sent[NET_WORK], .received = rank->work_received};
+    if (rank->phase == PHASE_SOLVING && !rank->solving->solver->report(rank->solving->solving, &own.figures))
+        return false;
+    if (engine_has_solvers(rank) && (rank->doomed.count || rank->dying.count || engine_solvers_are_behind(rank)))
+        own.needs |= NEEDS_SOLVING;
     if (rank->doomed.count || rank->promoted) own.needs |= NEEDS_UNLINKING;
     for (const engine_column *column = rank->columns; column < rank->columns + rank->column_count; column++) {
         if (column->suspects.count) own.needs |= NEEDS_WITHDRAWING;
@@ -36,7 +44,10 @@ bool engine_cut_idle(engine_rank *rank) {
 }
 
 /* Every rank decides from the same facts, so all take the same way. */
-static engine_phase next_phase(engine_rank *rank, uint64_t needs) {
+static engine_phase next_phase(engine_rank *rank, const net_tally *verdict) {
+    uint64_t needs = verdict->needs;
+    if (rank->phase == PHASE_SOLVING)
+        return engine_solvers_next_round(rank, &verdict->figures) ? PHASE_SOLVING : PHASE_SETTLED;
     if (rank->phase == PHASE_PARTING) {
         rank->gathering = false;
         return rank->cut & CUT_FINAL ? PHASE_OVER : PHASE_FLOWING;
@@ -48,20 +59,27 @@ static engine_phase next_phase(engine_rank *rank, uint64_t needs) {
         needs &= ~(uint64_t)NEEDS_UNLINKING;
     }
     if (rank->phase >= PHASE_WITHDRAWING && !(needs & NEEDS_REFILLING)) engine_repair_end(rank);
-    if (needs && rank->directed && !rank->graph.edges[GRAPH_IN]) {
+    if (needs & ~(uint64_t)NEEDS_SOLVING && rank->directed && !rank->graph.edges[GRAPH_IN]) {
         graph_keep_in_edges(&rank->graph);
         return PHASE_INDEXING;
     }
     if (needs & NEEDS_UNLINKING) return PHASE_UNLINKING;
     if (needs & NEEDS_REFILLING) return PHASE_REFILLING;
-    return needs & NEEDS_WITHDRAWING ? PHASE_WITHDRAWING : PHASE_SETTLED;
+    if (needs & NEEDS_WITHDRAWING) return PHASE_WITHDRAWING;
+    return needs & NEEDS_SOLVING && engine_solvers_next_round(rank, NULL) ? PHASE_SOLVING : PHASE_SETTLED;
 }
 
-static void note_settled(engine_rank *rank) {
+static void settle(engine_rank *rank) {
+    while (rank->dying.count) engine_vertices_free(rank, rank->dying.items[--rank->dying.count]);
+    if (rank->watch || rank->cut & (CUT_SNAPSHOT | CUT_FINAL | CUT_GATHERING)) engine_solvers_publish(rank);
     if (!rank->feeds) return;
     rank->outcome.settles++;
-    engine_feeds_note_settled(rank->feeds, rank->position);
+    if (!engine_has_solvers(rank) || engine_cut_is_wanted(rank)) engine_feeds_note_settled(rank->feeds, rank->position);
     if (rank->cut & CUT_FINAL) rank->outcome.seconds = (double)(net_nanoseconds(rank->net) - rank->started) * 1e-9;
+}
+
+static bool wants_aggregates(uint32_t cut) {
+    return cut & (CUT_SNAPSHOT | CUT_FINAL) && !(cut & (CUT_FAILED | CUT_GATHERING));
 }
 
 bool engine_cut_advance(engine_rank *rank) {
@@ -71,10 +89,11 @@ bool engine_cut_advance(engine_rank *rank) {
     if (quiet) {
         rank->work.stamp = ++rank->generation;
         rank->phase_cursor = 0;
-        rank->phase = next_phase(rank, verdict.needs);
-        if (rank->phase == PHASE_SETTLED) note_settled(rank);
+        rank->phase = next_phase(rank, &verdict);
+        if (rank->phase == PHASE_SETTLED) settle(rank);
     }
     if (rank->phase == PHASE_SETTLED && engine_report_capture(rank->report)) {
+        if (rank->aggregates && wants_aggregates(rank->cut)) engine_aggregates_measure(rank->aggregates);
         if (rank->watch) engine_watch_prepare(rank->watch);
         rank->phase = PHASE_SPELLING;
     }

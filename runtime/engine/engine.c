@@ -1,5 +1,6 @@
 #include "engine/engine.h"
 
+#include "engine/aggregates.h"
 #include "engine/collector.h"
 #include "engine/cut.h"
 #include "engine/ending.h"
@@ -11,6 +12,7 @@
 #include "engine/reader.h"
 #include "engine/report.h"
 #include "engine/sequencer.h"
+#include "engine/solvers.h"
 #include "engine/stream.h"
 #include "engine/verify.h"
 #include "engine/watch.h"
@@ -21,16 +23,23 @@ static void create_columns(engine_rank *rank, bool watched) {
     const engine_programs *programs = rank->config->programs;
     rank->graph.weighted = programs->rules_read_weights || rank->config->keeps_weights;
     rank->event_words = 2 + rank->graph.weighted;
-    rank->half_words = rank->event_words + programs->count + programs->row_words;
-    rank->column_count = programs->count;
+    rank->half_words = rank->event_words;
     rank->columns = base_alloc(programs->count, sizeof *rank->columns);
     size_t widest = 1;
-    for (uint32_t i = 0; i < programs->count; i++) {
-        engine_column_init(&rank->columns[i], &programs->items[i], i, watched);
-        widest = BASE_MAX(widest, programs->items[i].words);
+    for (int solved = 0; solved < 2; solved++) {
+        rank->flowing_count = rank->column_count;
+        for (const engine_program *program = programs->items; program < programs->items + programs->count; program++) {
+            if ((engine_solver_of(program) != NULL) != solved) continue;
+            engine_column *column = &rank->columns[rank->column_count];
+            engine_column_init(column, program, (uint32_t)rank->column_count++, watched);
+            column->solver = engine_solver_of(program);
+            rank->half_words += solved ? 0 : 1 + program->words;
+            widest = BASE_MAX(widest, program->words);
+        }
     }
     rank->chunk.offers = base_alloc(ENGINE_CHUNK * widest, sizeof(remo_word));
     rank->chunk.back_offers = base_alloc(ENGINE_CHUNK * widest, sizeof(remo_word));
+    ENGINE_EACH_SOLVED(column, rank) column->solving = column->solver->create(rank, column);
 }
 
 engine_rank *engine_create(net_port *net, const engine_config *config) {
@@ -48,6 +57,7 @@ engine_rank *engine_create(net_port *net, const engine_config *config) {
     if (watched) rank->watch = engine_watch_create(rank);
     if (config->verify) rank->verify = engine_verify_create(rank);
     if (config->hosted) rank->lookup = engine_lookup_create(rank);
+    rank->aggregates = engine_aggregates_create(rank);
     rank->stream = engine_stream_create(rank);
     rank->naming = engine_naming_create(rank);
     rank->reader = engine_reader_create(rank);
@@ -70,6 +80,8 @@ static void free_outcome(engine_outcome *outcome) {
     free(outcome->descriptions.items);
     free(outcome->warnings.items);
     free(outcome->snapshots.items);
+    free(outcome->aggregates);
+    free(outcome->aggregates_in_brief);
     free(outcome->edge_ends_per_rank);
 }
 
@@ -85,11 +97,14 @@ void engine_destroy(engine_rank *rank) {
     engine_ending_destroy(rank->ending);
     engine_naming_destroy(rank->naming);
     engine_stream_destroy(rank->stream);
+    if (rank->aggregates) engine_aggregates_destroy(rank->aggregates);
+    ENGINE_EACH_SOLVED(column, rank) column->solver->destroy(column->solving);
     for (size_t i = 0; i < rank->column_count; i++) engine_column_free(&rank->columns[i]);
     free(rank->columns);
     free(rank->chunk.offers);
     free(rank->chunk.back_offers);
     free(rank->doomed.items);
+    free(rank->dying.items);
     free(rank->moving.items);
     net_queue_free(&rank->early_work);
     net_outbox_free(&rank->work);

@@ -21,7 +21,7 @@ static size_t offer_to_waiters(engine_rank *rank, const engine_fan *state, graph
 static size_t offer_to_neighbours(engine_rank *rank, const engine_fan *state, graph_slot slot) {
     const engine_column *column = state->column;
     /* A rule that never improves on its input has nothing to give its own supporter. */
-    graph_key skipped = column->is_set || column->may_improve ? 0 : column->supports[slot];
+    graph_key skipped = engine_has_one_supporter(column) ? column->supports[slot] : 0;
     size_t count = rank->placement.hubs.count ? engine_fan_to_links(rank, state, skipped) : 0;
     if (column->reads_weight)
         return count + engine_fan_to_stretches(rank, state, slot, ENGINE_DOWNSTREAM, 0, SIZE_MAX, skipped);
@@ -42,7 +42,7 @@ static size_t drain_few(engine_rank *rank, engine_column *column) {
         BASE_RESERVE(*taken, ENGINE_DRAIN_VERTICES);
         taken->count = engine_queue_take(&column->queue, taken->items, ENGINE_DRAIN_VERTICES);
         column->next_taken = 0;
-        engine_slots_prefetch(taken->items, taken->count, column->supports, sizeof *column->supports);
+        engine_slots_prefetch(taken->items, taken->count, column->supports, column->support_words * sizeof(uint64_t));
         engine_vertices_prefetch(rank, column, taken->items, taken->count);
     }
     size_t done = 0;
@@ -60,7 +60,7 @@ static size_t drain_few(engine_rank *rank, engine_column *column) {
 
 bool engine_flow_drain(engine_rank *rank) {
     bool drained = false;
-    for (engine_column *column = rank->columns; column < rank->columns + rank->column_count; column++)
+    for (engine_column *column = rank->columns; column < rank->columns + rank->flowing_count; column++)
         for (size_t done = 0; done < ENGINE_DRAIN_VERTICES * 2 && (column->queue.count || column->taken.count);
              drained = true)
             done += drain_few(rank, column);
@@ -89,7 +89,7 @@ void engine_flow_hear(engine_rank *rank, engine_column *column, const engine_hea
 
 void engine_flow_greet_copies(engine_rank *rank, const uint64_t *copies, size_t count) {
     if (!engine_vertices_ensure(rank, copies, 2, count)) return;
-    for (const engine_column *column = rank->columns; column < rank->columns + rank->column_count; column++)
+    for (const engine_column *column = rank->columns; column < rank->columns + rank->flowing_count; column++)
         for (size_t i = 0; i < count; i++) {
             engine_fan state = fan_of_state(column, rank->chunk.slots[i], copies[2 * i]);
             engine_fan_to_one(rank, &state, copies[2 * i + 1], 1);

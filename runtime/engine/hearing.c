@@ -57,7 +57,8 @@ void engine_hearing_flush(engine_hearing *hearing) {
         bool is_loss = heard->fan.kind == FAN_EDGE_GONE || heard->fan.kind == FAN_WITHDRAWN,
              few = heard->count <= FEW_TARGETS;
         if (is_loss || few)
-            engine_slots_prefetch(heard->slots, heard->count, column->supports, sizeof *column->supports);
+            engine_slots_prefetch(heard->slots, heard->count, column->supports,
+                                  column->support_words * sizeof(uint64_t));
         if (!is_loss || few)
             engine_slots_prefetch(heard->slots, heard->count, column->cells, (column->words + 1) * sizeof(remo_word));
         if (few && rank->phase >= PHASE_WITHDRAWING)

@@ -2,16 +2,9 @@
 
 #include "engine/naming.h"
 
-static bool any_field_is_a_vertex(const engine_programs *programs) {
-    for (size_t i = 0; i < programs->count; i++)
-        for (uint32_t field = 0; field < programs->items[i].algorithm->field_count; field++)
-            if (programs->items[i].algorithm->fields[field].type == REMO_VERTEX) return true;
-    return false;
-}
-
 static void copy_numbered(uint64_t *rows, size_t stride, const engine_rank *rank, const engine_numbered *vertices,
                           size_t count) {
-    for (size_t i = 0; i < count; i++) rows[i * stride] = vertices[i].number;
+    for (size_t i = 0; i < count; i++) rows[i * stride] = graph_key_of_number(vertices[i].number);
     for (const engine_column *column = rank->columns; column < rank->columns + rank->column_count; column++) {
         for (size_t i = 0; i < count; i++) BASE_PREFETCH(engine_cell(column, vertices[i].slot));
         for (size_t i = 0; i < count; i++)
@@ -34,17 +27,17 @@ void engine_image_capture(engine_image *image, engine_rank *rank, engine_roster 
         copy_numbered(image->rows + done * stride, stride, rank, roster->numbered.items + done,
                       BASE_MIN(image->numbered - done, ENGINE_CHUNK));
 
-    image->names.count = 0;
-    image->named.count = roster->named.count;
+    image->names.count = image->named.count = 0;
     for (size_t i = 0; i < roster->named.count; i++) {
         graph_slot slot = roster->named.items[i];
         base_text name = engine_naming_own(rank->naming, rank->graph.keys[slot]);
         uint64_t *row = image->rows + (image->numbered + i) * stride;
-        row[0] = name.length;
+        row[0] = rank->graph.keys[slot];
+        BASE_PUSH(image->named, (engine_named_row){.id.name.length = name.length, .row = image->numbered + i});
         engine_copy_row(rank, slot, row + 1);
         base_bytes_add(&image->names, name.bytes, name.length);
     }
-    if (!any_field_is_a_vertex(programs)) return;
+    if (!programs->values_hold_vertices) return;
     for (size_t i = 0; i < engine_image_count(image); i++)
         engine_naming_ask_spellings(rank->naming, image->rows + i * stride + 1);
 }
@@ -56,12 +49,12 @@ static int compare_named(const void *a, const void *b) {
 /* Numbers too large for a key come first among the names, and so after all the others. */
 void engine_image_sort(engine_image *image) {
     if (!image->named.count) return;
-    BASE_RESERVE(image->named, image->named.count);
+
     base_text name = {image->names.items, 0};
     for (size_t i = 0; i < image->named.count; i++) {
-        size_t row = image->numbered + i;
-        name = (base_text){name.bytes + name.length, image->rows[row * image->stride]};
-        image->named.items[i] = (engine_named_row){engine_id_of_name(name), row};
+        io_id *id = &image->named.items[i].id;
+        name = (base_text){name.bytes + name.length, id->name.length};
+        *id = engine_id_of_name(name);
     }
     qsort(image->named.items, image->named.count, sizeof *image->named.items, compare_named);
 }

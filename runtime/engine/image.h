@@ -12,9 +12,9 @@ typedef struct {
 /* Starts as {0}. Its memory is reused by the next capture, since fresh pages cost more than the copying. */
 typedef struct {
     size_t stride, bytes;
-    uint64_t *rows; /* [ number, or the length of the name ][ row ]; the numbered come first, in order */
+    uint64_t *rows; /* [ key ][ row ]; the numbered come first, in order */
     size_t numbered;
-    BASE_VECTOR(engine_named_row) named; /* made by sorting */
+    BASE_VECTOR(engine_named_row) named; /* until they are sorted, only the lengths of the names are set */
     base_bytes names;
     graph_names glossary;
 } engine_image;
@@ -26,14 +26,15 @@ void engine_image_free(engine_image *image);
 
 static inline size_t engine_image_count(const engine_image *image) { return image->numbered + image->named.count; }
 
-static inline const remo_word *engine_image_row(const engine_image *image, size_t index, io_id *vertex) {
+/* The key, and then the row. */
+static inline const uint64_t *engine_image_row(const engine_image *image, size_t index, io_id *vertex) {
     if (index < image->numbered) {
-        *vertex = (io_id){.number = image->rows[index * image->stride]};
+        *vertex = (io_id){.number = graph_key_number(image->rows[index * image->stride])};
     } else {
         *vertex = image->named.items[index - image->numbered].id;
         index = image->named.items[index - image->numbered].row;
     }
-    return image->rows + index * image->stride + 1;
+    return image->rows + index * image->stride;
 }
 
 #endif

@@ -1,5 +1,6 @@
 #include "engine/inbox.h"
 
+#include "engine/aggregates.h"
 #include "engine/cut.h"
 #include "engine/ending.h"
 #include "engine/feeds.h"
@@ -11,6 +12,7 @@
 #include "engine/reader.h"
 
 #include "engine/sequencer.h"
+#include "engine/solver.h"
 #include "engine/verify.h"
 
 static void obey(engine_rank *rank, const net_message *message) {
@@ -60,6 +62,8 @@ bool engine_inbox_service(engine_rank *rank) {
                 engine_lookup_hear(rank->lookup, batch->header.source, &run);
             else if (run.tag <= SERVICE_FINAL_ROWS)
                 engine_verify_hear(rank->verify, &run);
+            else if (run.tag <= SERVICE_AGGREGATES)
+                engine_aggregates_hear(rank->aggregates, &run);
             else
                 engine_ending_hear(rank->ending, batch->header.source, &run);
         }
@@ -92,12 +96,17 @@ static void take_batch(engine_rank *rank, net_message *batch) {
     engine_hearing_init(&hearing, rank);
     net_run run;
     for (size_t offset = 0; net_run_next(batch, &offset, &run);) {
-        if (run.tag >= WORK_FANS) {
+        uint32_t kind = run.tag & ((1 << WORK_KIND_BITS) - 1);
+        if (kind >= WORK_FANS && kind < WORK_SOLVERS) {
             engine_hearing_add(&hearing, &run);
-        } else {
-            engine_hearing_flush(&hearing);
-            work_through(rank, &run);
+            continue;
         }
+        engine_hearing_flush(&hearing);
+        const engine_column *column = &rank->columns[run.tag >> WORK_KIND_BITS];
+        if (kind >= WORK_SOLVERS)
+            column->solver->hear(column->solving, batch->header.source, &run);
+        else
+            work_through(rank, &run);
     }
     engine_hearing_flush(&hearing);
     rank->work_received += batch->header.source != rank->number;

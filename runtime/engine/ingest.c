@@ -1,6 +1,7 @@
 #include "engine/ingest.h"
 
 #include "engine/fan.h"
+#include "engine/solvers.h"
 #include "engine/vertices.h"
 
 enum { END_HERE, END_THERE, WEIGHT };
@@ -12,7 +13,7 @@ BASE_INLINE void send_half(engine_rank *rank, graph_slot slot, graph_key first, 
     half[END_THERE] = first;
     if (rank->graph.weighted) half[WEIGHT] = weight;
     half += rank->event_words;
-    for (const engine_column *column = rank->columns; column < rank->columns + rank->column_count; column++) {
+    for (const engine_column *column = rank->columns; column < rank->columns + rank->flowing_count; column++) {
         const remo_word *cell = engine_cell(column, slot);
         half[0] = cell[0];
         engine_words_copy(half + 1, cell + 1, column->words);
@@ -27,7 +28,7 @@ void engine_ingest_repeat_half(engine_rank *rank, graph_slot slot, graph_key sec
 static void prefetch_chunk(const engine_rank *rank, const graph_map *edges, const uint64_t *records, size_t stride,
                            size_t count) {
     if (edges) engine_slots_prefetch(rank->chunk.slots, count, edges, sizeof *edges);
-    for (const engine_column *column = rank->columns; column < rank->columns + rank->column_count; column++)
+    for (const engine_column *column = rank->columns; column < rank->columns + rank->flowing_count; column++)
         engine_slots_prefetch(rank->chunk.slots, count, column->cells, (column->words + 1) * sizeof(remo_word));
     if (!edges) return;
     for (size_t i = 0; i < count; i++) {
@@ -36,17 +37,31 @@ static void prefetch_chunk(const engine_rank *rank, const graph_map *edges, cons
     }
 }
 
+/* A solver must be able to take back just what an edge brought, so it is told the weight that goes. */
+static bool remove_edge(engine_rank *rank, graph_slot slot, graph_key first, graph_key second) {
+    graph_store *graph = &rank->graph;
+    graph_map *edges = &graph->edges[GRAPH_OUT][slot];
+    const void *value = engine_has_solvers(rank) ? graph_map_find(edges, second) : NULL;
+    double weight = value ? graph_weight_at(edges, value) : 1;
+    if (!graph_map_remove(edges, &graph->arena, second)) return false;
+    rank->totals.edges--;
+    send_half(rank, slot, first, second | ENGINE_MARK, engine_weight_to_word(weight));
+    if (value) engine_solvers_edge_changed(rank, (engine_edge_change){slot, second, weight, GRAPH_OUT, false});
+    return true;
+}
+
 static void remove_at_first_end(engine_rank *rank, graph_slot slot, graph_key first, graph_key second,
                                 bool from_stream) {
-    graph_store *graph = &rank->graph;
-    if (!second) {
+    if (!second)
         BASE_PUSH(rank->doomed, first);
-    } else if (slot != GRAPH_NO_SLOT && graph_map_remove(&graph->edges[GRAPH_OUT][slot], &graph->arena, second)) {
-        rank->totals.edges--;
-        send_half(rank, slot, first, second | ENGINE_MARK, engine_weight_to_word(1));
-    } else {
+    else if (slot == GRAPH_NO_SLOT || !remove_edge(rank, slot, first, second))
         rank->totals.absent_removals += from_stream;
-    }
+}
+
+static void remove_if_reweighed(engine_rank *rank, graph_slot slot, graph_key first, graph_key second, double weight) {
+    const graph_map *edges = &rank->graph.edges[GRAPH_OUT][slot];
+    const void *value = graph_map_find(edges, second);
+    if (value && graph_weight_at(edges, value) != weight) remove_edge(rank, slot, first, second);
 }
 
 void engine_ingest_events(engine_rank *rank, const uint64_t *events, size_t count, bool from_stream) {
@@ -54,6 +69,7 @@ void engine_ingest_events(engine_rank *rank, const uint64_t *events, size_t coun
     if (!engine_vertices_ensure(rank, events, stride, count)) return;
     graph_store *graph = &rank->graph;
     graph_map *edges = graph->edges[GRAPH_OUT];
+    bool solved = engine_has_solvers(rank);
     prefetch_chunk(rank, edges, events, stride, count);
     for (size_t i = 0; i < count; i++) {
         const uint64_t *event = events + i * stride;
@@ -62,30 +78,37 @@ void engine_ingest_events(engine_rank *rank, const uint64_t *events, size_t coun
         if (first & ENGINE_MARK) {
             remove_at_first_end(rank, slot, first & ~ENGINE_MARK, second, from_stream);
         } else if (second) {
-            uint64_t weight = graph->weighted ? event[WEIGHT] : 0;
+            uint64_t weight = graph->weighted ? event[WEIGHT] : engine_weight_to_word(1);
+            if (solved && graph->weighted)
+                remove_if_reweighed(rank, slot, first, second, engine_word_to_weight(weight));
             graph_edge_change change = graph_edge_put(graph, &edges[slot], second, engine_word_to_weight(weight));
             if (change == GRAPH_EDGE_SAME) continue;
             rank->totals.edges += change == GRAPH_EDGE_NEW;
             send_half(rank, slot, change == GRAPH_EDGE_NEW ? first : first | ENGINE_MARK, second, weight);
+            if (solved)
+                engine_solvers_edge_changed(
+                    rank, (engine_edge_change){slot, second, engine_word_to_weight(weight), GRAPH_OUT, true});
         }
     }
 }
 
 static void store_halves(engine_rank *rank, const uint64_t *halves, size_t count) {
     graph_store *graph = &rank->graph;
-    graph_map *edges = graph->edges[rank->directed ? GRAPH_IN : GRAPH_OUT];
+    graph_side side = rank->directed ? GRAPH_IN : GRAPH_OUT;
+    graph_map *edges = graph->edges[side];
     size_t stride = rank->half_words;
+    bool solved = engine_has_solvers(rank) && rank->phase != PHASE_INDEXING; /* whose halves change nothing */
     prefetch_chunk(rank, edges, halves, stride, count);
-    for (size_t i = 0; i < count && edges; i++) {
+    for (size_t i = 0; i < count && (edges || solved); i++) {
         const uint64_t *half = halves + i * stride;
         graph_key here = half[END_HERE], there = half[END_THERE] & ~ENGINE_MARK;
         graph_slot slot = rank->chunk.slots[i];
-        bool stored_already = (here & ~ENGINE_MARK) == there && !rank->directed;
+        double weight = graph->weighted ? engine_word_to_weight(half[WEIGHT]) : 1;
+        bool added = !(here & ENGINE_MARK), stored_already = (here & ~ENGINE_MARK) == there && !rank->directed;
         if (stored_already) continue;
-        if (here & ENGINE_MARK)
-            graph_map_remove(&edges[slot], &graph->arena, there);
-        else
-            graph_edge_put(graph, &edges[slot], there, graph->weighted ? engine_word_to_weight(half[WEIGHT]) : 1);
+        if (edges && added) graph_edge_put(graph, &edges[slot], there, weight);
+        if (edges && !added) graph_map_remove(&edges[slot], &graph->arena, there);
+        if (solved) engine_solvers_edge_changed(rank, (engine_edge_change){slot, there, weight, side, added});
     }
 }
 
@@ -149,8 +172,8 @@ void engine_ingest_halves(engine_rank *rank, const uint64_t *halves, size_t coun
         for (size_t i = 0; i < count; i++)
             rank->chunk.weights[i] = engine_word_to_weight(halves[i * rank->half_words + WEIGHT]);
     size_t cell_offset = rank->event_words;
-    for (engine_column *column = rank->columns; column < rank->columns + rank->column_count; column++) {
-        engine_slots_prefetch(rank->chunk.slots, count, column->supports, sizeof *column->supports);
+    for (engine_column *column = rank->columns; column < rank->columns + rank->flowing_count; column++) {
+        engine_slots_prefetch(rank->chunk.slots, count, column->supports, column->support_words * sizeof(uint64_t));
         ENGINE_WITH_SHAPE(column, cross_halves, rank, column, halves, count, cell_offset);
         cell_offset += column->words + 1;
     }

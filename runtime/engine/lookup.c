@@ -7,7 +7,8 @@ enum { EDGES_AT_ONCE = 1 << 14 };
 
 struct engine_lookup {
     engine_rank *rank;
-    bool awaited, found;
+    bool awaited;
+    graph_key found;
     remo_word *row;
     engine_cells cells;
     BASE_VECTOR(engine_edge) edges;
@@ -55,7 +56,7 @@ void engine_lookup_hear(engine_lookup *lookup, uint32_t peer, const net_run *run
     graph_slot slot = key ? graph_vertex_find(&rank->graph, key) : GRAPH_NO_SLOT;
     bool found = slot != GRAPH_NO_SLOT;
     uint64_t *answer = net_outbox_add(&rank->service, peer, SERVICE_ROW, 1 + (found ? words : 0));
-    answer[0] = found;
+    answer[0] = found ? key : 0;
     if (found) engine_copy_row(rank, slot, answer + 1);
 }
 
@@ -66,7 +67,7 @@ bool engine_lookup_ready(const engine_rank *rank) {
 const io_cell *engine_lookup_row(engine_rank *rank) {
     engine_lookup *lookup = rank->lookup;
     if (!lookup->found) return NULL;
-    engine_cells_fill(&lookup->cells, lookup->row, engine_naming_glossary(rank->naming));
+    engine_cells_fill(&lookup->cells, lookup->found, lookup->row, engine_naming_glossary(rank->naming));
     return lookup->cells.cells + 1;
 }
 

@@ -107,12 +107,11 @@ void engine_naming_ask_spelling(engine_naming *naming, graph_key key) {
     naming->spellings_awaited++;
 }
 
+static void ask_spelling(void *naming, graph_key key) { engine_naming_ask_spelling(naming, key); }
+
 void engine_naming_ask_spellings(engine_naming *naming, const remo_word *row) {
-    const engine_programs *programs = naming->rank->config->programs;
-    for (const engine_program *program = programs->items; program < programs->items + programs->count; program++)
-        for (uint32_t field = 0; field < program->algorithm->field_count; field++)
-            if (program->algorithm->fields[field].type == REMO_VERTEX)
-                engine_naming_ask_spelling(naming, graph_key_of_vertex(engine_field_word(program, row, field)));
+    if (naming->rank->config->programs->values_hold_vertices)
+        engine_row_each_vertex(naming->rank->config->programs, row, ask_spelling, naming);
 }
 
 /* The name is still here: its vertex existed at the asker's cut, and the next cut cannot close without the asker. */

@@ -7,7 +7,8 @@
 #include "io/block.h"
 
 const char *engine_type_name(remo_type type) {
-    static const char *const names[] = {"u32", "u64", "i64", "f64", "bool", "vertex", "set of vertices"};
+    static const char *const names[] = {
+        "u32", "u64", "i64", "f64", "bool", "vertex", "set of vertices", "list of vertices"};
     return names[type];
 }
 
@@ -180,6 +181,17 @@ static remo_status complete(engine_programs *programs, engine_program *program, 
     const remo_algorithm *algorithm = program->algorithm;
     program->words = algorithm->field_count;
     if (engine_program_is_set(program)) list_members(programs, program);
+    remo_type last_type = algorithm->fields[algorithm->field_count - 1].type;
+    if (engine_program_is_ranking(program) || last_type == REMO_VERTEX_LIST) {
+        uint32_t length = program->params[algorithm->length].u32;
+        if (length < 1 || length > REMO_MAX_LENGTH)
+            return base_fail(error, REMO_WRONG_CALL, "-p %s: %s takes from 1 to %d",
+                             algorithm->params[algorithm->length].name, algorithm->name, REMO_MAX_LENGTH);
+        program->words = last_type == REMO_VERTEX_LIST ? program->words + length : 2 * ((size_t)length + 1);
+        programs->values_hold_vertices = true;
+    }
+    for (uint32_t i = 0; i < algorithm->field_count; i++)
+        programs->values_hold_vertices |= algorithm->fields[i].type == REMO_VERTEX;
     program->offset = programs->row_words;
     programs->row_words += program->words;
     for (uint32_t i = 0; i < algorithm->field_count; i++)

@@ -36,7 +36,7 @@ typedef struct {
     BASE_VECTOR(char *) columns; /* "vertex", then ALGORITHM.FIELD for each */
     graph_names names;           /* of the vertices that parameters and conditions name; the same on every rank */
     BASE_VECTOR(engine_citation) citations;
-    bool rules_read_weights, anything_reads_weights;
+    bool values_hold_vertices, rules_read_weights, anything_reads_weights;
 } engine_programs;
 
 /* Each assignment is NAME=VALUE or ALGORITHM.NAME=VALUE. Free the result whether or not this succeeds. */
@@ -46,6 +46,10 @@ void engine_programs_free(engine_programs *programs);
 
 static inline bool engine_program_is_set(const engine_program *program) {
     return program->algorithm->merge == REMO_MERGE_UNION;
+}
+
+static inline bool engine_program_is_ranking(const engine_program *program) {
+    return program->algorithm->flags & REMO_RULE_KEEPS_BEST;
 }
 
 /* Reads a value of any type but a set. False if the text is none. */

@@ -22,7 +22,14 @@ enum {
     STREAM_TURN_ENDS  /* [ events so far ] */
 };
 
-enum { CUT_SETTLE = 1, CUT_SNAPSHOT = 2, CUT_FINAL = 4, CUT_FAILED = 8, CUT_GATHERING = 16 };
+enum {
+    CUT_SETTLE = 1,
+    CUT_SNAPSHOT = 2,
+    CUT_FINAL = 4,
+    CUT_FAILED = 8,
+    CUT_GATHERING = 16,
+    CUT_FENCE = 32 /* needed by the engine, not asked for */
+};
 
 /* NET_WORK: stamped with the generation. The tag's low byte is the kind, the rest a column's index.
  *
@@ -63,9 +70,11 @@ enum {
     SERVICE_SPELLING_WANTED, /* [ key ] */
     SERVICE_SPELLING,        /* [ key ][ text ] */
     SERVICE_ROW_WANTED,      /* [ first choice of key ][ text ] */
-    SERVICE_ROW,             /* [ found? ][ row, if so ] */
+    SERVICE_ROW,             /* [ key, or 0 if absent ][ row, if not ] */
     SERVICE_LOGGED_EVENTS,   /* [ position ][ src, marked to remove ][ dst or 0 ][ weight ], for --verify */
     SERVICE_FINAL_ROWS,      /* [ key ][ row ][ text ], likewise */
+    SERVICE_GROUPS,          /* [ serial ][ aggregate ][ value ][ size ] */
+    SERVICE_AGGREGATES,      /* [ serial ][ position ][ final? ][ engine_figures ... ], after the groups */
     SERVICE_UNSEEN,          /* [ index of a citation ] */
     SERVICE_TOTALS           /* engine_totals; the last thing that a rank says */
 };

@@ -11,7 +11,7 @@
 #include "net/outbox.h"
 #include "net/quiet.h"
 
-/* Phases from PHASE_CLOSING to PHASE_REFILLING, and PHASE_PARTING, end at a quiescence, which starts a generation. */
+/* Phases from PHASE_CLOSING to PHASE_SOLVING, and PHASE_PARTING, end at a quiescence, which starts a generation. */
 typedef enum {
     PHASE_FLOWING,     /* events are applied, and values spread */
     PHASE_CLOSING,     /* the stream has reached a cut */
@@ -20,6 +20,7 @@ typedef enum {
     PHASE_RELINKING,   /* the hub's edges are added in their new places */
     PHASE_WITHDRAWING, /* suspects find other supporters, or give up their values */
     PHASE_REFILLING,   /* those that gave up ask for offers */
+    PHASE_SOLVING,     /* a round of one solver */
     PHASE_SETTLED,     /* the answers are exact; waits for room to keep an image of them */
     PHASE_SPELLING,    /* waits for the names of the vertices that stand in values */
     PHASE_PARTING,     /* after a gathering or the last cut: its alerts travel to rank 0 */
@@ -49,7 +50,8 @@ struct engine_rank {
     graph_placement placement;
     bool directed, knows_direction;
     engine_column *columns;
-    size_t column_count;
+    size_t column_count, flowing_count; /* those with a solver come last */
+    engine_column *solving;
     size_t event_words, half_words;
     engine_chunk chunk;
 
@@ -66,6 +68,7 @@ struct engine_rank {
     uint32_t cut;            /* flags of the cut being closed */
 
     BASE_VECTOR(graph_key) doomed; /* vertices to remove at the next cut */
+    engine_slots dying;            /* their slots, once unlinked */
     graph_key promoted;            /* a vertex to make a hub there */
     BASE_VECTOR(engine_edge) moving;
     size_t phase_cursor;
@@ -78,11 +81,12 @@ struct engine_rank {
     struct engine_sequencer *sequencer; /* on rank 0 */
     struct engine_naming *naming;
     struct engine_report *report;
-    struct engine_collector *collector; /* on rank 0 */
-    struct engine_watch *watch;         /* if there are triggers or a feed of changes */
-    struct engine_feeds *feeds;         /* on rank 0 */
-    struct engine_verify *verify;       /* if asked for */
-    struct engine_lookup *lookup;       /* if hosted */
+    struct engine_collector *collector;   /* on rank 0 */
+    struct engine_watch *watch;           /* if there are triggers or a feed of changes */
+    struct engine_feeds *feeds;           /* on rank 0 */
+    struct engine_verify *verify;         /* if asked for */
+    struct engine_lookup *lookup;         /* if hosted */
+    struct engine_aggregates *aggregates; /* if there are any */
     struct engine_ending *ending;
 
     engine_totals totals;
@@ -94,6 +98,9 @@ struct engine_rank {
 static inline bool engine_owns(const engine_rank *rank, graph_key key) {
     return graph_owner(&rank->placement, key) == rank->number;
 }
+
+/* False at a cut whose answers nobody will see, which a solver may therefore leave inexact. */
+static inline bool engine_cut_is_wanted(const engine_rank *rank) { return rank->watch || rank->cut != CUT_FENCE; }
 
 /* True for a slot that holds a vertex proper: not free, and not a copy of another rank's hub. */
 static inline bool engine_has_row(const engine_rank *rank, graph_slot slot) {

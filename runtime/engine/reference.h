@@ -1,5 +1,5 @@
-/* The answer from scratch, by plain sequential means: sort the events to find what is left, then relax edges, best
- * vertex first, until nothing improves. It shares the compiled rule with the engine and nothing else. */
+/* The answer from scratch, by plain sequential means: sort the events to find what is left, then solve each
+ * program on that graph (engine/reference_graph.h). It shares the compiled rule with the engine and nothing else. */
 #ifndef ENGINE_REFERENCE_H
 #define ENGINE_REFERENCE_H
 
@@ -16,6 +16,7 @@ typedef struct {
     size_t vertices, edges;
     graph_key *keys; /* rising */
     remo_word *rows;
+    uint64_t unchecked; /* a bit for each program that brings no way to compute it */
 } engine_reference;
 
 /* The events may be in any order, and are reordered. */

@@ -16,6 +16,16 @@ typedef struct {
     bool directed;
 } engine_reference_graph;
 
+static inline void engine_reference_start(const engine_program *program, const engine_reference_graph *graph,
+                                          remo_word *states, size_t stride) {
+    for (size_t v = 0; v < graph->vertices; v++) {
+        remo_vertex self = graph_key_to_vertex(graph->keys[v]);
+        program->algorithm->start(
+            &(remo_batch){.count = 1, .words = program->words, .params = program->params, .selves = &self},
+            states + v * stride);
+    }
+}
+
 /* Each writes the program's state for vertex v at states + v * stride. */
 void engine_reference_merge(const engine_program *program, const engine_reference_graph *graph, remo_word *states,
                             size_t stride);

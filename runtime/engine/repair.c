@@ -41,7 +41,7 @@ static size_t search_on(engine_rank *rank, engine_column *column, graph_slot slo
     engine_search *search = &column->searches[slot];
     if (!(engine_cell(column, slot)[0] & CELL_SUSPECT) || search->awaited) return 0;
     engine_column_list(column, &column->searched, CELL_IN_SEARCHED, slot);
-    size_t asked = column->may_improve ? 0 : ask_further(rank, column, slot, search);
+    size_t asked = column->may_improve || column->is_ranking ? 0 : ask_further(rank, column, slot, search);
     search->awaited = (uint32_t)asked;
     return asked ? asked : give_up(rank, column, slot);
 }
@@ -58,7 +58,7 @@ static size_t prepare(const engine_rank *rank, const engine_column *column, cons
 
 bool engine_repair_withdraw(engine_rank *rank) {
     size_t done = 0;
-    for (engine_column *column = rank->columns; column < rank->columns + rank->column_count; column++)
+    for (engine_column *column = rank->columns; column < rank->columns + rank->flowing_count; column++)
         for (size_t left = prepare(rank, column, &column->suspects); left && done < ENGINE_REPAIR_EDGES; left--)
             done += 1 + search_on(rank, column, engine_column_unlist(column, &column->suspects, CELL_IN_SUSPECTS));
     return done;
@@ -68,7 +68,7 @@ void engine_repair_hear_loss(engine_column *column, const engine_heard *heard) {
     if (heard->slots[0] == GRAPH_NO_SLOT) return;
     const remo_word *members = heard->fan.kind == FAN_WITHDRAWN ? heard->fan.said.state : NULL;
     graph_key from = heard->fan.said.from;
-    const uint64_t *supporters = column->is_set || column->may_improve ? NULL : column->supports;
+    const uint64_t *supporters = engine_has_one_supporter(column) ? column->supports : NULL;
     graph_slot leaning[ENGINE_CHUNK];
     size_t count = 0;
     for (size_t i = 0; i < heard->count; i++) {
@@ -141,7 +141,7 @@ void engine_repair_answer_search(engine_rank *rank, engine_column *column, const
 
 bool engine_repair_refill(engine_rank *rank) {
     size_t done = 0;
-    for (engine_column *column = rank->columns; column < rank->columns + rank->column_count; column++)
+    for (engine_column *column = rank->columns; column < rank->columns + rank->flowing_count; column++)
         for (size_t left = prepare(rank, column, &column->withdrawn); left && done < ENGINE_REPAIR_EDGES; left--) {
             graph_slot slot = engine_column_unlist(column, &column->withdrawn, CELL_IN_WITHDRAWN);
             const remo_word *cell = engine_cell(column, slot);
@@ -164,12 +164,13 @@ static void note_waiter(engine_column *column, graph_slot slot, graph_key key, d
     column->searches[slot].last_waiter = (uint32_t)column->waiters.count;
 }
 
-/* Of ordered offers only the best is sent; of sets, each that adds to those before it. */
+/* Of ordered offers only the best is sent; of sets and rankings, each that adds to those before it. */
 BASE_INLINE void answer_refill_as(engine_rank *rank, engine_column *column, const engine_heard *heard,
                                   engine_shape shape) {
     remo_word *theirs = rank->chunk.back_offers;
     engine_words_copy(theirs, heard->fan.said.state, shape.words);
     make_offers(rank, column, heard, shape);
+    bool adds_up = shape.is_set || shape.is_ranking;
     engine_fan best = {column, FAN_OFFER, {0}, 0};
     for (size_t i = 0; i < heard->count; i++) {
         const remo_word *cell = engine_cell_of(column, heard->slots[i], shape.words),
@@ -178,11 +179,14 @@ BASE_INLINE void answer_refill_as(engine_rank *rank, engine_column *column, cons
             note_waiter(column, heard->slots[i], heard->fan.said.from, column->reads_weight ? heard->weights[i] : 1);
         if (!engine_offer_improves(offer, theirs, shape)) continue;
         best.said = engine_offer_from(engine_cell_says(cell, heard->keys[i]), offer, shape);
-        for (size_t word = 0; word < shape.words; word++)
-            theirs[word] = offer[word] | (shape.is_set ? theirs[word] : 0);
-        if (shape.is_set) engine_fan_to_one(rank, &best, heard->fan.said.from, 1);
+        if (shape.is_ranking)
+            engine_ranking_merge(theirs, NULL, shape.words / 2, offer, 0);
+        else
+            for (size_t word = 0; word < shape.words; word++)
+                theirs[word] = offer[word] | (shape.is_set ? theirs[word] : 0);
+        if (adds_up) engine_fan_to_one(rank, &best, heard->fan.said.from, 1);
     }
-    if (!shape.is_set && best.said.state) engine_fan_to_one(rank, &best, heard->fan.said.from, 1);
+    if (!adds_up && best.said.state) engine_fan_to_one(rank, &best, heard->fan.said.from, 1);
 }
 
 void engine_repair_answer_refill(engine_rank *rank, engine_column *column, const engine_heard *heard) {
@@ -190,7 +194,7 @@ void engine_repair_answer_refill(engine_rank *rank, engine_column *column, const
 }
 
 void engine_repair_end(engine_rank *rank) {
-    for (engine_column *column = rank->columns; column < rank->columns + rank->column_count; column++) {
+    for (engine_column *column = rank->columns; column < rank->columns + rank->flowing_count; column++) {
         while (column->searched.count)
             column->searches[engine_column_unlist(column, &column->searched, CELL_IN_SEARCHED | CELL_LISTS_WAITERS)] =
                 (engine_search){0};

@@ -90,7 +90,8 @@ static void add_row(engine_report *report, const pending_image *from) {
     const engine_programs *programs = report->rank->config->programs;
     base_bytes *bytes = &report->bytes;
     io_id *vertex = &report->cells.cells[0].id;
-    engine_cells_fill(&report->cells, engine_image_row(&from->image, from->written, vertex), &from->image.glossary);
+    const uint64_t *row = engine_image_row(&from->image, from->written, vertex);
+    engine_cells_fill(&report->cells, row[0], row + 1, &from->image.glossary);
 
     size_t head_at = bytes->count;
     if (!from->is_part) {

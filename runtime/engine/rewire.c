@@ -1,7 +1,7 @@
 #include "engine/rewire.h"
 
 #include "engine/ingest.h"
-#include "engine/vertices.h"
+#include "engine/solvers.h"
 
 typedef void edge_action(engine_rank *rank, graph_slot slot, engine_edge edge);
 
@@ -66,10 +66,14 @@ void engine_rewire_finish_unlinking(engine_rank *rank) {
     for (size_t i = 0; i < rank->doomed.count; i++) {
         graph_key key = rank->doomed.items[i];
         graph_slot slot = graph_vertex_find(&rank->graph, key);
-        if (slot != GRAPH_NO_SLOT)
-            engine_vertices_free(rank, slot);
-        else
+        if (slot == GRAPH_NO_SLOT) {
             rank->totals.absent_removals += engine_owns(rank, key);
+            continue;
+        }
+        BASE_PUSH(rank->dying, slot);
+        ENGINE_EACH_SOLVED(column, rank) {
+            if (column->solver->vertex_gone) column->solver->vertex_gone(column->solving, slot);
+        }
     }
     rank->doomed.count = 0;
     if (rank->promoted) graph_placement_add_hub(&rank->placement, rank->promoted);

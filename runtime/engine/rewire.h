@@ -10,7 +10,7 @@ bool engine_rewire_index(engine_rank *rank);
 bool engine_rewire_unlink(engine_rank *rank);
 bool engine_rewire_relink(engine_rank *rank);
 
-/* Once unlinking is quiet: frees the removed vertices, and makes the promoted one a hub. */
+/* Once unlinking is quiet: lists the removed vertices as dying, and makes the promoted one a hub. */
 void engine_rewire_finish_unlinking(engine_rank *rank);
 
 #endif

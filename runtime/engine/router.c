@@ -114,7 +114,7 @@ static void route_any(engine_router *router, size_t end) {
     for (size_t i = router->routed; i < end; router->routed = ++i) {
         graph_key src = key_of(router, block->ends[2 * i]), dst = key_of(router, block->ends[2 * i + 1]);
         if (graph_map_find(&router->removed, src) || (dst && graph_map_find(&router->removed, dst))) {
-            router->cut = CUT_SETTLE;
+            router->cut = CUT_FENCE;
             return;
         }
         if (dst)
@@ -174,7 +174,7 @@ static void route_until_cut(engine_router *router, size_t end) {
 static void end_turn(engine_router *router) {
     const engine_grant *grant = &router->grant;
     /* The next reader cannot know what this one removed; and names that a removal brought are freed only at a cut. */
-    if (router->removed.count || (router->block->has_removals && router->block->name_count)) router->cut |= CUT_SETTLE;
+    if (router->removed.count || (router->block->has_removals && router->block->name_count)) router->cut |= CUT_FENCE;
     if (router->cut & CUT_SNAPSHOT && grant->cut & CUT_FINAL) send_cut(router); /* a cut makes one image */
     if (grant->promoted) broadcast(router, STREAM_PROMOTION, &grant->promoted, 1);
     router->cut |= grant->cut;

@@ -7,7 +7,7 @@
 
 typedef struct {
     net_port *net;
-    size_t stride; /* between sampled events; 0 when there is nowhere to spread a hub */
+    size_t stride; /* between sampled events; 0 in a job that spreads no hubs */
     uint64_t least_edges;
     graph_sketch sketch;
     graph_arena arena;

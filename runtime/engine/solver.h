@@ -26,6 +26,7 @@ typedef struct engine_solver {
 
     /* Its cell already holds its start state. */
     void (*vertex_added)(void *self, graph_slot slot);
+    /* Those from here on but edge_changed may be NULL in a solver that never falls behind. */
     /* It has lost all its edges. It keeps its slot and key until the end of this cut. */
     void (*vertex_gone)(void *self, graph_slot slot);
     /* At each end, just after the store has changed; for an undirected self-loop, once. */

@@ -2,6 +2,7 @@
 
 #include "engine/collector.h"
 #include "engine/ingest.h"
+#include "engine/solver.h"
 
 struct engine_stream {
     engine_rank *rank;
@@ -54,7 +55,9 @@ static void learn_direction(engine_rank *rank, bool directed) {
     rank->knows_direction = true;
     rank->directed = directed;
     for (size_t i = 0; directed && i < rank->column_count; i++)
-        if (rank->columns[i].along & REMO_ALONG_IN) graph_keep_in_edges(&rank->graph);
+        if (rank->columns[i].along & REMO_ALONG_IN ||
+            (rank->columns[i].solver && rank->columns[i].solver->needs_in_edges))
+            graph_keep_in_edges(&rank->graph);
 }
 
 /* Cuts with no event for this rank between them share a run. True once the last of them is taken. */

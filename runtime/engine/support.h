@@ -8,6 +8,7 @@
 #define ENGINE_SUPPORT_H
 
 #include "engine/column.h"
+#include "engine/ranking.h"
 
 /* A state, or some members of one, as one vertex tells another of it. */
 typedef struct {
@@ -21,7 +22,8 @@ typedef struct {
     void (*accept)(engine_column *, graph_slot, engine_offer);
     /* `from` no longer offers those members (NULL: anything). Makes the slot a suspect if it relied on that. */
     void (*retract)(engine_column *, graph_slot, graph_key from, const remo_word *members);
-    /* What a suspect needs a supporter for. Returns the greatest depth at which an offer will do. */
+    /* The next three are NULL where a suspect does not search.
+     * What a suspect needs a supporter for. Returns the greatest depth at which an offer will do. */
     uint64_t (*need)(const engine_column *, graph_slot, remo_word *needed);
     /* Cuts `offer` down to what this slot can support of a suspect's need; false if that is nothing. */
     bool (*vouch)(const engine_column *, graph_slot, graph_key, engine_offer need, remo_word *offer);
@@ -33,32 +35,39 @@ typedef struct {
     void (*forget)(engine_column *, graph_slot);
 } engine_support;
 
-extern const engine_support engine_ordered_support, engine_set_support;
+extern const engine_support engine_ordered_support, engine_set_support, engine_ranking_support;
 
 BASE_INLINE const engine_support *engine_support_of(const engine_column *column) {
-    return column->is_set ? &engine_set_support : &engine_ordered_support;
+    return column->is_set       ? &engine_set_support
+           : column->is_ranking ? &engine_ranking_support
+                                : &engine_ordered_support;
+}
+
+/* Whether supports[slot] is all that a slot leans on, and has nothing to gain from it. */
+BASE_INLINE bool engine_has_one_supporter(const engine_column *column) {
+    return !column->is_set && !column->is_ranking && !column->may_improve;
 }
 
 BASE_INLINE void engine_support_retract(engine_column *column, graph_slot slot, graph_key from,
                                         const remo_word *members) {
-    if (column->is_set || column->may_improve || column->supports[slot] == from)
+    if (!engine_has_one_supporter(column) || column->supports[slot] == from)
         engine_support_of(column)->retract(column, slot, from, members);
 }
 
 /* The tests below run for every offer, so their callers pass the shape as constants where they can. */
 typedef struct {
     size_t words;
-    bool is_set;
+    bool is_set, is_ranking;
 } engine_shape;
 
 /* Calls `function(arguments..., shape)`, with the one-word shapes spelt out for the compiler to specialise. */
-#define ENGINE_WITH_SHAPE(column, function, ...)                           \
-    ((column)->words != 1 ? function(__VA_ARGS__, engine_shape_of(column)) \
-     : (column)->is_set   ? function(__VA_ARGS__, (engine_shape){1, true}) \
-                          : function(__VA_ARGS__, (engine_shape){1, false}))
+#define ENGINE_WITH_SHAPE(column, function, ...)                                  \
+    ((column)->words != 1 ? function(__VA_ARGS__, engine_shape_of(column))        \
+     : (column)->is_set   ? function(__VA_ARGS__, (engine_shape){1, true, false}) \
+                          : function(__VA_ARGS__, (engine_shape){1, false, false}))
 
 BASE_INLINE engine_shape engine_shape_of(const engine_column *column) {
-    return (engine_shape){column->words, column->is_set};
+    return (engine_shape){column->words, column->is_set, column->is_ranking};
 }
 
 BASE_INLINE int engine_words_compare(const remo_word *a, const remo_word *b, size_t words) {
@@ -68,6 +77,11 @@ BASE_INLINE int engine_words_compare(const remo_word *a, const remo_word *b, siz
 }
 
 BASE_INLINE bool engine_offer_improves(const remo_word *offer, const remo_word *state, engine_shape shape) {
+    if (shape.is_ranking) {
+        for (size_t i = 0; i < shape.words; i += 2)
+            if (engine_ranking_displaced(state, shape.words / 2, offer + i) != ENGINE_NO_PLACE) return true;
+        return false;
+    }
     if (!shape.is_set)
         return shape.words == 1 ? offer[0] < state[0] : engine_words_compare(offer, state, shape.words) < 0;
     remo_word gained = 0;
@@ -95,12 +109,13 @@ BASE_INLINE engine_offer engine_cell_says(const remo_word *cell, graph_key key) 
 /* Most offers change nothing, and end here. */
 BASE_INLINE bool engine_offer_may_matter(const remo_word *cell, const remo_word *offer, engine_shape shape) {
     if (shape.is_set) return engine_offer_improves(offer, cell + 1, shape);
+    if (shape.is_ranking) return offer[0] <= cell[shape.words - 1];
     return shape.words > 1 ? offer[0] <= cell[1] : (offer[0] < cell[1]) | ((cell[0] & CELL_SUSPECT) != 0);
 }
 
 BASE_INLINE void engine_offer_merge(engine_column *column, graph_slot slot, engine_offer offer, engine_shape shape) {
     if (BASE_UNLIKELY(engine_offer_may_matter(engine_cell_of(column, slot, shape.words), offer.state, shape)))
-        (shape.is_set ? &engine_set_support : &engine_ordered_support)->accept(column, slot, offer);
+        engine_support_of(column)->accept(column, slot, offer);
 }
 
 /* Over a new edge, an equal offer that is no deeper also takes over the support: the newest edge is the last that a

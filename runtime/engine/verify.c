@@ -1,6 +1,7 @@
 #include "engine/verify.h"
 
 #include <inttypes.h>
+#include <math.h>
 
 #include "engine/cells.h"
 #include "engine/naming.h"
@@ -66,12 +67,13 @@ void engine_verify_hear(engine_verify *verify, const net_run *run) {
     }
 }
 
-static void describe_row(base_bytes *text, engine_verify *verify, engine_cells *cells, const remo_word *row) {
+static void describe_row(base_bytes *text, engine_verify *verify, engine_cells *cells, graph_key key,
+                         const remo_word *row) {
     if (!row) {
         base_bytes_printf(text, "absent");
         return;
     }
-    engine_cells_fill(cells, row, &verify->names);
+    engine_cells_fill(cells, key, row, &verify->names);
     for (size_t i = 1; i < cells->programs->columns.count; i++) {
         base_bytes_printf(text, "%s%s=", i > 1 ? " " : "", cells->programs->columns.items[i]);
         io_json_write_cell(text, &cells->cells[i]);
@@ -88,9 +90,9 @@ static void list_difference(engine_verify *verify, graph_key key, const remo_wor
     base_bytes_printf(&text, "vertex ");
     io_json_write_cell(&text, &vertex);
     base_bytes_printf(&text, " is ");
-    describe_row(&text, verify, &cells, got);
+    describe_row(&text, verify, &cells, key, got);
     base_bytes_printf(&text, ", but from scratch ");
-    describe_row(&text, verify, &cells, right);
+    describe_row(&text, verify, &cells, key, right);
     base_bytes_add(&text, "", 1);
     BASE_PUSH(verify->rank->outcome.warnings, text.items);
     engine_cells_free(&cells);
@@ -101,6 +103,36 @@ static int compare_keys(const void *a, const void *b) {
     return (left > right) - (left < right);
 }
 
+/* Takes the engine's word for what need not be equal: a program that cannot be checked, and a linear sum that is within
+ * its tolerance. Where one is not, that leaves the vertices with more than their share of the error to differ. */
+static void excuse(const engine_verify *verify, size_t index, engine_reference *right) {
+    const engine_programs *programs = verify->rank->config->programs;
+    const engine_program *program = &programs->items[index];
+    size_t words = programs->row_words;
+    const remo_word *ours = verify->rows.items + 1 + program->offset;
+    remo_word *theirs = right->rows + program->offset;
+    if (right->unchecked >> index & 1) {
+        BASE_PUSH(verify->rank->outcome.warnings,
+                  base_format("--verify: %s brings no way to check it", program->algorithm->name));
+        for (size_t v = 0; v < right->vertices; v++)
+            memcpy(theirs + v * words, ours + v * (1 + words), program->words * sizeof *ours);
+    }
+    if (!(program->algorithm->flags & REMO_RULE_LINEAR)) return;
+    double error = 0, whole = 0;
+    for (size_t v = 0; v < right->vertices; v++) {
+        error += fabs(remo_word_to_f64(ours[v * (1 + words)]) - remo_word_to_f64(theirs[v * words]));
+        whole += fabs(remo_word_to_f64(theirs[v * words]));
+    }
+    /* The reference is a little off too. */
+    double allowed =
+        1.001 * program->algorithm->tolerance(&(remo_batch){.count = 1, .words = 1, .params = program->params}) +
+        1e-12 * whole;
+    for (size_t v = 0; v < right->vertices; v++)
+        if (error <= allowed || fabs(remo_word_to_f64(ours[v * (1 + words)]) - remo_word_to_f64(theirs[v * words])) <=
+                                    allowed / (double)right->vertices)
+            theirs[v * words] = ours[v * (1 + words)];
+}
+
 void engine_verify_judge(engine_verify *verify) {
     engine_outcome *outcome = &verify->rank->outcome;
     const engine_programs *programs = verify->rank->config->programs;
@@ -109,6 +141,7 @@ void engine_verify_judge(engine_verify *verify) {
     engine_reference right =
         engine_reference_compute(programs, verify->events.items, verify->events.count, outcome->directed);
 
+    for (size_t i = 0; i < programs->count && count && count == right.vertices; i++) excuse(verify, i, &right);
     for (size_t ours = 0, theirs = 0; ours < count || theirs < right.vertices;) {
         graph_key our_key = ours < count ? verify->rows.items[ours * stride] : UINT64_MAX;
         graph_key their_key = theirs < right.vertices ? right.keys[theirs] : UINT64_MAX,

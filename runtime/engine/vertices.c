@@ -2,6 +2,7 @@
 
 #include "engine/ending.h"
 #include "engine/naming.h"
+#include "engine/solvers.h"
 #include "engine/support.h"
 #include "engine/watch.h"
 
@@ -19,6 +20,7 @@ static bool make_room(engine_rank *rank, size_t more) {
     while (capacity < needed) capacity *= 2;
     graph_grow(&rank->graph, capacity);
     for (size_t i = 0; i < rank->column_count; i++) engine_column_grow(&rank->columns[i], capacity);
+    ENGINE_EACH_SOLVED(column, rank) column->solver->grow(column->solving, capacity);
     if (rank->watch) engine_watch_grow(rank->watch, capacity);
     return true;
 }
@@ -50,7 +52,10 @@ static void start(engine_rank *rank, const graph_slot *fresh, size_t count) {
             remo_word *cell = engine_cell(column, fresh[i]);
             cell[0] = 0;
             engine_words_copy(cell + 1, chunk->offers + i * column->words, column->words);
-            column->supports[fresh[i]] = 0; /* this may once have been the spare slot */
+            if (column->solver)
+                column->solver->vertex_added(column->solving, fresh[i]);
+            else
+                column->supports[fresh[i] * column->support_words] = 0; /* this may once have been the spare slot */
         }
     }
 }
@@ -93,7 +98,7 @@ void engine_vertices_free(engine_rank *rank, graph_slot slot) {
         engine_ending_note_seen(rank->ending, key);
     }
     for (engine_column *column = rank->columns; column < rank->columns + rank->column_count; column++) {
-        engine_support_of(column)->forget(column, slot);
+        if (!column->solver) engine_support_of(column)->forget(column, slot);
         engine_cell(column, slot)[0] = 0;
     }
     graph_vertex_remove(&rank->graph, slot);

@@ -2,6 +2,7 @@
 
 #include "engine/cells.h"
 #include "engine/naming.h"
+#include "engine/ranking.h"
 
 /* From a program, or else from the command line. */
 typedef struct {
@@ -176,7 +177,7 @@ static void announce_departure(engine_watch *watch, departure gone) {
 }
 
 static bool holds(const trigger *which, graph_key key, const remo_word *row) {
-    if (which->condition) return engine_condition_holds(which->condition, row);
+    if (which->condition) return engine_condition_holds(which->condition, key, row);
     const remo_word *state = row + which->program->offset;
     remo_vertex self = graph_key_to_vertex(key);
     bool result;
@@ -191,8 +192,19 @@ static bool holds(const trigger *which, graph_key key, const remo_word *row) {
 
 static io_cell *cells_of(engine_watch *watch, graph_key key) {
     watch->cells.cells[0].id = id_of(watch, key);
-    engine_cells_fill(&watch->cells, watch->row, engine_naming_glossary(watch->rank->naming));
+    engine_cells_fill(&watch->cells, key, watch->row, engine_naming_glossary(watch->rank->naming));
     return watch->cells.cells;
+}
+
+/* A ranking's own pair, or else its last, is never shown, so a change in it is none. */
+static void drop_unshown(const engine_programs *programs, remo_vertex self, remo_word *row) {
+    for (const engine_program *program = programs->items; program < programs->items + programs->count; program++) {
+        if (!engine_program_is_ranking(program)) continue;
+        remo_word *pairs = row + program->offset;
+        size_t last = program->words / 2 - 1, dropped = BASE_MIN(engine_ranking_find(pairs, last, self), last);
+        memmove(pairs + 2 * dropped, pairs + 2 * dropped + 2, 2 * (last - dropped) * sizeof *pairs);
+        pairs[2 * last] = pairs[2 * last + 1] = UINT64_MAX;
+    }
 }
 
 static void announce_slot(engine_watch *watch, graph_slot slot) {
@@ -206,6 +218,7 @@ static void announce_slot(engine_watch *watch, graph_slot slot) {
         marks[1 + i] ^= 1;
         alert(watch, &watch->triggers[i], cells[0], marks[1 + i], cells[watch->triggers[i].shown_column]);
     }
+    drop_unshown(config->programs, graph_key_to_vertex(key), watch->row);
     remo_word *announced = watch->announced_rows + slot * watch->kept_words;
     if (!config->changes_path || (*marks & SLOT_ANNOUNCED && memcmp(announced, watch->row, row_bytes(watch, 1)) == 0))
         return;

@@ -89,7 +89,8 @@ static bool needs_quotes(base_text name) {
     return false;
 }
 
-static void add_ids(base_bytes *out, io_row_format format, const io_id *ids, size_t count, bool in_list) {
+static void add_ids(base_bytes *out, io_row_format format, const io_id *ids, size_t count, const io_cell *values,
+                    bool in_list) {
     if (!count) return;
     bool quoted = format == IO_CSV && (count > 1 || needs_quotes(ids->name));
     if (quoted) add_byte(out, '"');
@@ -100,6 +101,9 @@ static void add_ids(base_bytes *out, io_row_format format, const io_id *ids, siz
             add_name(out, format, ids[i].name, in_list);
         else
             add_number(out, ids[i].number);
+        if (!values) continue;
+        add_byte(out, ':');
+        end_at(out, print_short_cell(base_bytes_room(out, IO_NUMBER_BYTES), &values[i]));
     }
     if (quoted) add_byte(out, '"');
 }
@@ -132,6 +136,13 @@ static void add_json_id(base_bytes *out, const io_id *id) {
         add_number(out, id->number);
 }
 
+static void add_json_number(base_bytes *out, const io_cell *cell) {
+    bool as_string = cell->kind == IO_CELL_F64 && !isfinite(cell->f64); /* JSON has no number for these */
+    if (as_string) add_byte(out, '"');
+    end_at(out, print_short_cell(base_bytes_room(out, IO_NUMBER_BYTES), cell));
+    if (as_string) add_byte(out, '"');
+}
+
 void io_json_write_cell(base_bytes *out, const io_cell *cell) {
     if (cell->kind == IO_CELL_EMPTY) {
         base_bytes_add_string(out, "null");
@@ -141,14 +152,16 @@ void io_json_write_cell(base_bytes *out, const io_cell *cell) {
         add_byte(out, '[');
         for (size_t i = 0; i < cell->ids.count; i++) {
             if (i) add_byte(out, ',');
+            if (cell->ids.values) add_byte(out, '[');
             add_json_id(out, &cell->ids.items[i]);
+            if (!cell->ids.values) continue;
+            add_byte(out, ',');
+            add_json_number(out, &cell->ids.values[i]);
+            add_byte(out, ']');
         }
         add_byte(out, ']');
     } else {
-        bool as_string = cell->kind == IO_CELL_F64 && !isfinite(cell->f64); /* JSON has no number for these */
-        if (as_string) add_byte(out, '"');
-        end_at(out, print_short_cell(base_bytes_room(out, IO_NUMBER_BYTES), cell));
-        if (as_string) add_byte(out, '"');
+        add_json_number(out, cell);
     }
 }
 
@@ -167,7 +180,7 @@ void io_row_write_header(base_bytes *out, io_row_format format, const char *cons
     if (format == IO_JSONL) return;
     for (size_t i = 0; i < count; i++) {
         if (i) add_byte(out, format == IO_CSV ? ',' : '\t');
-        add_ids(out, format, &(io_id){.name = io_text_of(columns[i])}, 1, false);
+        add_ids(out, format, &(io_id){.name = io_text_of(columns[i])}, 1, NULL, false);
     }
     add_byte(out, '\n');
 }
@@ -186,9 +199,9 @@ void io_row_write(base_bytes *out, io_row_format format, const char *const *colu
         if (!end) {
             end_at(out, at);
             if (cell->kind == IO_CELL_ID)
-                add_ids(out, format, &cell->id, 1, false);
+                add_ids(out, format, &cell->id, 1, NULL, false);
             else
-                add_ids(out, format, cell->ids.items, cell->ids.count, true);
+                add_ids(out, format, cell->ids.items, cell->ids.count, cell->ids.values, true);
             end = base_bytes_room(out, room);
         }
         at = end;

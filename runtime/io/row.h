@@ -15,7 +15,7 @@ typedef struct {
     base_text name;
 } io_id;
 
-typedef struct {
+typedef struct io_cell {
     enum { IO_CELL_EMPTY, IO_CELL_U64, IO_CELL_I64, IO_CELL_F64, IO_CELL_BOOL, IO_CELL_ID, IO_CELL_IDS } kind;
     union {
         uint64_t u64;
@@ -26,6 +26,7 @@ typedef struct {
         struct {
             const io_id *items;
             size_t count;
+            const struct io_cell *values; /* if not NULL, a number for each, written as `id:value` */
         } ids;
     };
 } io_cell;

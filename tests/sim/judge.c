@@ -1,6 +1,7 @@
 #include "sim/judge.h"
 
 #include <inttypes.h>
+#include <math.h>
 #include <stdio.h>
 
 #include <jansson.h>
@@ -44,14 +45,38 @@ static bool read_line(judge *j, FILE *file) {
     return true;
 }
 
-/* An id stays as it is; any other number is spelt as the oracle spells it. */
+/* An id stays as it is; any other number, alone or after the colon in a list, is spelt as the oracle spells it. */
 static void add_field(judge *j, const char *field) {
     char *end;
     double number = strtod(field, &end);
-    if (*field && !*end && sim_oracle_vertex(j->oracle, field) == SIM_NO_VERTEX)
-        base_bytes_printf(&j->fields, "\t%.17g", number);
-    else
-        base_bytes_printf(&j->fields, "\t%s", field);
+    base_bytes_printf(&j->fields, "\t");
+    if (*field && !*end && sim_oracle_vertex(j->oracle, field) == SIM_NO_VERTEX) {
+        base_bytes_printf(&j->fields, "%.17g", number);
+        return;
+    }
+    for (const char *colon; (colon = strchr(field, ':')); field = end) {
+        number = strtod(colon + 1, &end);
+        base_bytes_printf(&j->fields, "%.*s:%.17g", (int)(colon - field), field, number);
+    }
+    base_bytes_printf(&j->fields, "%s", field);
+}
+
+enum { MOST_INEXACT = 2 };
+
+/* `errors` adds up, for each field that the oracle marks as inexact, how far it is off. */
+static bool rows_agree(const char *got, const char *right, double errors[MOST_INEXACT]) {
+    for (double *error = errors; *right;) {
+        if (*right != '~') {
+            if (*got++ != *right++) return false;
+            continue;
+        }
+        char *got_end, *right_end;
+        *error += fabs(strtod(got, &got_end) - strtod(right + 1, &right_end));
+        if (got_end == got || !(*error++ <= SIM_TOLERANCE)) return false;
+        got = got_end;
+        right = right_end;
+    }
+    return !*got;
 }
 
 static void clear_fields(judge *j) {
@@ -62,6 +87,7 @@ static void clear_fields(judge *j) {
 static remo_status compare_rows(judge *j, FILE *file, const char *name) {
     if (!read_line(j, file) || strncmp(j->line, "vertex", strlen("vertex")) != 0)
         return FAIL(j, "%s is missing or has no header", name);
+    double errors[MOST_INEXACT] = {0};
     for (int i = 0; i < j->scenario->vertices; i++) {
         int v = j->oracle->by_output[i];
         const char *id = j->oracle->ids[v], *right = j->oracle->rows[v].items;
@@ -70,7 +96,7 @@ static remo_status compare_rows(judge *j, FILE *file, const char *name) {
         char *rest = j->line;
         if (strcmp(strsep(&rest, "\t"), id) != 0) return FAIL(j, "%s has %s where %s belongs", name, j->line, id);
         for (clear_fields(j); rest;) add_field(j, strsep(&rest, "\t"));
-        if (strcmp(j->fields.items, right) != 0)
+        if (!rows_agree(j->fields.items, right, errors))
             return FAIL(j, "%s has %s as%s, not%s", name, id, j->fields.items, right);
     }
     return read_line(j, file) ? FAIL(j, "%s has the extra row %s", name, j->line) : REMO_OK;
@@ -135,9 +161,16 @@ static void spell_change(judge *j, json_t *change) {
     for (void *at = json_object_iter(change); at; at = json_object_iter_next(change, at)) {
         const json_t *value = json_object_iter_value(at);
         if (!strchr(json_object_iter_key(at), '.')) continue;
-        add_field(j, json_is_string(value) ? json_string_value(value) : "");
-        for (size_t i = 0; i < json_array_size(value); i++)
-            base_bytes_printf(&j->fields, "%s%s", i ? "," : "", json_string_value(json_array_get(value, i)));
+        base_bytes field = {0};
+        base_bytes_printf(&field, "%s", json_is_string(value) ? json_string_value(value) : "");
+        for (size_t i = 0; i < json_array_size(value); i++) {
+            const json_t *item = json_array_get(value, i);
+            base_bytes_printf(&field, "%s%s", i ? "," : "",
+                              json_string_value(json_is_array(item) ? json_array_get(item, 0) : item));
+            if (json_is_array(item)) base_bytes_printf(&field, ":%s", json_string_value(json_array_get(item, 1)));
+        }
+        add_field(j, field.items);
+        free(field.items);
     }
 }
 
@@ -152,12 +185,43 @@ static remo_status check_changes(judge *j) {
         j->rows[v].count = 0;
         base_bytes_printf(&j->rows[v], "%s", j->fields.items);
     }
+    double errors[MOST_INEXACT] = {0};
     for (int v = 0; v < j->scenario->vertices; v++)
         if (j->told[v] != j->oracle->exists[v] ||
-            (j->told[v] && strcmp(j->rows[v].items, j->oracle->rows[v].items) != 0))
+            (j->told[v] && !rows_agree(j->rows[v].items, j->oracle->rows[v].items, errors)))
             return FAIL(j, "the changes leave %s as%s, not%s", j->oracle->ids[v],
                         j->told[v] ? j->rows[v].items : " absent", j->oracle->rows[v].items);
     return REMO_OK;
+}
+
+static remo_status check_aggregates(judge *j, json_t *aggregates) {
+    const sim_oracle *oracle = j->oracle;
+    bool right = !(j->scenario->algorithms & 1U << SIM_BFS) ||
+                 (aggregates && json_integer_value(json_object_get(aggregates, "bfs.reached")) == oracle->reached);
+    if (j->scenario->algorithms & 1U << SIM_CC) {
+        json_t *sizes = json_object();
+        int components = 0;
+        for (int size = 1; size <= SIM_MOST_VERTICES; size++) {
+            char key[16];
+            snprintf(key, sizeof key, "%d", size);
+            if (oracle->components_of_size[size])
+                json_object_set_new(sizes, key, json_integer(oracle->components_of_size[size]));
+            components += oracle->components_of_size[size];
+        }
+        right &= json_equal(json_object_get(aggregates, "cc.sizes"), sizes) &&
+                 json_integer_value(json_object_get(aggregates, "cc.components")) == components;
+        json_decref(sizes);
+    }
+    json_decref(aggregates);
+    return right ? REMO_OK : FAIL(j, "the aggregates %s", "are wrong");
+}
+
+static remo_status check_snapshot(judge *j) {
+    char name[32], *beside = base_format("%s/%012zu.json", j->folder, j->oracle->applied);
+    snprintf(name, sizeof name, "%012zu.tsv", j->oracle->applied);
+    json_t *aggregates = json_load_file(beside, 0, NULL);
+    free(beside);
+    return check_aggregates(j, aggregates) ? REMO_FAILED : check_table(j, name);
 }
 
 static bool was_snapshot(const engine_outcome *outcome, uint64_t events) {
@@ -179,10 +243,9 @@ static remo_status check_cuts(judge *j, FILE *timeline, const engine_outcome *ou
         counted_snapshots += counted;
         counted_settles += scenario->settle_every && events % scenario->settle_every == 0;
         if (!watched && !snapshot) continue;
-        char name[32];
-        snprintf(name, sizeof name, "%012" PRIu64 ".tsv", events);
+
         sim_oracle_advance(j->oracle, events);
-        if (check_alerts(j) || (scenario->changes && check_changes(j)) || (snapshot && check_table(j, name)))
+        if (check_alerts(j) || (scenario->changes && check_changes(j)) || (snapshot && check_snapshot(j)))
             return REMO_FAILED;
     }
     sim_oracle_advance(j->oracle, scenario->events.count);
@@ -198,7 +261,9 @@ static remo_status check_cuts(judge *j, FILE *timeline, const engine_outcome *ou
                     " absent removals; the last two should be %" PRIu64 " and %" PRIu64,
                     outcome->events, outcome->totals.edges, outcome->totals.absent_removals, j->oracle->edges,
                     j->oracle->absent_removals);
-    return check_table(j, "result.tsv");
+    return check_aggregates(j, json_loads(outcome->aggregates ? outcome->aggregates : "{}", 0, NULL))
+               ? REMO_FAILED
+               : check_table(j, "result.tsv");
 }
 
 remo_status sim_judge(const sim_scenario *scenario, const char *folder, const engine_outcome *outcome,

@@ -5,7 +5,7 @@
 #include "graph/key.h"
 #include "io/block.h"
 
-enum { NO_EDGE = -1, FIELDS = 3 };
+enum { FIELDS = 3 };
 
 static bool as_number(const char *id, uint64_t *number) {
     char *end;
@@ -39,7 +39,7 @@ sim_oracle *sim_oracle_create(const sim_scenario *scenario) {
     for (int v = 0; v < scenario->vertices; v++) {
         sim_scenario_id(scenario, v, oracle->ids[v]);
         oracle->by_output[v] = oracle->by_scramble[v] = v;
-        for (int w = 0; w < scenario->vertices; w++) oracle->weights[v][w] = NO_EDGE;
+        for (int w = 0; w < scenario->vertices; w++) oracle->weights[v][w] = SIM_NO_EDGE;
     }
     qsort_r(oracle->by_output, (size_t)scenario->vertices, sizeof(int), compare_for_output, oracle);
     qsort_r(oracle->by_scramble, (size_t)scenario->vertices, sizeof(int), compare_scrambled, oracle);
@@ -63,14 +63,14 @@ static void apply(sim_oracle *oracle, sim_event event) {
         oracle->absent_removals += event.removes && !oracle->exists[u];
         oracle->exists[u] = !event.removes;
         for (int w = 0; event.removes && w < oracle->scenario->vertices; w++)
-            oracle->weights[u][w] = oracle->weights[w][u] = NO_EDGE;
+            oracle->weights[u][w] = oracle->weights[w][u] = SIM_NO_EDGE;
         return;
     }
     if (event.removes)
-        oracle->absent_removals += oracle->weights[u][v] == NO_EDGE;
+        oracle->absent_removals += oracle->weights[u][v] == SIM_NO_EDGE;
     else
         oracle->exists[u] = oracle->exists[v] = true;
-    oracle->weights[u][v] = event.removes ? NO_EDGE : event.weight;
+    oracle->weights[u][v] = event.removes ? SIM_NO_EDGE : event.weight;
     if (!oracle->scenario->directed) oracle->weights[v][u] = oracle->weights[u][v];
 }
 
@@ -125,7 +125,7 @@ static void list_arcs(const sim_oracle *oracle, sim_algorithm algorithm, arc_lis
     for (int u = 0; u < oracle->scenario->vertices; u++)
         for (int v = 0; v < oracle->scenario->vertices; v++) {
             double weight = oracle->weights[u][v];
-            if (weight == NO_EDGE || (algorithm == SIM_TAINT && weight < 1)) continue;
+            if (weight == SIM_NO_EDGE || (algorithm == SIM_TAINT && weight < 1)) continue;
             if (algorithm != SIM_UPSTREAM) BASE_PUSH(*arcs, (arc){u, v, weight});
             if (algorithm == SIM_UPSTREAM || both) BASE_PUSH(*arcs, (arc){v, u, weight});
         }
@@ -156,6 +156,7 @@ static void write_ordered(sim_oracle *oracle, sim_algorithm algorithm, const arc
     value values[SIM_MOST_VERTICES];
     solve(oracle, algorithm, arcs, values);
     int fields = algorithm == SIM_PATHS ? 3 : algorithm == SIM_NEAREST ? 2 : 1;
+    int members[SIM_MOST_VERTICES] = {0};
     bool ends_in_vertex = fields > 1 || algorithm == SIM_CC;
     for (int v = 0; v < oracle->scenario->vertices; v++) {
         if (!oracle->exists[v]) continue;
@@ -167,9 +168,12 @@ static void write_ordered(sim_oracle *oracle, sim_algorithm algorithm, const arc
             else
                 base_bytes_printf(&oracle->rows[v], "\t%.17g", fabs(x));
         }
+        if (algorithm == SIM_BFS) oracle->reached += values[v].f[0] < INFINITY;
+        if (algorithm == SIM_CC) members[(int)values[v].f[0]]++;
         if (algorithm == SIM_BFS) oracle->near_bfs[v] = oracle->scenario->when && values[v].f[0] <= 2;
         if (algorithm == SIM_UPSTREAM) oracle->near_upstream[v] = values[v].f[0] <= 2;
     }
+    for (int label = 0; label < SIM_MOST_VERTICES; label++) oracle->components_of_size[members[label]]++;
 }
 
 static void write_sets(sim_oracle *oracle, sim_algorithm algorithm, const arc_list *arcs) {
@@ -196,16 +200,24 @@ void sim_oracle_advance(sim_oracle *oracle, size_t events) {
     const sim_scenario *scenario = oracle->scenario;
     while (oracle->applied < events) apply(oracle, scenario->events.items[oracle->applied++]);
     oracle->edges = 0;
+    oracle->reached = 0;
+    memset(oracle->components_of_size, 0, sizeof oracle->components_of_size);
     for (int v = 0; v < scenario->vertices; v++) {
         oracle->rows[v].count = 0;
         base_bytes_printf(&oracle->rows[v], "%s", "");
         oracle->near_bfs[v] = oracle->near_upstream[v] = oracle->mixed[v] = false;
         for (int w = scenario->directed ? 0 : v; w < scenario->vertices; w++)
-            oracle->edges += oracle->weights[v][w] != NO_EDGE;
+            oracle->edges += oracle->weights[v][w] != SIM_NO_EDGE;
     }
     arc_list arcs = {0};
     for (sim_algorithm algorithm = 0; algorithm < SIM_ALGORITHMS; algorithm++) {
         if (!(scenario->algorithms >> algorithm & 1)) continue;
+        if (algorithm >= SIM_COLOR) continue; /* TASKS-HERE: call sim_oracle_write_tasks first */
+        if (algorithm >= SIM_DEGREE) {
+            (algorithm == SIM_KNN || algorithm == SIM_WIDEST_FEW ? sim_oracle_write_ranking
+                                                                 : sim_oracle_write_sum)(oracle, algorithm);
+            continue;
+        }
         list_arcs(oracle, algorithm, &arcs);
         (algorithm == SIM_REACH || algorithm == SIM_TAINT ? write_sets : write_ordered)(oracle, algorithm, &arcs);
     }

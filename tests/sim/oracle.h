@@ -16,12 +16,15 @@ typedef struct {
     double weights[SIM_MOST_VERTICES][SIM_MOST_VERTICES]; /* negative where there is no edge */
     uint64_t absent_removals;
 
-    /* A row's fields, each after a tab, with numbers as %.17g. Empty while the vertex is absent. */
+    /* A row's fields, each after a tab, with numbers as %.17g, and a ~ before one that is only within SIM_TOLERANCE.
+     * Empty while the vertex is absent. */
     base_bytes rows[SIM_MOST_VERTICES];
     uint64_t edges;
+    int reached, components_of_size[SIM_MOST_VERTICES + 1]; /* the aggregates of bfs and cc */
     bool near_bfs[SIM_MOST_VERTICES], near_upstream[SIM_MOST_VERTICES], mixed[SIM_MOST_VERTICES]; /* the triggers */
 } sim_oracle;
 
+#define SIM_TOLERANCE 1e-6
 #define SIM_WHEN "bfs.level <= 2"
 
 sim_oracle *sim_oracle_create(const sim_scenario *scenario);
@@ -30,5 +33,12 @@ void sim_oracle_destroy(sim_oracle *oracle);
 void sim_oracle_advance(sim_oracle *oracle, size_t events);
 /* SIM_NO_VERTEX for an unknown id. */
 int sim_oracle_vertex(const sim_oracle *oracle, const char *id);
+
+enum { SIM_NO_EDGE = -1 };
+
+/* Parts of sim_oracle_advance: each appends one algorithm's fields to the rows. */
+void sim_oracle_write_sum(sim_oracle *oracle, sim_algorithm algorithm);
+void sim_oracle_write_ranking(sim_oracle *oracle, sim_algorithm algorithm);
+void sim_oracle_write_tasks(sim_oracle *oracle, sim_algorithm algorithm);
 
 #endif

@@ -5,8 +5,9 @@
 
 #include "base/hash.h"
 
-const char *const sim_algorithm_names[SIM_ALGORITHMS] = {"bfs",   "sssp",     "paths",    "widest",  "cc",
-                                                         "reach", "upstream", "lightest", "nearest", "taint"};
+const char *const sim_algorithm_names[SIM_ALGORITHMS] = {
+    "bfs",    "sssp",     "paths", "widest", "cc",         "reach",  "upstream", "lightest",  "nearest", "taint",
+    "degree", "pagerank", "knn",   "inflow", "widest_few", "spread", "color",    "triangles", "clique"};
 
 static int below(uint64_t *random, int bound) { return (int)(base_random(random) % (uint64_t)bound); }
 static bool one_in(uint64_t *random, int odds) { return below(random, odds) == 0; }
@@ -29,6 +30,10 @@ sim_scenario sim_scenario_of_seed(uint64_t seed) {
     /* One alone takes other paths than several: without weights, or without in-edges. */
     scenario.algorithms =
         one_in(random, 2) ? 1U << below(random, SIM_ALGORITHMS) : (unsigned)below(random, 1 << SIM_ALGORITHMS);
+    /* A job with a sum or tasks has no hubs, so most mixtures leave them out. */
+    unsigned solved = 1U << SIM_DEGREE | 1U << SIM_PAGERANK | 1U << SIM_INFLOW | ~0U << SIM_SPREAD;
+    if (scenario.algorithms & (scenario.algorithms - 1) && !one_in(random, 3)) scenario.algorithms &= ~solved;
+    scenario.algorithms &= (1U << SIM_COLOR) - 1; /* TASKS-HERE: remove this line */
     scenario.block_bytes = (size_t)PICK(random, 40, 200, 1500, 0);
     scenario.files = (size_t)PICK(random, 1, 1, 3);
     scenario.settle_every = (uint64_t)PICK(random, 0, 0, 0, 1, 7, 60);
@@ -68,6 +73,9 @@ void sim_scenario_add_random_events(sim_scenario *scenario) {
                                                                             : PICK(random, 30, 250, 250, 1200);
     int edge_removals = PICK(random, 0, 10, 25, 45), vertex_events = PICK(random, 0, 0, 2, 12),
         weights = below(random, 3);
+    /* Each cut of a linear sum takes some hundred quiescences, which are slow to simulate. */
+    if (scenario->algorithms & (1U << SIM_PAGERANK | 1U << SIM_SPREAD))
+        size = BASE_MIN(size, scenario->network.ranks >= 64 || scenario->settle_every == 1 ? 30 : 250);
     shape form = (shape)below(random, SHAPES);
     for (int count = 0; count < size; count++) {
         int roll = below(random, 100);

@@ -15,6 +15,15 @@ typedef enum {
     SIM_LIGHTEST,
     SIM_NEAREST,
     SIM_TAINT,
+    SIM_DEGREE,
+    SIM_PAGERANK,
+    SIM_KNN,
+    SIM_INFLOW,
+    SIM_WIDEST_FEW,
+    SIM_SPREAD,
+    SIM_COLOR,
+    SIM_TRIANGLES,
+    SIM_CLIQUE,
     SIM_ALGORITHMS
 } sim_algorithm;
 extern const char *const sim_algorithm_names[SIM_ALGORITHMS];

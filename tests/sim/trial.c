@@ -45,7 +45,7 @@ static remo_status bind(const sim_scenario *scenario, engine_programs *programs,
     for (sim_algorithm a = 0; a < SIM_ALGORITHMS; a++) {
         if (!(scenario->algorithms >> a & 1)) continue;
         const remo_algorithm *algorithm = algorithms[count++] = sim_find_algorithm(sim_algorithm_names[a]);
-        if (!algorithm->param_count) continue;
+        if (!algorithm->param_count || algorithm->params[0].default_text) continue;
         base_bytes text = {0};
         base_bytes_printf(&text, "%s.%s", algorithm->name, algorithm->params[0].name);
         for (int v = 0; v < (algorithm->params[0].type == REMO_VERTEX ? 1 : scenario->sources); v++) {

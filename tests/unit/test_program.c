@@ -54,7 +54,7 @@ static int holds(const char *text, base_error *error) {
     remo_word row[] = {
         3, ~remo_word_of_f64(2.5), 1U << members[0].bit | 1U << members[1].bit, remo_word_of_f64(INFINITY), 0, 0};
     int result =
-        engine_condition_parse(&condition, &programs, text, error) ? -1 : engine_condition_holds(&condition, row);
+        engine_condition_parse(&condition, &programs, text, error) ? -1 : engine_condition_holds(&condition, 1, row);
     engine_condition_free(&condition);
     engine_programs_free(&programs);
     return result;

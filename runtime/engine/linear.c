@@ -1,0 +1,284 @@
+#include "engine/linear.h"
+
+#include "engine/vertices.h"
+
+enum {
+    SAME_TERM, /* [ term: 2 words ][ to ][ to ] ... */
+    OWN_TERMS  /* [ to ][ term: 2 words ] ... */
+};
+enum { GROUPS_AT_ONCE = ENGINE_CHUNK / GRAPH_GROUP };
+
+static void *create(engine_rank *rank, engine_column *column) {
+    const engine_program *program = column->program;
+    const remo_algorithm *algorithm = program->algorithm;
+    remo_batch params = {.count = 1, .words = 1, .params = program->params};
+    engine_linear *self = base_alloc(1, sizeof *self);
+    *self = (engine_linear){
+        .rank = rank,
+        .column = column,
+        .reads_strength = algorithm->flags & REMO_RULE_READS_STRENGTH,
+        .normalized = algorithm->flags & REMO_RULE_NORMALIZED,
+        .tolerance = algorithm->tolerance(&params),
+        .fixed_rounds = algorithm->rounds ? algorithm->rounds(&params) : 0,
+        .start_scale = 1,
+    };
+    return self;
+}
+
+static void destroy(void *solving) {
+    engine_linear *self = solving;
+    base_region_free(self->totals, self->capacity * sizeof *self->totals);
+    base_region_free(self->strengths, self->reads_strength * self->capacity * sizeof *self->strengths);
+    base_region_free(self->vertices, self->capacity * sizeof *self->vertices);
+    free(self->touched.items);
+    free(self);
+}
+
+static void grow(void *solving, size_t capacity) {
+    engine_linear *self = solving;
+    size_t before = self->capacity * sizeof(engine_fixed), after = capacity * sizeof(engine_fixed);
+    self->totals = base_region_grow(self->totals, before, after);
+    if (self->reads_strength) self->strengths = base_region_grow(self->strengths, before, after);
+    self->vertices =
+        base_region_grow(self->vertices, self->capacity * sizeof(linear_vertex), capacity * sizeof(linear_vertex));
+    self->capacity = capacity;
+}
+
+BASE_INLINE engine_fixed checked(const engine_linear *self, double value) {
+    if (engine_fixed_holds(value)) return engine_fixed_of(value);
+    engine_solvers_fail_range(self->rank, self->column);
+    return 0;
+}
+
+BASE_INLINE void add_checked(const engine_linear *self, engine_fixed *sum, engine_fixed term) {
+    if (BASE_UNLIKELY(!engine_fixed_add(sum, term))) engine_solvers_fail_range(self->rank, self->column);
+}
+
+static void set_start(engine_linear *self, graph_slot slot, double start) {
+    linear_vertex *vertex = &self->vertices[slot];
+    add_checked(self, &self->starts, checked(self, start) - checked(self, vertex->start));
+    vertex->start = start;
+    vertex->sent = (linear_arguments){0};
+    engine_linear_touch(self, slot);
+}
+
+static void vertex_added(void *solving, graph_slot slot) {
+    engine_linear *self = solving;
+    set_start(self, slot, remo_word_to_f64(engine_cell(self->column, slot)[1]));
+}
+
+static void vertex_gone(void *solving, graph_slot slot) { set_start(solving, slot, 0); }
+
+static bool offers_on(const engine_linear *self, graph_side side) {
+    return self->rank->directed ? self->column->along & (side == GRAPH_OUT ? REMO_ALONG_OUT : REMO_ALONG_IN)
+                                : side == GRAPH_OUT;
+}
+
+size_t engine_linear_degree(const engine_linear *self, graph_slot slot) {
+    size_t degree = 0;
+    for (graph_side side = 0; side < GRAPH_SIDES; side++)
+        degree += offers_on(self, side) ? self->rank->graph.edges[side][slot].count : 0;
+    return degree;
+}
+
+static linear_arguments arguments_now(const engine_linear *self, graph_slot slot, double state) {
+    return (linear_arguments){state, (double)engine_linear_degree(self, slot),
+                              self->reads_strength ? engine_fixed_value(self->strengths[slot]) : 0};
+}
+
+/* What the vertex offers, from those arguments, over edges of those weights. */
+static void make_offers(const engine_linear *self, graph_slot slot, linear_arguments from, const double *weights,
+                        size_t count, double *offers) {
+    const engine_program *program = self->column->program;
+    const remo_word state = remo_word_of_f64(from.state), *states[ENGINE_CHUNK];
+    remo_vertex selves[ENGINE_CHUNK],
+        sender = self->column->reads_self ? graph_key_to_vertex(self->rank->graph.keys[slot]) : 0;
+    double degrees[ENGINE_CHUNK], strengths[ENGINE_CHUNK];
+    remo_word made[ENGINE_CHUNK];
+    if (from.state == 0 || !count) {
+        memset(offers, 0, count * sizeof *offers);
+        return;
+    }
+    for (size_t i = 0; i < count; i++)
+        states[i] = &state, selves[i] = sender, degrees[i] = from.degree, strengths[i] = from.strength;
+    program->algorithm->propagate(&(remo_batch){count, 1, program->params, states, selves, weights, degrees, strengths},
+                                  made);
+    for (size_t i = 0; i < count; i++) offers[i] = remo_word_to_f64(made[i]);
+}
+
+static void send_term(engine_linear *self, graph_key to, engine_fixed term) {
+    engine_rank *rank = self->rank;
+    if (!term) return;
+    uint64_t *record =
+        net_outbox_add(&rank->work, graph_owner(&rank->placement, to), engine_solver_tag(self->column, OWN_TERMS), 3);
+    record[0] = to;
+    engine_fixed_write(record + 1, term);
+}
+
+static void edge_changed(void *solving, const engine_edge_change *change) {
+    engine_linear *self = solving;
+    if (!offers_on(self, change->side)) return;
+    int sign = change->added ? 1 : -1;
+    double offer;
+    make_offers(self, change->slot, self->vertices[change->slot].sent, &change->weight, 1, &offer);
+    send_term(self, change->neighbour, sign * checked(self, offer));
+    if (self->reads_strength) add_checked(self, &self->strengths[change->slot], sign * checked(self, change->weight));
+    self->edges += (uint64_t)sign;
+    engine_linear_touch(self, change->slot);
+}
+
+static void hear(void *solving, uint32_t peer, const net_run *run) {
+    (void)peer;
+    engine_linear *self = solving;
+    engine_rank *rank = self->rank;
+    bool same = engine_solver_kind(run) == SAME_TERM;
+    size_t stride = same ? 1 : 3;
+    const graph_slot *slots = rank->chunk.slots;
+    for (const uint64_t *records = run->words + (same ? 2 : 0), *end = run->words + run->length; records < end;) {
+        size_t count = BASE_MIN((size_t)(end - records) / stride, ENGINE_CHUNK);
+        engine_vertices_find(rank, records, stride, count);
+        engine_slots_prefetch(slots, count, self->totals, sizeof *self->totals);
+        for (size_t i = 0; i < count; i++, records += stride) {
+            add_checked(self, &self->totals[slots[i]], engine_fixed_read(same ? run->words : records + 1));
+            engine_linear_touch(self, slots[i]);
+        }
+        rank->totals.records += count;
+    }
+}
+
+/* A stretch of a vertex's edges, with what it offered over each and what it would now. Without weights, one for all. */
+typedef struct {
+    size_t count;
+    graph_key neighbours[ENGINE_CHUNK];
+    double weights[ENGINE_CHUNK], before[ENGINE_CHUNK], after[ENGINE_CHUNK];
+    graph_side side;
+    size_t group;
+} stretch;
+
+static bool next_stretch(const engine_linear *self, graph_slot slot, stretch *edges) {
+    for (; edges->side < GRAPH_SIDES; edges->side++, edges->group = 0) {
+        if (!offers_on(self, edges->side)) continue;
+        const graph_map *map = &self->rank->graph.edges[edges->side][slot];
+        size_t from = edges->group;
+        edges->group = BASE_MIN(from + GROUPS_AT_ONCE, graph_map_groups(map));
+        if (from == edges->group) continue;
+        edges->count = graph_bulk_read(map, from, edges->group, edges->neighbours,
+                                       self->column->reads_weight ? edges->weights : NULL);
+        return true;
+    }
+    return false;
+}
+
+static void weigh(const engine_linear *self, graph_slot slot, linear_arguments now, stretch *edges, size_t count) {
+    make_offers(self, slot, self->vertices[slot].sent, edges->weights, count, edges->before);
+    make_offers(self, slot, now, edges->weights, count, edges->after);
+}
+
+static void start_stretches(stretch *edges) {
+    edges->side = GRAPH_OUT;
+    edges->group = 0;
+    edges->weights[0] = 1;
+}
+
+size_t engine_linear_account(engine_linear *self, graph_slot slot) {
+    linear_vertex *vertex = &self->vertices[slot];
+    double figures[LINEAR_FIGURES] = {[LINEAR_RECEIVED] = engine_linear_received(self, slot)}, gain = 0,
+           units[ENGINE_CHUNK];
+    linear_arguments now = arguments_now(self, slot, engine_linear_state(self, slot, figures[LINEAR_RECEIVED]));
+    bool weighted = self->column->reads_weight;
+    stretch edges;
+    start_stretches(&edges);
+    for (bool once = !weighted && now.degree > 0; once || (weighted && next_stretch(self, slot, &edges));
+         once = false) {
+        size_t count = weighted ? edges.count : 1;
+        double times = weighted ? 1 : now.degree;
+        weigh(self, slot, now, &edges, count);
+        make_offers(self, slot, (linear_arguments){1, now.degree, now.strength}, edges.weights, count, units);
+        for (size_t i = 0; i < count; i++) {
+            figures[LINEAR_RESIDUAL] += times * fabs(edges.after[i] - edges.before[i]);
+            figures[LINEAR_SURPLUS] += times * (edges.after[i] - edges.before[i]);
+            gain += times * fabs(units[i]);
+        }
+    }
+    figures[LINEAR_START_PASSED] = gain * vertex->start;
+    for (size_t i = 0; i < LINEAR_FIGURES; i++) {
+        add_checked(self, &self->sums[i], checked(self, figures[i]) - checked(self, vertex->figures[i]));
+        vertex->figures[i] = figures[i];
+    }
+    self->gain = BASE_MAX(self->gain, gain);
+    self->unpublished = true;
+    return weighted ? (size_t)now.degree + 1 : 1;
+}
+
+static void send_to_all(engine_linear *self, uint64_t tag, const stretch *edges, engine_fixed term) {
+    engine_rank *rank = self->rank;
+    for (size_t i = 0; i < edges->count; i++) {
+        uint32_t peer = graph_owner(&rank->placement, edges->neighbours[i]);
+        uint64_t *target = net_outbox_extend(&rank->work, peer, tag, 1);
+        if (BASE_UNLIKELY(!target)) {
+            engine_fixed_write(target = net_outbox_begin(&rank->work, peer, tag, 3), term);
+            target += 2;
+        }
+        *target = edges->neighbours[i];
+    }
+}
+
+size_t engine_linear_push(engine_linear *self, graph_slot slot, double state) {
+    enum { FEW_EDGES = 32 }; /* below this, a run for each rank would be too short to prefetch along */
+    linear_arguments now = arguments_now(self, slot, state);
+    bool weighted = self->column->reads_weight;
+    stretch edges;
+    start_stretches(&edges);
+    engine_fixed term = 0;
+    if (!weighted && now.degree > 0) {
+        weigh(self, slot, now, &edges, 1);
+        term = checked(self, edges.after[0]) - checked(self, edges.before[0]);
+    }
+    uint64_t tag = net_outbox_fresh_tag(&self->rank->work, engine_solver_tag(self->column, SAME_TERM));
+    while ((weighted || term) && next_stretch(self, slot, &edges)) {
+        if (weighted) weigh(self, slot, now, &edges, edges.count);
+        if (!weighted && now.degree >= (double)FEW_EDGES * self->rank->net->ranks)
+            send_to_all(self, tag, &edges, term);
+        else
+            for (size_t i = 0; i < edges.count; i++)
+                send_term(self, edges.neighbours[i],
+                          weighted ? checked(self, edges.after[i]) - checked(self, edges.before[i]) : term);
+    }
+    self->vertices[slot].sent = now;
+    engine_linear_touch(self, slot);
+    return (size_t)now.degree + 1;
+}
+
+static bool is_behind(const void *solving) { return ((const engine_linear *)solving)->touched.count; }
+
+static void publish(void *solving) {
+    engine_linear *self = solving;
+    engine_column *column = self->column;
+    if (!self->unpublished) return;
+    self->unpublished = false;
+    for (graph_slot slot = 0; slot < self->rank->graph.slots; slot++) {
+        double state = engine_linear_state(self, slot, self->vertices[slot].figures[LINEAR_RECEIVED]);
+        /* Within the tolerance a value may dip below 0, where the true one never is. */
+        remo_word *cell = engine_cell(column, slot),
+                  word = remo_word_of_f64(!self->normalized              ? state
+                                          : state > 0 && self->whole > 0 ? state / self->whole
+                                                                         : 0);
+        if (column->watched && cell[1] != word) engine_column_list(column, &column->changed, CELL_IN_CHANGED, slot);
+        cell[1] = word;
+    }
+}
+
+const engine_solver engine_linear_solver = {
+    .create = create,
+    .destroy = destroy,
+    .grow = grow,
+    .vertex_added = vertex_added,
+    .vertex_gone = vertex_gone,
+    .edge_changed = edge_changed,
+    .hear = hear,
+    .is_behind = is_behind,
+    .next_round = engine_linear_next_round,
+    .work = engine_linear_work,
+    .report = engine_linear_report,
+    .publish = publish,
+};

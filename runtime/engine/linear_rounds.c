@@ -1,0 +1,129 @@
+/* When a linear sum pushes, and when it has pushed enough. Rounds of accounting and of pushing take turns. */
+#include "engine/linear.h"
+
+enum { RESIDUAL, SURPLUS, WHOLE, STARTS }; /* a wave's sums */
+enum { MOST_PUSHES_WITHOUT_PROGRESS = 1000 };
+
+#define ASSUMED_GAIN 0.99         /* where some vertex passes on more than it has, and so there is no bound */
+#define FINEST_TOLERANCE 1e-14    /* of the whole; rounding would never let the residual fall further */
+#define LEAST_START_SCALE 0x1p-12 /* keeps the terms well above the resolution of the totals */
+#define SHARE_WORTH_PUSHING 0.5   /* of the mean residual per edge; so at least half of all of it is pushed each time */
+
+bool engine_linear_report(void *solving, net_figures *figures) {
+    const engine_linear *self = solving;
+    figures->sums[RESIDUAL] = engine_fixed_value(self->sums[LINEAR_RESIDUAL]);
+    figures->sums[SURPLUS] = engine_fixed_value(self->sums[LINEAR_SURPLUS]);
+    figures->sums[WHOLE] =
+        self->start_scale * engine_fixed_value(self->starts) + engine_fixed_value(self->sums[LINEAR_RECEIVED]);
+    figures->sums[STARTS] = engine_fixed_value(self->fixed_rounds ? self->starts : self->sums[LINEAR_START_PASSED]);
+    figures->most = self->gain;
+    return true;
+}
+
+static bool begin(engine_linear *self, linear_round round) {
+    self->round = round;
+    self->cursor = 0;
+    self->pushes += round == LINEAR_PUSHING;
+    self->threshold =
+        SHARE_WORTH_PUSHING * engine_fixed_value(self->sums[LINEAR_RESIDUAL]) / (double)BASE_MAX(self->edges, 1);
+    return true;
+}
+
+static bool rescale(engine_linear *self, double start_scale) {
+    self->start_scale = start_scale;
+    for (graph_slot slot = 0; slot < self->rank->graph.slots; slot++)
+        if (self->vertices[slot].start != 0) engine_linear_touch(self, slot);
+    return begin(self, LINEAR_ACCOUNTING);
+}
+
+/* Each round pushes the states that the one before left. What a normalised sum lost in it comes back through the
+ * starts. */
+static bool next_fixed_round(engine_linear *self, const net_figures *last) {
+    if (!last) {
+        self->start_scale = 1;
+        return begin(self, LINEAR_PUSHING);
+    }
+    self->whole = last->sums[STARTS];
+    if (self->normalized && self->whole > 0) self->start_scale += (self->whole - last->sums[WHOLE]) / self->whole;
+    return self->pushes < self->fixed_rounds && begin(self, LINEAR_PUSHING);
+}
+
+static bool is_close_enough(const engine_linear *self, const net_figures *last) {
+    double whole = fabs(last->sums[WHOLE]), gain = last->most < 1 - FINEST_TOLERANCE ? last->most : ASSUMED_GAIN;
+    /* Dividing by the total can double the error. */
+    double allowed = self->normalized ? self->tolerance * whole / 2 : self->tolerance;
+    return last->sums[RESIDUAL] <= BASE_MAX(allowed * (1 - gain), FINEST_TOLERANCE * whole);
+}
+
+static bool next_converging_round(engine_linear *self, const net_figures *last) {
+    if (!last) return self->start_scale < LEAST_START_SCALE ? rescale(self, 1) : begin(self, LINEAR_ACCOUNTING);
+    double residual = last->sums[RESIDUAL], surplus = last->sums[SURPLUS];
+    self->whole = last->sums[WHOLE];
+    if (self->normalized && last->sums[STARTS] == 0 && self->whole < self->tolerance * FINEST_TOLERANCE) return false;
+    if (is_close_enough(self, last)) return false;
+    if (residual < self->least_residual) {
+        self->least_residual = residual;
+        self->pushes_at_least_residual = self->pushes;
+    } else if (self->pushes - self->pushes_at_least_residual > MOST_PUSHES_WITHOUT_PROGRESS) {
+        base_error error;
+        base_fail(
+            &error, REMO_FAILED,
+            "the sum in %s diverges: %d rounds have brought it no closer; some vertex passes on %.3g times its value",
+            self->column->program->algorithm->name, MOST_PUSHES_WITHOUT_PROGRESS, last->most);
+        engine_fail(self->rank, &error);
+    }
+    /* Residuals of both signs cancel as they spread, but a surplus of one sign fades only by the gain. Scaling the
+     * start values cancels it and leaves a normalised answer as it is. That may add to the residual, so it is done
+     * again only once the residual has fallen. */
+    if (self->normalized && self->pushes && last->sums[STARTS] > 0 && fabs(surplus) > 0.3 * residual &&
+        residual < 0.7 * self->residual_at_rescaling) {
+        double change = BASE_MIN(BASE_MAX(-surplus / last->sums[STARTS], -0.8 * self->start_scale), self->start_scale);
+        self->residual_at_rescaling = residual;
+        return rescale(self, self->start_scale + change);
+    }
+    return begin(self, LINEAR_PUSHING);
+}
+
+bool engine_linear_next_round(void *solving, const net_figures *last) {
+    engine_linear *self = solving;
+    if (!last) {
+        if (!engine_cut_is_wanted(self->rank)) return false;
+        self->pushes = self->pushes_at_least_residual = 0;
+        self->least_residual = self->residual_at_rescaling = INFINITY;
+        self->unpublished = true; /* the whole may change though nothing here has */
+    } else if (self->round == LINEAR_PUSHING) {
+        return begin(self, LINEAR_ACCOUNTING);
+    }
+    return (self->fixed_rounds ? next_fixed_round : next_converging_round)(self, last);
+}
+
+static size_t push_if_due(engine_linear *self, graph_slot slot) {
+    const double *figures = self->vertices[slot].figures;
+    if (self->fixed_rounds)
+        return engine_linear_push(self, slot,
+                                  engine_linear_state(self, slot, self->pushes > 1 ? figures[LINEAR_RECEIVED] : 0));
+    if (figures[LINEAR_RESIDUAL] == 0 ||
+        figures[LINEAR_RESIDUAL] < self->threshold * (double)engine_linear_degree(self, slot))
+        return 1;
+    return engine_linear_push(self, slot, engine_linear_state(self, slot, engine_linear_received(self, slot)));
+}
+
+bool engine_linear_work(void *solving) {
+    engine_linear *self = solving;
+    size_t done = 0, slots = self->rank->graph.slots;
+    if (self->round == LINEAR_PUSHING) {
+        while (done < ENGINE_REPAIR_EDGES && self->cursor < slots)
+            done += push_if_due(self, (graph_slot)self->cursor++);
+        return done;
+    }
+    /* When many are touched, going through them in the order of slots saves a cache miss for each. */
+    bool in_order = self->cursor || self->touched.count > slots / 16;
+    while (done < ENGINE_REPAIR_EDGES && self->touched.count) {
+        graph_slot slot = in_order ? (graph_slot)self->cursor++ : self->touched.items[self->touched.count - 1];
+        if (!(self->totals[slot] & 1)) continue;
+        self->touched.count--;
+        self->totals[slot] &= ~(engine_fixed)1;
+        done += engine_linear_account(self, slot);
+    }
+    return done;
+}
