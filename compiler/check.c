@@ -369,7 +369,6 @@ program *check_algorithm(dsl_source *source, const dsl_algorithm *syntax, dsl_re
     check_statements(scope, syntax, fields);
     if (report->errors > errors) return NULL;
     check_statements(scope, syntax, merge);
-    if (report->errors > errors) return NULL;
     check_statements(scope, syntax, uses);
     if (report->errors == errors) check_statements(scope, syntax, settings);
     if (algorithm->written_terms > PROGRAM_MAX_TERMS)

@@ -13,10 +13,11 @@ typedef struct {
 
 typedef BASE_VECTOR(factor) product;
 
+/* A quotient below the line stays whole: `1 / (a / b)` is not `b / a` where 0 / 0 is 0. */
 static void gather_factors(product *factors, const term *subject, bool divides) {
-    if (subject->op == OP_MULTIPLY || subject->op == OP_DIVIDE) {
+    if (subject->op == OP_MULTIPLY || (subject->op == OP_DIVIDE && !divides)) {
         gather_factors(factors, subject->left, divides);
-        gather_factors(factors, subject->right, divides != (subject->op == OP_DIVIDE));
+        gather_factors(factors, subject->right, divides || subject->op == OP_DIVIDE);
     } else {
         BASE_PUSH(*factors, ((factor){subject, divides}));
     }
@@ -76,7 +77,7 @@ static double plus(double a, double b) { return a + b - fmax(a, b) < fmin(a, b) 
 static double scaled_by(const facts *known, double bound, factor scale) {
     double low = lowest(known, scale.term), high = highest(known, scale.term);
     if (!scale.divides) return times(bound, fmax(fabs(low), fabs(high)));
-    return over(bound, low <= 0 && high >= 0 ? 0 : fmin(fabs(low), fabs(high)));
+    return low <= 0 && high >= 0 ? INFINITY : over(bound, fmin(fabs(low), fabs(high)));
 }
 
 /* Of `subject` times the factors in `outer`, which do not read the state. */

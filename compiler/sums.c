@@ -87,8 +87,10 @@ static bool check_linear(proof *p, const term *subject) {
     case OP_SUBTRACT: {
         if (reads_state(left) && reads_state(right)) return check_linear(p, left) && check_linear(p, right);
         const term *offset = reads_state(left) ? right : left;
-        if (!is_zero(offset)) return refuse_not_linear(p, offset, "part does not grow with it");
-        return check_linear(p, offset == left ? right : left);
+        if (is_zero(offset)) return check_linear(p, offset == left ? right : left);
+        refuse_not_linear(p, offset, "part does not grow with it");
+        dsl_help(p->report, "what a vertex gets once, whatever its edges, belongs in the start value");
+        return false;
     }
     case OP_CONVERT: return refuse_not_linear(p, subject, "rounds or tests it");
     default: return refuse_not_linear(p, subject, "holds it to a limit");
@@ -107,7 +109,7 @@ static void prove_tolerance(proof *p) {
 }
 
 /* A weight or parameter in `subject` that no `require` keeps from being negative, or NULL. */
-static const char *unsigned_wanted(const proof *p, const facts *known, const term *subject) {
+static const char *possibly_negative_input(const proof *p, const facts *known, const term *subject) {
     const program *algorithm = p->algorithm;
     if (subject->reads & (INPUT_WEIGHT | INPUT_STRENGTH) && p->weights_can_be_negative) return "edge.weight";
     for (uint32_t i = 0; i < algorithm->param_count; i++) {
@@ -121,7 +123,7 @@ static const char *unsigned_wanted(const proof *p, const facts *known, const ter
 static void prove_not_negative(proof *p, const facts *known, const term *subject, const char *what) {
     if (!can_be_negative(known, subject)) return;
     REFUSE(p, subject->span, "cannot prove that %s is never negative, which `normalize` needs", what);
-    const char *input = unsigned_wanted(p, known, subject);
+    const char *input = possibly_negative_input(p, known, subject);
     if (input) dsl_note(p->report, "no `require` keeps `%s` from being negative", input);
 }
 

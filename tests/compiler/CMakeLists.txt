@@ -2,6 +2,7 @@ remo_add_cmocka_test(compiler_arithmetic SOURCES test_arithmetic.c LIBRARIES rem
 remo_add_cmocka_test(compiler_ranges SOURCES test_ranges.c LIBRARIES remo_compiler)
 remo_add_pytest(compiler_cases test_cases.py)
 remo_add_pytest(compiler_callbacks test_callbacks.py)
+remo_add_pytest(compiler_kinds test_kinds.py)
 remo_add_pytest(compiler_driver test_driver.py)
 remo_add_pytest(compiler_soundness test_soundness.py)
 

@@ -27,20 +27,30 @@ def test_accepted(program, flags):
     assert re.findall(r"REMO_RULE_(\w+)", done.stdout) == flags.split()
 
 
-@pytest.mark.parametrize(("program", "errors"), cases("syntax", "types", "proofs"))
+@pytest.mark.parametrize(("program", "errors"), cases("syntax", "types", "proofs", "sums", "best", "aggregates"))
 def test_rejected(program, errors):
     done = remoc("--emit-c", "-", stdin=program)
     assert (done.returncode, done.stdout, done.stderr) == (1, "", errors)
 
 
-@pytest.mark.parametrize(("program", "errors"), [case for case in cases("proofs") if "add `require" in case.values[1]])
+@pytest.mark.parametrize(("program", "findings"), cases("convergence"))
+def test_what_is_proved_and_assumed_of_a_sum(program, findings):
+    checked, compiled = remoc("--check", "-", stdin=program), remoc("--emit-c", "-", stdin=program)
+    assert (checked.returncode, checked.stderr + checked.stdout) == (0, findings)
+    assert (compiled.returncode, compiled.stderr) == (0, checked.stderr)
+
+
+@pytest.mark.parametrize(
+    ("program", "errors"), [case for case in cases("proofs", "sums", "best") if "add `require" in case.values[1]]
+)
 def test_the_suggested_require_is_enough(program, errors):
     line = re.search(r"add `(require .*)`", errors)[1]
     assert remoc("--check", "-", stdin=program.replace("{", "{ " + line, 1)).stderr == ""
 
 
 def test_generated_c_is_free_of_warnings():
-    programs = [re.sub(r"algorithm \w+", f"algorithm a{i}", case.values[0]) for i, case in enumerate(cases("accepted"))]
+    accepted = cases("accepted", "convergence")
+    programs = [re.sub(r"algorithm \w+", f"algorithm a{i}", case.values[0]) for i, case in enumerate(accepted)]
     code = remoc("--emit-c", "-", stdin="".join(programs)).stdout
     assert code.count("static const remo_algorithm algorithm_") == len(programs)
     flags = ["-std=c11", "-pedantic", "-Wall", "-Wextra", "-Wshadow", "-Wconversion", "-fsyntax-only"]
@@ -50,7 +60,7 @@ def test_generated_c_is_free_of_warnings():
 
 
 def manual_examples():
-    """An example that is to be rejected is followed at once by a block with the errors."""
+    """An example that draws errors or notes is followed at once by a block with them."""
     found = re.findall(r"^```remo\n(.*?)^```\n(?:\n```text\n(.*?)^```)?", MANUAL, re.S | re.M)
     assert len(found) == MANUAL.count("```remo") > 0
     return [pytest.param(program, errors, id=re.search(r"algorithm (\w+)", program)[1]) for program, errors in found]
@@ -61,7 +71,7 @@ def test_manual(tmp_path, program, errors):
     name = errors.partition(":")[0] or "example.remo"
     (tmp_path / name).write_text(program, encoding="utf-8")
     done = remoc("--check", name, cwd=tmp_path)
-    assert (done.returncode, done.stderr) == (1 if errors else 0, errors)
+    assert (done.returncode, done.stderr) == (1 if ": error: " in errors else 0, errors)
 
 
 @pytest.mark.parametrize("grammar", ["vim/syntax/remo.vim", "remo.tmLanguage.json"])

@@ -9,7 +9,7 @@ import re
 import sys
 
 import pytest
-from generated import BOOL, F64, I64, INF, MAY_IMPROVE, ONES, U32, U64, VERTEX, build, remoc
+from generated import BOOL, F64, I64, INF, LINEAR, MAY_IMPROVE, NORMALIZED, ONES, U32, U64, VERTEX, build, encode, remoc
 
 TYPES = {"u32": U32, "u64": U64, "i64": I64, "f64": F64}
 HUGE = sys.float_info.max
@@ -87,15 +87,46 @@ class Writer:
             f"seed s = {seed}  propagate {offer} {guard}  {trigger} }}\n"
         )
 
+    def ranking(self, name):
+        kind, merge, inputs = self.pick("f64", *TYPES), self.pick("min", "max"), ["edge.weight", "edge.weight", "a"]
+        required = self.pick("edge.weight >= 0", "edge.weight >= 0 and edge.weight <= 1 and a >= 0", "true")
+        guard = self.pick("", "", "if " + self.condition(kind, [*inputs, "x", "x"], 1))
+        trigger = self.pick("", f"when {self.condition(kind, ['count(x)', 'best(x)', 'kth(x)'], 1)} emit t")
+        return (
+            f"algorithm {name} {{ param k: u32  param a: {kind}  require {required}  "
+            f"state x: {kind} = {self.pick('a', self.constant(kind))}  merge {merge} top k  "
+            f"propagate {self.around(kind, 'x', inputs + self.pick([], [], ['x']))} {guard}  {trigger} }}\n"
+        )
 
-def accepted_programs(seed):
+    def share(self, depth):
+        if depth and self.random.random() < 0.3:
+            offer = f"({self.share(depth - 1)} {self.pick('+', '-')} {self.share(depth - 1)})"
+        else:
+            offer = self.pick("x", "x / degree", "x / degree", "x * edge.weight / strength", "x / (degree + a)")
+        for _ in range(self.pick(1, 1, 2)):
+            other = self.pick("a", "a", "0.5", "0.5", "2", "-0.5", "(1 - a)", "edge.weight", "degree", "strength", "x")
+            offer = self.pick(*["{} * {}"] * 6, "{} / {}", "{} / {}", "({} + {})", "min({}, {})").format(offer, other)
+        return offer
+
+    def linear_sum(self, name):
+        usual = ["edge.weight >= 0", "a >= 0 and a < 1", self.pick("a >= 0", "a < 1", "edge.weight <= 1", "a >= 2")]
+        required = "".join(f"require {line}  " for line in usual if self.random.random() < 0.7)
+        guard = self.pick("", "", "if edge.weight >= 0", "if degree > 2", "if edge.weight < a")
+        return (
+            f"algorithm {name} {{ param a: f64  {required}state x: f64 = {self.pick('1', 'a', '1 - a')}  merge sum  "
+            f"propagate {self.share(1)} {guard}  {self.pick('', '', 'normalize')} }}\n"
+        )
+
+
+def accepted_programs(seed, write, candidates=CANDIDATES):
+    """Leaves out those of which something is only assumed."""
     writer = Writer(seed)
     accepted = {}
-    for first in range(0, CANDIDATES, PER_CALL):
-        programs = {f"a{i}": writer.algorithm(f"a{i}") for i in range(first, first + PER_CALL)}
+    for first in range(0, candidates, PER_CALL):
+        programs = {f"a{i}": write(writer, f"a{i}") for i in range(first, first + PER_CALL)}
         done = remoc("--check", "-", stdin="".join(programs.values()))
         refused = {int(line) for line in re.findall(r"^<stdin>:(\d+):", done.stderr, re.M)}
-        assert done.returncode == (1 if refused else 0) and "errors are shown" not in done.stderr, done.stderr
+        assert done.returncode == (": error: " in done.stderr) and "errors are shown" not in done.stderr, done.stderr
         assert not re.search("Sanitizer|runtime error", done.stderr), done.stderr
         accepted |= {name: text for line, (name, text) in enumerate(programs.items(), 1) if line not in refused}
     return accepted
@@ -156,16 +187,90 @@ def check(algorithm, chance):
     return len(weights)
 
 
-@pytest.mark.parametrize("seed", map(int, os.environ.get("REMO_SOUNDNESS_SEEDS", "1").split(",")))
-def test_accepted_rules_keep_their_promises(tmp_path, seed):
-    programs = accepted_programs(seed)
-    algorithms = build(tmp_path, text="".join(programs.values()), env={"CC": f"{os.environ.get('CC', 'cc')} {TRAPS}"})
+def check_ranking(algorithm, chance):
+    """Values worse than the start travel too, so they are walked without being merged."""
+    a = chance.choice(VALUES[algorithm.params[1].type])
+    if not algorithm.bind(k=2, a=a).allows_params():
+        return 0
+    weights = [weight for weight in WEIGHTS if algorithm.allows_weight(weight)]
+    weights = chance.sample(weights, min(4, len(weights)))
+
+    def row(values):
+        return (*(word for origin, value in enumerate(values, 10) for word in (value, origin)), *[ONES] * 6)[:6]
+
+    def offers(values, weight):
+        return [offer[0] for offer in algorithm.propagate([row([v]) for v in values], None, [weight] * len(values))]
+
+    values = sorted({algorithm.start([1])[0][0]} - {ONES})
+    if not values:
+        return 0
+    for weight in weights:
+        values = sorted({*values, *offers(values, weight)} - {ONES})
+    for weight in weights:
+        made = offers(values, weight)
+        assert made == sorted(made), f"not monotone with a = {a} and weight {weight}"
+        assert all(offer >= value for offer, value in zip(made, values)), f"improves with a = {a} and weight {weight}"
+    arrivals = chance.choices(values, k=6)
+    rows = [row(sorted(arrivals[:count])) for count in range(7)]
+    for trigger in algorithm.triggers:
+        holds = algorithm.holds(trigger, rows, [1] * len(rows))
+        assert holds == sorted(holds), f"the trigger ends with a = {a}"
+    return len(weights)
+
+
+def check_linear_sum(algorithm, chance):
+    """Doubling is exact in floating point, so it must double a linear offer exactly."""
+    a = chance.choice([0, 0.1, 0.5, 0.99, 1, 2, 7, -0.5, -3])
+    if not algorithm.flags & LINEAR or not algorithm.bind(a=a).allows_params():
+        return 0
+    allowed = [weight for weight in [0, 0.25, 0.5, 1, 3, 100, -1, -0.5] if algorithm.allows_weight(weight)]
+    weights = chance.choices(allowed, k=chance.choice([1, 2, 9]))
+    count = len(weights)
+
+    def offers(state):
+        rows, degrees, strengths = [(encode(F64, state),)] * count, [count] * count, [sum(weights)] * count
+        return [algorithm.decoded(row)[0] for row in algorithm.propagate(rows, None, weights, degrees, strengths)]
+
+    factors, inputs = offers(1), f"with a = {a} and weights {weights}"
+    assert offers(0) == [0] * count and offers(-2) == [-2 * factor for factor in factors], f"not linear {inputs}"
+    assert sum(map(abs, factors)) < 1, f"may diverge {inputs}"
+    if algorithm.flags & NORMALIZED:
+        assert min(*factors, *algorithm.decoded(algorithm.start([1])[0])) >= 0, f"negative {inputs}"
+    return count
+
+
+def check_all(folder, seed, programs, check_one):
+    """Returns the algorithms, and how many edges it tried."""
+    algorithms = build(folder, text="".join(programs.values()), env={"CC": f"{os.environ.get('CC', 'cc')} {TRAPS}"})
     chance, edges = random.Random(seed), 0
     for name, algorithm in algorithms.items():
         try:
-            edges += sum(check(algorithm, chance) for _ in range(20))
+            edges += sum(check_one(algorithm, chance) for _ in range(20))
         except AssertionError as error:
             pytest.fail(f"{error}\n{programs[name]}", pytrace=False)
+    return algorithms, edges
+
+
+each_seed = pytest.mark.parametrize("seed", [int(s) for s in os.environ.get("REMO_SOUNDNESS_SEEDS", "1").split(",")])
+
+
+@each_seed
+def test_accepted_rankings_keep_their_promises(tmp_path, seed):
+    algorithms, edges = check_all(tmp_path, seed, accepted_programs(seed, Writer.ranking, 200), check_ranking)
+    assert edges > 1000
+    assert sum(bool(a.triggers) for a in algorithms.values()) >= 5
+
+
+@each_seed
+def test_sums_proved_to_converge_keep_their_promises(tmp_path, seed):
+    algorithms, edges = check_all(tmp_path, seed, accepted_programs(seed, Writer.linear_sum), check_linear_sum)
+    assert edges > 500
+    assert sum(bool(a.flags & NORMALIZED) for a in algorithms.values()) >= 3
+
+
+@each_seed
+def test_accepted_rules_keep_their_promises(tmp_path, seed):
+    algorithms, edges = check_all(tmp_path, seed, accepted_programs(seed, Writer.algorithm), check)
     assert edges > 3000
     assert sum(len(a.fields) > 1 for a in algorithms.values()) >= 5
     assert sum(bool(a.flags & MAY_IMPROVE) for a in algorithms.values()) >= 5

@@ -4,14 +4,17 @@ if exists('b:current_syntax')
 endif
 
 syntax keyword remoStatement algorithm param require state merge seed propagate when
+" These can be names too, so they are marked only in their usual places.
+syntax match remoStatement /^\s*\zs\%(aggregate\|converge\s\+within\|iterate\|normalize\)\>/
+syntax match remoClause /\%(\<merge\s\+\w\+\s\+\)\@<=top\>/
 syntax keyword remoClause along if emit of
 syntax keyword remoOperator and or not in
 syntax keyword remoConstant true false inf none self
 syntax keyword remoType u32 u64 i64 f64 bool vertex set
-syntax match remoFunction /\<\%(min\|max\|count\)\ze\s*(/
-syntax match remoChoice /\%(\<merge\s\+\)\@<=\%(min\|max\|union\)\>/
+syntax match remoFunction /\<\%(min\|max\|count\|sum\|groups\|sizes\|best\|kth\)\ze\s*(/
+syntax match remoChoice /\%(\<merge\s\+\)\@<=\%(min\|max\|union\|sum\)\>/
 syntax match remoChoice /\%(\<along\s\+\)\@<=\%(out\|both\)\>/
-syntax match remoProperty /\<edge\.weight\>/
+syntax match remoProperty /\<\%(edge\.weight\|degree\|strength\)\>/
 syntax match remoNumber /\%(\<\d\+\%(\.\d*\)\=\|\.\d\+\)\%([eE][-+]\=\d\+\)\=/
 syntax match remoString /"[^"]*"/
 syntax match remoComment /#.*/ contains=@Spell
