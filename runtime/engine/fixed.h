@@ -22,6 +22,12 @@ BASE_INLINE engine_fixed engine_fixed_of(double value) {
 
 BASE_INLINE double engine_fixed_value(engine_fixed sum) { return (double)sum * 0x1p-64; }
 
+/* Quicker, and at most two units in the last place off. */
+BASE_INLINE double engine_fixed_estimate(engine_fixed sum) {
+    int64_t fraction = (int64_t)sum, whole = (int64_t)(sum >> 64) + (fraction < 0);
+    return (double)whole + (double)fraction * 0x1p-64;
+}
+
 /* Each is false, and leaves the sum meaningless, past the limit. */
 BASE_INLINE bool engine_fixed_add(engine_fixed *sum, engine_fixed term) {
     return !__builtin_add_overflow(*sum, term, sum);

@@ -30,6 +30,9 @@ static void prefetch_chunk(const engine_rank *rank, const graph_map *edges, cons
     if (edges) engine_slots_prefetch(rank->chunk.slots, count, edges, sizeof *edges);
     for (const engine_column *column = rank->columns; column < rank->columns + rank->flowing_count; column++)
         engine_slots_prefetch(rank->chunk.slots, count, column->cells, (column->words + 1) * sizeof(remo_word));
+    ENGINE_EACH_SOLVED(column, rank) {
+        if (column->solver->prefetch) column->solver->prefetch(column->solving, rank->chunk.slots, count);
+    }
     if (!edges) return;
     for (size_t i = 0; i < count; i++) {
         graph_slot slot = rank->chunk.slots[i];

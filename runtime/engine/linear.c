@@ -115,13 +115,22 @@ static void send_term(engine_linear *self, graph_key to, engine_fixed term) {
     engine_fixed_write(record + 1, term);
 }
 
+static void prefetch(const void *solving, const graph_slot *slots, size_t count) {
+    const engine_linear *self = solving;
+    engine_slots_prefetch(slots, count, self->totals, sizeof *self->totals);
+    engine_slots_prefetch(slots, count, self->vertices, sizeof *self->vertices);
+}
+
 static void edge_changed(void *solving, const engine_edge_change *change) {
     engine_linear *self = solving;
     if (!offers_on(self, change->side)) return;
     int sign = change->added ? 1 : -1;
-    double offer;
-    make_offers(self, change->slot, self->vertices[change->slot].sent, &change->weight, 1, &offer);
-    send_term(self, change->neighbour, sign * checked(self, offer));
+    const linear_arguments *sent = &self->vertices[change->slot].sent;
+    if (sent->state != 0) {
+        double offer;
+        make_offers(self, change->slot, *sent, &change->weight, 1, &offer);
+        send_term(self, change->neighbour, sign * checked(self, offer));
+    }
     if (self->reads_strength) add_checked(self, &self->strengths[change->slot], sign * checked(self, change->weight));
     self->edges += (uint64_t)sign;
     engine_linear_touch(self, change->slot);
@@ -146,7 +155,7 @@ static void hear(void *solving, uint32_t peer, const net_run *run) {
     }
 }
 
-/* A stretch of a vertex's edges, with what it offered over each and what it would now. Without weights, one for all. */
+/* A stretch of a vertex's edges, with what it offered over each and what it would now.  */
 typedef struct {
     size_t count;
     graph_key neighbours[ENGINE_CHUNK];
@@ -169,45 +178,74 @@ static bool next_stretch(const engine_linear *self, graph_slot slot, stretch *ed
     return false;
 }
 
-static void weigh(const engine_linear *self, graph_slot slot, linear_arguments now, stretch *edges, size_t count) {
-    make_offers(self, slot, self->vertices[slot].sent, edges->weights, count, edges->before);
-    make_offers(self, slot, now, edges->weights, count, edges->after);
+static void weigh(const engine_linear *self, graph_slot slot, linear_arguments now, stretch *edges) {
+    make_offers(self, slot, self->vertices[slot].sent, edges->weights, edges->count, edges->before);
+    make_offers(self, slot, now, edges->weights, edges->count, edges->after);
 }
 
 static void start_stretches(stretch *edges) {
     edges->side = GRAPH_OUT;
     edges->group = 0;
-    edges->weights[0] = 1;
+}
+
+/* For a rule that reads no weight: the offers before, now, and from a state of 1. */
+enum { BEFORE, AFTER, UNIT, CASES };
+BASE_INLINE void make_three_offers(const engine_linear *self, graph_slot slot, linear_arguments now,
+                                   double offers[CASES]) {
+    const engine_program *program = self->column->program;
+    const linear_arguments *sent = &self->vertices[slot].sent;
+    remo_vertex sender = self->column->reads_self ? graph_key_to_vertex(self->rank->graph.keys[slot]) : 0;
+    remo_word states[CASES] = {remo_word_of_f64(sent->state), remo_word_of_f64(now.state), remo_word_of_f64(1)},
+              made[CASES];
+    remo_batch batch = {.count = CASES,
+                        .words = 1,
+                        .params = program->params,
+                        .states = (const remo_word *[]){states, states + 1, states + 2},
+                        .selves = (remo_vertex[]){sender, sender, sender},
+                        .degrees = (double[]){sent->degree, now.degree, now.degree}};
+    program->algorithm->propagate(&batch, made);
+    for (size_t i = 0; i < CASES; i++) offers[i] = remo_word_to_f64(made[i]);
+    if (sent->state == 0) offers[BEFORE] = 0;
+}
+
+/* Returns the gain. */
+static double measure_residual(const engine_linear *self, graph_slot slot, linear_arguments now, double *figures) {
+    if (!self->column->reads_weight) {
+        double offers[CASES];
+        make_three_offers(self, slot, now, offers);
+        figures[LINEAR_SURPLUS] = now.degree * (offers[AFTER] - offers[BEFORE]);
+        figures[LINEAR_RESIDUAL] = fabs(figures[LINEAR_SURPLUS]);
+        return now.degree * fabs(offers[UNIT]);
+    }
+    double gain = 0, units[ENGINE_CHUNK];
+    stretch edges;
+    for (start_stretches(&edges); next_stretch(self, slot, &edges);) {
+        weigh(self, slot, now, &edges);
+        make_offers(self, slot, (linear_arguments){1, now.degree, now.strength}, edges.weights, edges.count, units);
+        for (size_t i = 0; i < edges.count; i++) {
+            figures[LINEAR_RESIDUAL] += fabs(edges.after[i] - edges.before[i]);
+            figures[LINEAR_SURPLUS] += edges.after[i] - edges.before[i];
+            gain += fabs(units[i]);
+        }
+    }
+    return gain;
 }
 
 size_t engine_linear_account(engine_linear *self, graph_slot slot) {
     linear_vertex *vertex = &self->vertices[slot];
-    double figures[LINEAR_FIGURES] = {[LINEAR_RECEIVED] = engine_linear_received(self, slot)}, gain = 0,
-           units[ENGINE_CHUNK];
+    double figures[LINEAR_FIGURES] = {[LINEAR_RECEIVED] = engine_linear_received(self, slot)};
     linear_arguments now = arguments_now(self, slot, engine_linear_state(self, slot, figures[LINEAR_RECEIVED]));
-    bool weighted = self->column->reads_weight;
-    stretch edges;
-    start_stretches(&edges);
-    for (bool once = !weighted && now.degree > 0; once || (weighted && next_stretch(self, slot, &edges));
-         once = false) {
-        size_t count = weighted ? edges.count : 1;
-        double times = weighted ? 1 : now.degree;
-        weigh(self, slot, now, &edges, count);
-        make_offers(self, slot, (linear_arguments){1, now.degree, now.strength}, edges.weights, count, units);
-        for (size_t i = 0; i < count; i++) {
-            figures[LINEAR_RESIDUAL] += times * fabs(edges.after[i] - edges.before[i]);
-            figures[LINEAR_SURPLUS] += times * (edges.after[i] - edges.before[i]);
-            gain += times * fabs(units[i]);
-        }
-    }
+    double gain = now.degree > 0 ? measure_residual(self, slot, now, figures) : 0;
     figures[LINEAR_START_PASSED] = gain * vertex->start;
     for (size_t i = 0; i < LINEAR_FIGURES; i++) {
+        if (figures[i] == vertex->figures[i]) continue;
         add_checked(self, &self->sums[i], checked(self, figures[i]) - checked(self, vertex->figures[i]));
         vertex->figures[i] = figures[i];
     }
     self->gain = BASE_MAX(self->gain, gain);
+    if (now.degree > 0) self->loss = BASE_MAX(self->loss, 1 - gain);
     self->unpublished = true;
-    return weighted ? (size_t)now.degree + 1 : 1;
+    return self->column->reads_weight ? (size_t)now.degree + 1 : 1;
 }
 
 static void send_to_all(engine_linear *self, uint64_t tag, const stretch *edges, engine_fixed term) {
@@ -231,12 +269,13 @@ size_t engine_linear_push(engine_linear *self, graph_slot slot, double state) {
     start_stretches(&edges);
     engine_fixed term = 0;
     if (!weighted && now.degree > 0) {
-        weigh(self, slot, now, &edges, 1);
-        term = checked(self, edges.after[0]) - checked(self, edges.before[0]);
+        double offers[CASES];
+        make_three_offers(self, slot, now, offers);
+        term = checked(self, offers[AFTER]) - checked(self, offers[BEFORE]);
     }
     uint64_t tag = net_outbox_fresh_tag(&self->rank->work, engine_solver_tag(self->column, SAME_TERM));
     while ((weighted || term) && next_stretch(self, slot, &edges)) {
-        if (weighted) weigh(self, slot, now, &edges, edges.count);
+        if (weighted) weigh(self, slot, now, &edges);
         if (!weighted && now.degree >= (double)FEW_EDGES * self->rank->net->ranks)
             send_to_all(self, tag, &edges, term);
         else
@@ -274,6 +313,7 @@ const engine_solver engine_linear_solver = {
     .grow = grow,
     .vertex_added = vertex_added,
     .vertex_gone = vertex_gone,
+    .prefetch = prefetch,
     .edge_changed = edge_changed,
     .hear = hear,
     .is_behind = is_behind,

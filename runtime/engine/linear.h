@@ -46,7 +46,7 @@ typedef struct {
     engine_slots touched;
     engine_fixed sums[LINEAR_FIGURES], starts;
     uint64_t edges;
-    double gain;        /* the greatest that this rank has seen */
+    double gain, loss;  /* the greatest gain, and 1 - gain, that this rank has seen in a vertex with edges */
     double start_scale; /* a normalised sum is the same for any; see linear_rounds.c */
     double whole;       /* the sum of all states on all ranks */
     bool unpublished;
@@ -64,7 +64,7 @@ BASE_INLINE void engine_linear_touch(engine_linear *self, graph_slot slot) {
 }
 
 static inline double engine_linear_received(const engine_linear *self, graph_slot slot) {
-    return engine_fixed_value(self->totals[slot] & ~(engine_fixed)1);
+    return engine_fixed_estimate(self->totals[slot] & ~(engine_fixed)1);
 }
 
 static inline double engine_linear_state(const engine_linear *self, graph_slot slot, double received) {

@@ -2,6 +2,7 @@
 #include "engine/linear.h"
 
 enum { RESIDUAL, SURPLUS, WHOLE, STARTS }; /* a wave's sums */
+enum { GAIN, LOSS };                       /* and its maxima */
 enum { MOST_PUSHES_WITHOUT_PROGRESS = 1000 };
 
 #define ASSUMED_GAIN 0.99         /* where some vertex passes on more than it has, and so there is no bound */
@@ -16,7 +17,8 @@ bool engine_linear_report(void *solving, net_figures *figures) {
     figures->sums[WHOLE] =
         self->start_scale * engine_fixed_value(self->starts) + engine_fixed_value(self->sums[LINEAR_RECEIVED]);
     figures->sums[STARTS] = engine_fixed_value(self->fixed_rounds ? self->starts : self->sums[LINEAR_START_PASSED]);
-    figures->most = self->gain;
+    figures->maxima[GAIN] = self->gain;
+    figures->maxima[LOSS] = self->rank->directed ? 1 : self->loss; /* an offer can reach a dead end only if directed */
     return true;
 }
 
@@ -49,10 +51,16 @@ static bool next_fixed_round(engine_linear *self, const net_figures *last) {
 }
 
 static bool is_close_enough(const engine_linear *self, const net_figures *last) {
-    double whole = fabs(last->sums[WHOLE]), gain = last->most < 1 - FINEST_TOLERANCE ? last->most : ASSUMED_GAIN;
-    /* Dividing by the total can double the error. */
-    double allowed = self->normalized ? self->tolerance * whole / 2 : self->tolerance;
-    return last->sums[RESIDUAL] <= BASE_MAX(allowed * (1 - gain), FINEST_TOLERANCE * whole);
+    double whole = fabs(last->sums[WHOLE]), residual = last->sums[RESIDUAL], surplus = fabs(last->sums[SURPLUS]);
+    if (residual <= FINEST_TOLERANCE * whole) return true;
+    double least_loss = 1 - (last->maxima[GAIN] < 1 - FINEST_TOLERANCE ? last->maxima[GAIN] : ASSUMED_GAIN);
+    double error = residual / least_loss;
+    if (!self->normalized) return error <= self->tolerance;
+    /* Dividing by a total that is off adds as much again as it is off. Each unit of residual will bring it between
+     * 1 / loss and 1 / least_loss, so at worst the larger sign brings the most and the other the least. */
+    double total_error =
+        (residual + surplus) / 2 / least_loss - (residual - surplus) / 2 / BASE_MAX(last->maxima[LOSS], least_loss);
+    return error + total_error <= self->tolerance * (whole - total_error);
 }
 
 static bool next_converging_round(engine_linear *self, const net_figures *last) {
@@ -69,7 +77,7 @@ static bool next_converging_round(engine_linear *self, const net_figures *last) 
         base_fail(
             &error, REMO_FAILED,
             "the sum in %s diverges: %d rounds have brought it no closer; some vertex passes on %.3g times its value",
-            self->column->program->algorithm->name, MOST_PUSHES_WITHOUT_PROGRESS, last->most);
+            self->column->program->algorithm->name, MOST_PUSHES_WITHOUT_PROGRESS, last->maxima[GAIN]);
         engine_fail(self->rank, &error);
     }
     /* Residuals of both signs cancel as they spread, but a surplus of one sign fades only by the gain. Scaling the
@@ -97,25 +105,39 @@ bool engine_linear_next_round(void *solving, const net_figures *last) {
     return (self->fixed_rounds ? next_fixed_round : next_converging_round)(self, last);
 }
 
-static size_t push_if_due(engine_linear *self, graph_slot slot) {
-    const double *figures = self->vertices[slot].figures;
-    if (self->fixed_rounds)
-        return engine_linear_push(self, slot,
-                                  engine_linear_state(self, slot, self->pushes > 1 ? figures[LINEAR_RECEIVED] : 0));
-    if (figures[LINEAR_RESIDUAL] == 0 ||
-        figures[LINEAR_RESIDUAL] < self->threshold * (double)engine_linear_degree(self, slot))
-        return 1;
-    return engine_linear_push(self, slot, engine_linear_state(self, slot, engine_linear_received(self, slot)));
+static bool is_due(const engine_linear *self, graph_slot slot) {
+    double residual = self->vertices[slot].figures[LINEAR_RESIDUAL];
+    return self->fixed_rounds ||
+           ((residual != 0) & (residual >= self->threshold * (double)engine_linear_degree(self, slot)));
+}
+
+static double state_to_push(const engine_linear *self, graph_slot slot) {
+    if (!self->fixed_rounds) return engine_linear_state(self, slot, engine_linear_received(self, slot));
+    return engine_linear_state(self, slot, self->pushes > 1 ? self->vertices[slot].figures[LINEAR_RECEIVED] : 0);
+}
+
+static bool push_some(engine_linear *self) {
+    enum { AT_ONCE = 64, LOOKED_AT = 4096 };
+    const graph_store *graph = &self->rank->graph;
+    graph_slot due[AT_ONCE];
+    size_t count = 0, from = self->cursor, end = BASE_MIN(graph->slots, from + LOOKED_AT), done = 0;
+    for (; count < AT_ONCE && self->cursor < end; self->cursor++)
+        count += is_due(self, due[count] = (graph_slot)self->cursor);
+    for (size_t i = 0; i < count; i++) {
+        const graph_map *edges = &graph->edges[GRAPH_OUT][due[i]];
+        for (size_t at = 0; at < BASE_MIN(graph_map_bytes(edges), 1024); at += 64) BASE_PREFETCH(edges->groups + at);
+    }
+    for (size_t i = 0; i < count; i++) {
+        if (done >= ENGINE_REPAIR_EDGES) return (self->cursor = due[i]), true;
+        done += engine_linear_push(self, due[i], state_to_push(self, due[i]));
+    }
+    return from < end;
 }
 
 bool engine_linear_work(void *solving) {
     engine_linear *self = solving;
+    if (self->round == LINEAR_PUSHING) return push_some(self);
     size_t done = 0, slots = self->rank->graph.slots;
-    if (self->round == LINEAR_PUSHING) {
-        while (done < ENGINE_REPAIR_EDGES && self->cursor < slots)
-            done += push_if_due(self, (graph_slot)self->cursor++);
-        return done;
-    }
     /* When many are touched, going through them in the order of slots saves a cache miss for each. */
     bool in_order = self->cursor || self->touched.count > slots / 16;
     while (done < ENGINE_REPAIR_EDGES && self->touched.count) {

@@ -29,6 +29,8 @@ typedef struct engine_solver {
     /* Those from here on but edge_changed may be NULL in a solver that never falls behind. */
     /* It has lost all its edges. It keeps its slot and key until the end of this cut. */
     void (*vertex_gone)(void *self, graph_slot slot);
+    /* Edges of these slots, of which some may be GRAPH_NO_SLOT, are about to change. May be NULL. */
+    void (*prefetch)(const void *self, const graph_slot *slots, size_t count);
     /* At each end, just after the store has changed; for an undirected self-loop, once. */
     void (*edge_changed)(void *self, const engine_edge_change *change);
     /* A run that the same column sent on rank->work under engine_solver_tag, in any phase. */

@@ -2,6 +2,7 @@
  * its own total as its edges change, and nothing is sent. */
 #include "engine/fixed.h"
 #include "engine/solvers.h"
+#include "engine/vertices.h"
 
 typedef struct {
     engine_rank *rank;
@@ -48,6 +49,12 @@ static void vertex_added(void *solving, graph_slot slot) {
     add(self, slot, engine_cell(self->column, slot) + 1, 1);
 }
 
+static void prefetch(const void *solving, const graph_slot *slots, size_t count) {
+    const tally *self = solving;
+    engine_slots_prefetch(slots, count, self->totals, bytes_for(self, 1));
+    engine_slots_prefetch(slots, count, self->column->cells, (self->column->words + 1) * sizeof(remo_word));
+}
+
 static void edge_changed(void *solving, const engine_edge_change *change) {
     tally *self = solving;
     const engine_program *program = self->column->program;
@@ -72,5 +79,9 @@ static void edge_changed(void *solving, const engine_edge_change *change) {
     }
 }
 
-const engine_solver engine_tally_solver = {
-    .create = create, .destroy = destroy, .grow = grow, .vertex_added = vertex_added, .edge_changed = edge_changed};
+const engine_solver engine_tally_solver = {.create = create,
+                                           .destroy = destroy,
+                                           .grow = grow,
+                                           .vertex_added = vertex_added,
+                                           .prefetch = prefetch,
+                                           .edge_changed = edge_changed};

@@ -22,7 +22,8 @@ static void add(net_tally *sum, net_tally more) {
     sum->received += more.received;
     sum->needs |= more.needs;
     for (size_t i = 0; i < BASE_COUNT(more.figures.sums); i++) sum->figures.sums[i] += more.figures.sums[i];
-    sum->figures.most = BASE_MAX(sum->figures.most, more.figures.most);
+    for (size_t i = 0; i < BASE_COUNT(more.figures.maxima); i++)
+        sum->figures.maxima[i] = BASE_MAX(sum->figures.maxima[i], more.figures.maxima[i]);
 }
 
 static void conclude(net_quiet *quiet, const wave_message *verdict) {

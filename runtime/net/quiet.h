@@ -11,7 +11,7 @@
 /* Figures that travel with a wave. All ranks get the very same result. */
 typedef struct {
     double sums[4];
-    double most; /* not below 0 */
+    double maxima[2]; /* not below 0 */
 } net_figures;
 
 typedef struct {
