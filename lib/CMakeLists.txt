@@ -14,3 +14,8 @@ add_custom_command(OUTPUT ${generated}
 add_library(remo_library STATIC ${generated})
 target_include_directories(remo_library PUBLIC ${PROJECT_SOURCE_DIR}/runtime/include)
 target_compile_definitions(remo_library PRIVATE remo_module_entry=cli_library)
+
+# These see only the public headers, as a user's would.
+add_library(remo_library_tasks STATIC clique.c clique_search.c color.c tasks.c triangles.c)
+target_include_directories(remo_library_tasks PRIVATE ${PROJECT_SOURCE_DIR}/runtime/include)
+target_link_libraries(remo_library PUBLIC remo_library_tasks)

@@ -29,6 +29,7 @@ endfunction()
 
 add_subdirectory(unit)
 add_subdirectory(sim)
+add_subdirectory(tasks)
 add_subdirectory(jobs)
 add_subdirectory(compiler)
 add_subdirectory(io)

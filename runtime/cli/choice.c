@@ -2,22 +2,42 @@
 
 #include <dlfcn.h>
 
+#include <remo/task.h>
+
 #include "base/spelling.h"
 #include "cli/cache.h"
+
+/* Task algorithms are written by hand, so no compiler has checked them. */
+static bool is_whole(const remo_algorithm *algorithm) {
+    return algorithm->size >= offsetof(remo_algorithm, tasks) + sizeof algorithm->tasks && algorithm->name &&
+           algorithm->fields && algorithm->field_count && algorithm->field_count <= REMO_MAX_FIELDS &&
+           algorithm->start && algorithm->tasks &&
+           algorithm->tasks->size >= offsetof(remo_task_rules, reference) + sizeof algorithm->tasks->reference &&
+           algorithm->tasks->run;
+}
 
 remo_status cli_choice_add_module(cli_choice *choice, const remo_module *module, const char *origin,
                                   base_error *error) {
     if (!module) return base_fail(error, REMO_FAILED, "%s was not made by remoc", origin);
     if (module->abi != REMO_ALGORITHM_ABI)
         return base_fail(error, REMO_FAILED, "%s was made by another version of remoc; compile it again", origin);
-    for (uint32_t i = 0; i < module->count; i++) BASE_PUSH(choice->algorithms, module->algorithms[i]);
+    for (uint32_t i = 0; i < module->count; i++) {
+        const remo_algorithm *algorithm = module->algorithms[i];
+        if (algorithm->merge == REMO_MERGE_TASKS && !is_whole(algorithm))
+            return base_fail(error, REMO_FAILED,
+                             "%s: a task algorithm needs its size, a name, 1 to %d fields, `start`, and rules with "
+                             "their size and `run`",
+                             origin, REMO_MAX_FIELDS);
+        BASE_PUSH(choice->algorithms, algorithm);
+    }
     return REMO_OK;
 }
 
 static remo_status add_from_library(cli_choice *choice, const char *name, base_error *error) {
     base_guess guess = base_guess_for((base_text){name, strlen(name)});
-    for (uint32_t i = 0; i < cli_library.count; i++) {
-        const remo_algorithm *algorithm = cli_library.algorithms[i];
+    for (uint32_t i = 0; i < cli_library.count + lib_tasks.count; i++) {
+        const remo_algorithm *algorithm =
+            i < cli_library.count ? cli_library.algorithms[i] : lib_tasks.algorithms[i - cli_library.count];
         base_guess_try(&guess, algorithm->name);
         if (strcmp(algorithm->name, name) != 0) continue;
         BASE_PUSH(choice->algorithms, algorithm);

@@ -18,7 +18,7 @@ remo_status cli_choice_add_module(cli_choice *choice, const remo_module *module,
 remo_status cli_choice_add_list(cli_choice *choice, const char *list, base_error *error);
 void cli_choice_free(cli_choice *choice);
 
-/* The standard algorithms. Their C is compiled with remo_module_entry renamed to this. */
-extern const remo_module cli_library;
+/* The standard algorithms: those that remoc compiles, with remo_module_entry renamed, and the tasks of lib/tasks.c. */
+extern const remo_module cli_library, lib_tasks;
 
 #endif

@@ -21,6 +21,7 @@ static bool is_help(const char *word) {
 static int list(int argc, char **argv) {
     if (argc == 2) {
         cli_run_print_algorithms(&cli_library);
+        cli_run_print_algorithms(&lib_tasks);
         return REMO_OK;
     }
     fputs("usage: remo list\n\nShows the standard algorithms, with their columns and parameters.\n",

@@ -5,3 +5,4 @@ add_library(remo_engine STATIC
     router.c scout.c sequencer.c solvers.c stream.c support_ordered.c support_ranking.c support_set.c tally.c
     verify.c vertices.c watch.c)
 target_link_libraries(remo_engine PUBLIC remo_net remo_graph remo_io)
+add_subdirectory(tasks)

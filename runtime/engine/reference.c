@@ -89,8 +89,7 @@ engine_reference engine_reference_compute(const engine_programs *programs, engin
         const engine_program *program = &programs->items[i];
         remo_word *states = reference.rows + program->offset;
         if (program->algorithm->merge == REMO_MERGE_TASKS)
-            reference.unchecked |= (uint64_t) true << i; /* TASKS-HERE: !engine_reference_tasks(program, &graph, states,
-                                                            programs->row_words) in place of `true` */
+            reference.unchecked |= (uint64_t)!engine_reference_tasks(program, &graph, states, programs->row_words) << i;
         else if (program->algorithm->merge == REMO_MERGE_SUM)
             engine_reference_sum(program, &graph, states, programs->row_words);
         else

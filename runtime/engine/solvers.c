@@ -2,7 +2,7 @@
 
 const engine_solver *engine_solver_of(const engine_program *program) {
     const remo_algorithm *algorithm = program->algorithm;
-    if (algorithm->merge == REMO_MERGE_TASKS) return NULL; /* TASKS-HERE: &engine_task_solver */
+    if (algorithm->merge == REMO_MERGE_TASKS) return &engine_task_solver;
     if (algorithm->merge != REMO_MERGE_SUM) return NULL;
     return algorithm->flags & REMO_RULE_LINEAR ? &engine_linear_solver : &engine_tally_solver;
 }

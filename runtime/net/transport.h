@@ -20,6 +20,8 @@ typedef struct net_transport {
     /* Bytes that each peer has released, at [peer * NET_LANES + lane]. The peers write here, one-sidedly. */
     const volatile uint64_t *released;
 
+    const struct net_window_calls *windows; /* net/window.h; a rank alone needs none */
+
     /* Takes the message, and frees it once sent. */
     void (*send)(struct net_transport *, uint32_t peer, net_message *);
     /* Adds to this rank's counter in the peer's `released`. */

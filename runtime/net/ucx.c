@@ -2,34 +2,11 @@
 
 #include <sched.h>
 
-#include <ucp/api/ucp.h>
-
-#include "net/net.h"
 #include "net/sleep.h"
+#include "net/ucx_state.h"
 
 enum { BATCH_MESSAGE, GREETING_MESSAGE };
-enum { GREETING_BYTES = 1024, BUSY_NAP_NANOSECONDS = 50000 };
-
-typedef struct {
-    ucp_ep_h endpoint;
-    ucp_rkey_h key;
-    uint64_t released_address;
-} ucx_peer;
-
-typedef struct {
-    net_transport base;
-    ucp_context_h context;
-    ucp_worker_h worker;
-    ucp_mem_h window;
-    int wake_descriptor;
-    ucx_peer *peers;
-    uint32_t greeted;
-} ucx_transport;
-
-static remo_status checked(ucs_status_t status, const char *action, base_error *error) {
-    if (status == UCS_OK) return REMO_OK;
-    return base_fail(error, REMO_FAILED, "UCX could not %s: %s", action, ucs_status_string(status));
-}
+enum { GREETING_BYTES = 1024, BUSY_NAP_NANOSECONDS = 50000, GET_NAP_NANOSECONDS = 200000 };
 
 static void progress_once(void *transport) { ucp_worker_progress(((ucx_transport *)transport)->worker); }
 
@@ -58,13 +35,8 @@ static ucs_status_t on_greeting(void *transport, const void *header, size_t head
     return UCS_OK;
 }
 
-/* What UCX keeps for us beside each request. */
-typedef struct {
-    net_message *message;
-} ucx_request;
-
 static void on_sent(void *request, ucs_status_t status, void *transport) {
-    checked(status, "send to a peer", &((net_transport *)transport)->error);
+    ucx_checked(status, "send to a peer", &((net_transport *)transport)->error);
     ((net_transport *)transport)->unsent--;
     net_message_free(((ucx_request *)request)->message);
     ucp_request_free(request);
@@ -83,7 +55,7 @@ static void free_when_sent(net_transport *transport, ucs_status_ptr_t request, n
         ((ucx_request *)request)->message = message;
         transport->unsent++;
     } else {
-        checked(UCS_PTR_STATUS(request), "send to a peer", &transport->error);
+        ucx_checked(UCS_PTR_STATUS(request), "send to a peer", &transport->error);
         net_message_free(message);
     }
 }
@@ -120,6 +92,8 @@ static bool ucx_progress(net_transport *transport) {
 static void ucx_sleep(net_transport *transport, const int *descriptors, size_t count, uint64_t nanoseconds) {
     ucx_transport *self = (ucx_transport *)transport;
     if (ucp_worker_progress(self->worker)) return;
+    /* A get that the hardware completes need not wake its rank. One that needs the target's help wakes the target. */
+    if (self->gets) nanoseconds = BASE_MIN(nanoseconds, GET_NAP_NANOSECONDS);
     if (ucp_worker_arm(self->worker) == UCS_OK)
         net_sleep_on(self->wake_descriptor, descriptors, count, nanoseconds);
     else if (!ucp_worker_progress(self->worker)) /* arming fails for as long as a send waits for room */
@@ -131,6 +105,9 @@ static void ucx_close(net_transport *transport) {
     const ucp_request_param_t plainly = {0};
     base_error ignored; /* the run's outcome is already decided */
     await(self, ucp_worker_flush_nbx(self->worker, &plainly));
+    while (self->gets)
+        if (!ucp_worker_progress(self->worker)) sched_yield();
+    while (self->views.count) net_ucx_windows.shut(transport, self->views.items[0]);
     for (uint32_t peer = 0; peer < transport->ranks; peer++)
         if (self->peers[peer].key) ucp_rkey_destroy(self->peers[peer].key);
     net_launcher_fence(progress_once, self, &ignored);
@@ -139,8 +116,11 @@ static void ucx_close(net_transport *transport) {
     net_launcher_fence(progress_once, self, &ignored);
     ucp_worker_destroy(self->worker);
     ucp_mem_unmap(self->context, self->window);
+    while (self->windows.count) net_ucx_windows.unmap(transport, self->windows.items[0]);
     ucp_cleanup(self->context);
     net_launcher_leave();
+    free(self->windows.items);
+    free(self->views.items);
     free(self->peers);
     free(self);
 }
@@ -152,7 +132,7 @@ static remo_status handle(ucx_transport *self, unsigned id, ucp_am_recv_callback
         .cb = callback,
         .arg = self,
     };
-    return checked(ucp_worker_set_am_recv_handler(self->worker, &handler), "set a handler", error);
+    return ucx_checked(ucp_worker_set_am_recv_handler(self->worker, &handler), "set a handler", error);
 }
 
 static remo_status start_worker(ucx_transport *self, base_error *error) {
@@ -164,9 +144,9 @@ static remo_status start_worker(ucx_transport *self, base_error *error) {
     };
     ucp_worker_params_t worker = {.field_mask = UCP_WORKER_PARAM_FIELD_THREAD_MODE,
                                   .thread_mode = UCS_THREAD_MODE_SINGLE};
-    if (checked(ucp_init(&wanted, NULL, &self->context), "start (see UCX_TLS and UCX_NET_DEVICES)", error) ||
-        checked(ucp_worker_create(self->context, &worker, &self->worker), "create a worker", error) ||
-        checked(ucp_worker_get_efd(self->worker, &self->wake_descriptor), "prepare for sleeping", error) ||
+    if (ucx_checked(ucp_init(&wanted, NULL, &self->context), "start (see UCX_TLS and UCX_NET_DEVICES)", error) ||
+        ucx_checked(ucp_worker_create(self->context, &worker, &self->worker), "create a worker", error) ||
+        ucx_checked(ucp_worker_get_efd(self->worker, &self->wake_descriptor), "prepare for sleeping", error) ||
         handle(self, BATCH_MESSAGE, on_batch, error) || handle(self, GREETING_MESSAGE, on_greeting, error))
         return error->status;
     return REMO_OK;
@@ -182,9 +162,9 @@ static remo_status publish_window(ucx_transport *self, base_error *error) {
     ucp_mem_attr_t mapped = {.field_mask = UCP_MEM_ATTR_FIELD_ADDRESS};
     void *key;
     size_t key_bytes;
-    if (checked(ucp_mem_map(self->context, &wanted, &self->window), "allocate the credit window", error) ||
-        checked(ucp_mem_query(self->window, &mapped), "locate the credit window", error) ||
-        checked(ucp_rkey_pack(self->context, self->window, &key, &key_bytes), "share the credit window", error))
+    if (ucx_checked(ucp_mem_map(self->context, &wanted, &self->window), "allocate the credit window", error) ||
+        ucx_checked(ucp_mem_query(self->window, &mapped), "locate the credit window", error) ||
+        ucx_checked(ucp_rkey_pack(self->context, self->window, &key, &key_bytes), "share the credit window", error))
         return error->status;
     self->base.released = memset(mapped.address, 0, wanted.length);
 
@@ -201,7 +181,8 @@ static remo_status publish_window(ucx_transport *self, base_error *error) {
 static remo_status publish_address(ucx_transport *self, base_error *error) {
     ucp_address_t *address;
     size_t length;
-    if (checked(ucp_worker_get_address(self->worker, &address, &length), "name this rank", error)) return error->status;
+    if (ucx_checked(ucp_worker_get_address(self->worker, &address, &length), "name this rank", error))
+        return error->status;
     remo_status status = net_launcher_publish("remo.address", address, length, error);
     ucp_worker_release_address(self->worker, address);
     return status;
@@ -212,12 +193,12 @@ static remo_status connect_peer(ucx_transport *self, const net_launcher *launche
     ucx_peer *peer = &self->peers[rank];
     if (net_launcher_look_up(launcher, rank, "remo.address", card, error)) return error->status;
     ucp_ep_params_t wanted = {.field_mask = UCP_EP_PARAM_FIELD_REMOTE_ADDRESS, .address = (void *)card->items};
-    if (checked(ucp_ep_create(self->worker, &wanted, &peer->endpoint), "reach a peer (see UCX_TLS)", error) ||
+    if (ucx_checked(ucp_ep_create(self->worker, &wanted, &peer->endpoint), "reach a peer (see UCX_TLS)", error) ||
         net_launcher_look_up(launcher, rank, "remo.window", card, error))
         return error->status;
     memcpy(&peer->released_address, card->items, sizeof peer->released_address);
-    return checked(ucp_ep_rkey_unpack(peer->endpoint, card->items + sizeof peer->released_address, &peer->key),
-                   "open a peer's credit window", error);
+    return ucx_checked(ucp_ep_rkey_unpack(peer->endpoint, card->items + sizeof peer->released_address, &peer->key),
+                       "open a peer's credit window", error);
 }
 
 remo_status net_ucx_connect(const net_launcher *launcher, net_transport **transport, base_error *error) {
@@ -225,6 +206,7 @@ remo_status net_ucx_connect(const net_launcher *launcher, net_transport **transp
     *transport = &self->base;
     self->base = (net_transport){.rank = launcher->rank,
                                  .ranks = launcher->ranks,
+                                 .windows = &net_ucx_windows,
                                  .send = ucx_send,
                                  .credit = ucx_credit,
                                  .progress = ucx_progress,
@@ -250,8 +232,9 @@ remo_status net_ucx_meet(net_transport *transport, base_error *error) {
     const ucp_request_param_t how = {.op_attr_mask = UCP_OP_ATTR_FIELD_FLAGS, .flags = UCP_AM_SEND_FLAG_EAGER};
     for (uint32_t step = 1; step < transport->ranks; step++) {
         ucp_ep_h endpoint = self->peers[(transport->rank + step) % transport->ranks].endpoint;
-        if (checked(await(self, ucp_am_send_nbx(endpoint, GREETING_MESSAGE, NULL, 0, greeting, sizeof greeting, &how)),
-                    "greet a peer", error))
+        if (ucx_checked(
+                await(self, ucp_am_send_nbx(endpoint, GREETING_MESSAGE, NULL, 0, greeting, sizeof greeting, &how)),
+                "greet a peer", error))
             return error->status;
     }
     while (self->greeted < transport->ranks - 1)

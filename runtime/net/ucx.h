@@ -1,4 +1,4 @@
-/* The transport over UCX: active messages for batches, remote atomic adds for credits. */
+/* The transport over UCX: active messages for batches, remote atomic adds for credits, pointers or gets for windows. */
 #ifndef NET_UCX_H
 #define NET_UCX_H
 

@@ -3,9 +3,9 @@ pkg_check_modules(JANSSON REQUIRED IMPORTED_TARGET jansson)
 file(GLOB programs CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/lib/*.remo rules.remo)
 add_custom_command(OUTPUT algorithms.c COMMAND remoc --emit-c ${programs} -o algorithms.c DEPENDS remoc ${programs} VERBATIM)
 
-add_library(remo_sim STATIC algorithms.c judge.c network.c oracle.c oracle_sums.c scenario.c trial.c)
+add_library(remo_sim STATIC algorithms.c judge.c network.c oracle.c oracle_sums.c oracle_tasks.c scenario.c trial.c windows.c)
 target_include_directories(remo_sim PUBLIC ${PROJECT_SOURCE_DIR}/tests)
-target_link_libraries(remo_sim PUBLIC remo_engine PRIVATE PkgConfig::JANSSON)
+target_link_libraries(remo_sim PUBLIC remo_engine PRIVATE remo_library_tasks PkgConfig::JANSSON)
 
 foreach(tool seeds scale)
     add_executable(sim-${tool} ${tool}.c)

@@ -3,13 +3,15 @@
 #include <inttypes.h>
 
 #include "base/hash.h"
+#include "sim/windows.h"
 
 enum { TICK_NANOSECONDS = 1000, STARVED_ODDS = 30, SPELL_TICKS = 2000, ENDLESS_SLEEP_NANOSECONDS = 100000000 };
 
 typedef struct {
     uint64_t due, serial;
     uint32_t to;
-    net_message *message; /* or else a credit, or with no bytes an alarm */
+    net_message *message; /* or else a get, a credit, or with no bytes an alarm */
+    sim_get *get;
     size_t counter;
     uint64_t bytes;
 } packet;
@@ -21,6 +23,7 @@ typedef struct {
     engine_rank *engine;
     uint64_t *released;
     net_queue arrived;
+    BASE_VECTOR(sim_get *) gets; /* to serve, or to finish, at its next progress */
     bool awake;
 } sim_rank;
 
@@ -28,6 +31,7 @@ struct sim_network {
     sim_conditions conditions;
     uint64_t random, tick, serial, digest;
     sim_rank *ranks;
+    sim_windows windows;
     net_pool wires; /* so that what is in flight counts against no rank */
     BASE_VECTOR(packet) heap;
     BASE_VECTOR(uint32_t) awake;
@@ -82,9 +86,45 @@ static void sim_credit(net_transport *transport, uint32_t peer, net_lane lane, u
                                .bytes = bytes});
 }
 
+static net_window *sim_map(net_transport *transport, size_t words) {
+    return sim_window_map(&((sim_rank *)transport)->network->windows, words);
+}
+
+static void sim_unmap(net_transport *transport, net_window *window) {
+    (void)transport;
+    sim_window_unmap(window);
+}
+
+/* A quarter of the seeds have pointers between all ranks, and a quarter between some. */
+static net_view *sim_open(net_transport *transport, uint32_t peer, const uint64_t *card) {
+    sim_network *network = ((sim_rank *)transport)->network;
+    uint64_t kind = base_mix(~network->conditions.seed) % 4;
+    bool direct = kind == 0 || (kind == 1 && base_random(&network->random) % 2);
+    return sim_view_open(&network->windows, transport->rank, peer, card, direct);
+}
+
+static void sim_shut(net_transport *transport, net_view *view) {
+    (void)transport;
+    sim_view_shut(view);
+}
+
+static void carry(sim_network *network, sim_get *get) {
+    schedule(network, (packet){.due = arrival(network), .to = sim_get_next_rank(get), .get = get});
+}
+
+static void sim_start_get(net_transport *transport, net_view *view, size_t offset, net_get *get) {
+    sim_network *network = ((sim_rank *)transport)->network;
+    carry(network, sim_get_start(view, offset, get, base_random(&network->random)));
+}
+
+static const net_window_calls window_calls = {sim_map, sim_unmap, sim_open, sim_shut, sim_start_get};
+
 static bool sim_progress(net_transport *transport) {
     sim_rank *rank = (sim_rank *)transport;
-    bool any = rank->arrived.first;
+    bool any = rank->arrived.first || rank->gets.count;
+    for (size_t i = 0; i < rank->gets.count; i++)
+        if (sim_get_visit(rank->gets.items[i])) carry(rank->network, rank->gets.items[i]);
+    rank->gets.count = 0;
     for (net_message *wire; (wire = net_queue_pop(&rank->arrived)); net_message_free(wire))
         net_arrive(rank->port, (char *)wire + offsetof(net_message, header), net_message_wire_bytes(wire));
     return any;
@@ -125,6 +165,7 @@ sim_network *sim_network_create(const sim_conditions *conditions, const engine_c
                                           .batch_bytes = conditions->batch_bytes,
                                           .window_bytes = conditions->window_bytes,
                                           .released = rank->released,
+                                          .windows = &window_calls,
                                           .send = sim_send,
                                           .credit = sim_credit,
                                           .progress = sim_progress,
@@ -143,9 +184,14 @@ void sim_network_destroy(sim_network *network) {
         engine_destroy(rank->engine);
         net_destroy(rank->port);
         free(rank->released);
+        for (size_t i = 0; i < rank->gets.count; i++) sim_get_finish(rank->gets.items[i]);
+        free(rank->gets.items);
     }
-    for (size_t i = 0; i < network->heap.count; i++)
+    for (size_t i = 0; i < network->heap.count; i++) {
         if (network->heap.items[i].message) net_message_free(network->heap.items[i].message);
+        if (network->heap.items[i].get) sim_get_finish(network->heap.items[i].get);
+    }
+    sim_windows_free(&network->windows);
     net_pool_free(&network->wires);
     free(network->heap.items);
     free(network->awake.items);
@@ -158,6 +204,7 @@ static void deliver_due(sim_network *network) {
         packet due = take_soonest(network);
         sim_rank *rank = &network->ranks[due.to];
         if (due.message) net_queue_push(&rank->arrived, due.message);
+        if (due.get) BASE_PUSH(rank->gets, due.get);
         rank->released[due.counter] += due.bytes;
         network->digest = base_mix(network->digest ^ due.serial ^ network->tick << 24);
         wake(network, due.to);

@@ -22,7 +22,7 @@ static int compare_for_output(const void *a, const void *b, void *context) {
     return left_is_number ? (left_number > right_number) - (left_number < right_number) : strcmp(left, right);
 }
 
-static remo_vertex scrambled(const char *id) {
+remo_vertex sim_oracle_scrambled(const char *id) {
     uint64_t number;
     bool plain = as_number(id, &number) && number < IO_NAMED;
     return graph_key_to_vertex(plain ? graph_key_of_number(number) : graph_key_of_name((base_text){id, strlen(id)}));
@@ -30,7 +30,8 @@ static remo_vertex scrambled(const char *id) {
 
 static int compare_scrambled(const void *a, const void *b, void *context) {
     const sim_oracle *oracle = context;
-    return scrambled(oracle->ids[*(const int *)a]) < scrambled(oracle->ids[*(const int *)b]) ? -1 : 1;
+    return sim_oracle_scrambled(oracle->ids[*(const int *)a]) < sim_oracle_scrambled(oracle->ids[*(const int *)b]) ? -1
+                                                                                                                   : 1;
 }
 
 sim_oracle *sim_oracle_create(const sim_scenario *scenario) {
@@ -212,7 +213,10 @@ void sim_oracle_advance(sim_oracle *oracle, size_t events) {
     arc_list arcs = {0};
     for (sim_algorithm algorithm = 0; algorithm < SIM_ALGORITHMS; algorithm++) {
         if (!(scenario->algorithms >> algorithm & 1)) continue;
-        if (algorithm >= SIM_COLOR) continue; /* TASKS-HERE: call sim_oracle_write_tasks first */
+        if (algorithm >= SIM_COLOR) {
+            sim_oracle_write_tasks(oracle, algorithm);
+            continue;
+        }
         if (algorithm >= SIM_DEGREE) {
             (algorithm == SIM_KNN || algorithm == SIM_WIDEST_FEW ? sim_oracle_write_ranking
                                                                  : sim_oracle_write_sum)(oracle, algorithm);

@@ -33,6 +33,7 @@ void sim_oracle_destroy(sim_oracle *oracle);
 void sim_oracle_advance(sim_oracle *oracle, size_t events);
 /* SIM_NO_VERTEX for an unknown id. */
 int sim_oracle_vertex(const sim_oracle *oracle, const char *id);
+remo_vertex sim_oracle_scrambled(const char *id);
 
 enum { SIM_NO_EDGE = -1 };
 

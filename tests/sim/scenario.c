@@ -33,7 +33,6 @@ sim_scenario sim_scenario_of_seed(uint64_t seed) {
     /* A job with a sum or tasks has no hubs, so most mixtures leave them out. */
     unsigned solved = 1U << SIM_DEGREE | 1U << SIM_PAGERANK | 1U << SIM_INFLOW | ~0U << SIM_SPREAD;
     if (scenario.algorithms & (scenario.algorithms - 1) && !one_in(random, 3)) scenario.algorithms &= ~solved;
-    scenario.algorithms &= (1U << SIM_COLOR) - 1; /* TASKS-HERE: remove this line */
     scenario.block_bytes = (size_t)PICK(random, 40, 200, 1500, 0);
     scenario.files = (size_t)PICK(random, 1, 1, 3);
     scenario.settle_every = (uint64_t)PICK(random, 0, 0, 0, 1, 7, 60);

@@ -9,9 +9,13 @@
 
 typedef BASE_VECTOR(char *) text_list;
 
+extern const remo_module lib_tasks;
+
 const remo_algorithm *sim_find_algorithm(const char *name) {
     for (uint32_t i = 0; i < remo_module_entry.count; i++)
         if (strcmp(remo_module_entry.algorithms[i]->name, name) == 0) return remo_module_entry.algorithms[i];
+    for (uint32_t i = 0; i < lib_tasks.count; i++)
+        if (strcmp(lib_tasks.algorithms[i]->name, name) == 0) return lib_tasks.algorithms[i];
     return NULL;
 }
 

@@ -1,0 +1,162 @@
+/* The first round of a cut: gives new vertices their entries and changed ones their blocks, on a larger board if need
+ * be. No rank reads a board between the end of one cut's tasks and the end of this round. */
+#include "engine/tasks/tasks.h"
+
+static size_t room_for(size_t words) { return words + words / 8 + 2; }
+
+/* At most; the net changes are not known yet. */
+static size_t block_words_needed(const tasks_solver *solver, graph_slot slot) {
+    const graph_store *graph = &solver->rank->graph;
+    size_t words = (size_t)graph->edges[GRAPH_OUT][slot].count + solver->vertices[slot].logged;
+    return words + (solver->rank->directed ? graph->edges[GRAPH_IN][slot].count : 0);
+}
+
+static void announce(tasks_solver *solver) {
+    engine_rank *rank = solver->rank;
+    const net_window *window = solver->board.window;
+    solver->peers[rank->number] = (tasks_peer){.words = window->words, .bits = solver->board.bits};
+    for (uint32_t peer = 0; peer < rank->net->ranks; peer++) {
+        if (peer == rank->number) continue;
+        uint64_t *record =
+            net_outbox_begin(&rank->work, peer, engine_solver_tag(solver->column, TASKS_BOARD), 1 + window->card_words);
+        record[0] = solver->board.bits;
+        memcpy(record + 1, window->card, window->card_words * sizeof *record);
+    }
+}
+
+void tasks_hear_board(tasks_solver *solver, uint32_t peer, const net_run *run) {
+    tasks_peer *theirs = &solver->peers[peer];
+    if (theirs->view) net_view_shut(solver->rank->net, theirs->view);
+    uint64_t *card = base_resize(theirs->card, run->length - 1, sizeof *card);
+    memcpy(card, run->words + 1, (run->length - 1) * sizeof *card);
+    *theirs = (tasks_peer){.bits = (uint32_t)run->words[0], .card = card};
+}
+
+static uint64_t *take_block(tasks_solver *solver, graph_slot slot, size_t words) {
+    tasks_board *board = &solver->board;
+    uint64_t *lists = tasks_own_entry(solver, slot) + solver->shape.lists_at;
+    if (words > solver->vertices[slot].room) {
+        lists[ENTRY_OFFSET] = board->top;
+        board->top += room_for(words);
+        solver->vertices[slot].room = (uint32_t)BASE_MIN(room_for(words), UINT32_MAX);
+    }
+    return board->window->words + lists[ENTRY_OFFSET];
+}
+
+static void move_vertex(tasks_solver *solver, const tasks_board *old, size_t place) {
+    const tasks_shape *shape = &solver->shape;
+    graph_slot slot = old->slots[place];
+    const uint64_t *entry = tasks_board_entry(old, shape, place), *lists = entry + shape->lists_at;
+    solver->vertices[slot].place = (uint32_t)tasks_board_add(&solver->board, shape, ~entry[0], slot);
+    uint64_t *moved = memcpy(tasks_own_entry(solver, slot), entry, shape->entry_words * sizeof *entry);
+    if (!shape->lists_at) return;
+    solver->vertices[slot].room = 0;
+    moved[shape->lists_at + ENTRY_OFFSET] = 0;
+    memcpy(take_block(solver, slot, lists[ENTRY_DEGREE]), old->window->words + lists[ENTRY_OFFSET],
+           lists[ENTRY_DEGREE] * sizeof *entry);
+}
+
+static void rebuild(tasks_solver *solver, size_t block_words) {
+    const tasks_shape *shape = &solver->shape;
+    tasks_board old = solver->board;
+    size_t vertices = solver->arrivals;
+    for (size_t place = 0; place < old.places; place++) {
+        if (old.slots[place] == GRAPH_NO_SLOT) continue;
+        vertices++;
+        if (shape->lists_at) block_words += room_for(solver->vertices[old.slots[place]].degree);
+    }
+    if (!tasks_board_map(&solver->board, shape, solver->rank->net, vertices, block_words)) {
+        solver->prepared = solver->touched.count; /* the next step ends the job */
+        return;
+    }
+    solver->board.retired = old.window;
+    for (size_t place = 0; place < old.places; place++)
+        if (old.slots[place] != GRAPH_NO_SLOT) move_vertex(solver, &old, place);
+    free(old.slots);
+    free(solver->pending);
+    free(solver->pending_words);
+    solver->pending = base_alloc(solver->board.places / 64 + 1, sizeof(uint64_t));
+    solver->pending_words = base_alloc(solver->board.places / 4096 + 1, sizeof(uint64_t));
+    announce(solver);
+}
+
+void tasks_prepare_begin(tasks_solver *solver) {
+    solver->prepared = 0;
+    if (!solver->touched.count) return;
+    size_t all_words = 0, outgrowing_words = 0;
+    for (size_t i = 0; solver->shape.lists_at && i < solver->touched.count; i++) {
+        graph_slot slot = solver->touched.items[i];
+        size_t words = block_words_needed(solver, slot);
+        all_words += room_for(words);
+        if (words > solver->vertices[slot].room) outgrowing_words += room_for(words);
+    }
+    if (!tasks_board_has_room(&solver->board, solver->arrivals, outgrowing_words)) rebuild(solver, all_words);
+}
+
+static uint64_t *copy_list(uint64_t *to, const remo_vertex *from, size_t count) {
+    if (count) memcpy(to, from, count * sizeof *to);
+    return to + count;
+}
+
+/* Copies the stretches between changes, which spares a hub a comparison for each of its neighbours. */
+static void apply_changes(tasks_solver *solver, remo_vertex_set old) {
+    const tasks_list *added = &solver->added, *removed = &solver->removed;
+    BASE_RESERVE(solver->neighbours, old.count + added->count + 1);
+    remo_vertex *end = solver->neighbours.items;
+    for (size_t a = 0, r = 0; a < added->count || r < removed->count;) {
+        bool adds = r == removed->count || (a < added->count && added->items[a] < removed->items[r]);
+        remo_vertex changed = adds ? added->items[a++] : removed->items[r++];
+        size_t kept = remo_set_before(old, changed).count;
+        end = copy_list(end, old.members, kept);
+        if (adds) *end++ = changed;
+        old.members += kept + !adds;
+        old.count -= kept + !adds;
+    }
+    solver->neighbours.count = (size_t)(copy_list(end, old.members, old.count) - solver->neighbours.items);
+}
+
+static void write_block(tasks_solver *solver, graph_slot slot) {
+    uint64_t *lists = tasks_own_entry(solver, slot) + solver->shape.lists_at;
+    const tasks_list *neighbours = &solver->neighbours, *added = &solver->added, *removed = &solver->removed;
+    if (solver->vertices[slot].flags & VERTEX_NEW) {
+        tasks_list_neighbours(solver, slot);
+        added = neighbours;
+        solver->removed.count = 0;
+    } else {
+        tasks_list_changes(solver, slot);
+        if (!added->count && !removed->count) return;
+        apply_changes(solver, tasks_block_edges(lists, solver->board.window->words + lists[ENTRY_OFFSET]).neighbours);
+    }
+    lists[ENTRY_DEGREE] = neighbours->count;
+    lists[ENTRY_CHANGES] = (uint64_t)added->count << 32 | removed->count;
+    uint64_t *end = copy_list(take_block(solver, slot, tasks_block_words(lists)), neighbours->items, neighbours->count);
+    if (added->count < neighbours->count) end = copy_list(end, added->items, added->count);
+    copy_list(end, removed->items, removed->count);
+}
+
+bool tasks_prepare_some(tasks_solver *solver) {
+    size_t first = solver->prepared, end = BASE_MIN(solver->touched.count, first + ENGINE_CHUNK);
+    for (size_t i = first; i < end; i++) {
+        graph_slot slot = solver->touched.items[i];
+        tasks_vertex *vertex = &solver->vertices[slot];
+        if (vertex->flags & VERTEX_NEW)
+            vertex->place = (uint32_t)tasks_board_add(&solver->board, &solver->shape,
+                                                      graph_key_to_vertex(solver->rank->graph.keys[slot]), slot);
+        if (solver->shape.lists_at) write_block(solver, slot);
+        tasks_pend(solver, vertex->place);
+    }
+    solver->prepared = end;
+    return end > first;
+}
+
+void tasks_forget_cut(tasks_solver *solver) {
+    const tasks_shape *shape = &solver->shape;
+    for (size_t i = 0; shape->lists_at && i < solver->touched.count; i++)
+        tasks_own_entry(solver, solver->touched.items[i])[shape->lists_at + ENTRY_CHANGES] = 0;
+    for (size_t i = 0; i < solver->gone.count; i++) {
+        graph_slot slot = solver->gone.items[i];
+        memset(tasks_own_entry(solver, slot) + 1, 0, (shape->entry_words - 1) * sizeof(uint64_t));
+        solver->board.slots[solver->vertices[slot].place] = GRAPH_NO_SLOT;
+    }
+    solver->touched.count = solver->gone.count = solver->log.count = solver->log_limit = solver->arrivals = 0;
+}

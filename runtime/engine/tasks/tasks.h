@@ -1,0 +1,139 @@
+/* The solver of one task algorithm on one rank, shared by the files of this folder. A cut takes two rounds:
+ *
+ *   1  prepare.c   brings the board up to date with the changes that changes.c has logged; nobody reads it meanwhile
+ *   2  solver.c    sweeps the pending vertices in scrambled order, and flight.c takes each one's task to its commit;
+ *                  calls.c serves the task, with fetch.c for the boards that no pointer reaches */
+#ifndef ENGINE_TASKS_TASKS_H
+#define ENGINE_TASKS_TASKS_H
+
+#include "engine/solver.h"
+#include "engine/tasks/board.h"
+#include "engine/tasks/sort.h"
+
+enum {
+    TASKS_SPAWNS,  /* [ vertex ][ amount ] */
+    TASKS_BOARD,   /* [ bits ][ card ], a whole run */
+    TASKS_WARNING, /* [ message's text ][ the warning in full ], a whole run, to rank 0 */
+};
+
+enum {
+    TASKS_PER_STEP = 64,
+    TASKS_MOST_FLIGHTS = 256,
+    TASKS_MOST_GETS = 256,
+    TASKS_CACHE_BITS = 16,
+    TASKS_CACHE_BYTES = 64 << 20,  /* of other ranks' edges, kept until the cut ends */
+    TASKS_FLIGHT_BYTES = 32 << 20, /* fetched beyond that, before no further task starts */
+};
+
+enum {
+    VERTEX_NEW = 1,
+    VERTEX_GONE = 2,
+    VERTEX_TOUCHED = 4, /* its first task of this cut has yet to commit */
+    VERTEX_SPAWNED = 8,
+    VERTEX_FLYING = 16
+};
+
+typedef struct {
+    int64_t amount;
+    uint32_t flags;
+    uint32_t place;
+    uint32_t degree;              /* as its last task saw it */
+    uint32_t room;                /* of its block */
+    uint32_t last_change, logged; /* an index in the log plus 1, and the length of that chain */
+} tasks_vertex;
+
+typedef struct {
+    remo_vertex neighbour;
+    uint32_t earlier;
+    bool added;
+} tasks_change;
+
+/* Another rank's board, or this one's. */
+typedef struct {
+    const uint64_t *words; /* NULL if it takes gets, or the view has yet to be opened */
+    uint32_t bits;         /* 0 while it has none */
+    net_view *view;
+    uint64_t *card;
+} tasks_peer;
+
+typedef struct tasks_fetch tasks_fetch;
+typedef struct tasks_flight tasks_flight;
+typedef BASE_VECTOR(tasks_fetch *) tasks_fetches;
+typedef BASE_VECTOR(char *) tasks_messages;
+
+typedef struct {
+    engine_rank *rank;
+    engine_column *column;
+    const remo_task_rules *rules;
+    tasks_shape shape;
+    enum { TASKS_RESTING, TASKS_PREPARING, TASKS_RUNNING } round;
+    uint64_t cut;
+
+    tasks_vertex *vertices; /* for each slot */
+    size_t capacity;
+    engine_slots touched, gone;
+    size_t arrivals, prepared; /* the new ones among the touched, and how many of all are on the board */
+    BASE_VECTOR(tasks_change) log;
+    size_t log_limit;
+    tasks_list neighbours, added, removed; /* of the vertex at hand */
+    tasks_sorter sorter;
+
+    tasks_board board;
+    tasks_peer *peers;
+
+    uint64_t *pending, *pending_words; /* a bit for each place, and one for each word of those that is not 0 */
+    size_t pending_count, sweep;
+
+    BASE_VECTOR(tasks_flight *) flights, spare_flights;
+    size_t flight_limit;
+    BASE_VECTOR(char *) scratch; /* the last block is being used */
+    size_t scratch_used, scratch_bytes;
+
+    tasks_fetches unsent, sent;
+    size_t next_unsent;
+    tasks_fetch **cache;
+    BASE_VECTOR(uint32_t) cached; /* the places in use */
+    size_t fetched_bytes, cached_bytes;
+
+    tasks_messages warned, heard; /* messages that this rank has sent, and that rank 0 has */
+} tasks_solver;
+
+BASE_INLINE uint32_t tasks_owner(const tasks_solver *solver, remo_vertex vertex) {
+    return graph_owner(&solver->rank->placement, graph_key_of_vertex(vertex));
+}
+
+BASE_INLINE uint64_t *tasks_own_entry(const tasks_solver *solver, graph_slot slot) {
+    return tasks_board_entry(&solver->board, &solver->shape, solver->vertices[slot].place);
+}
+
+BASE_INLINE void tasks_pend(tasks_solver *solver, size_t place) {
+    uint64_t bit = UINT64_C(1) << place % 64;
+    solver->pending_count += !(solver->pending[place / 64] & bit);
+    solver->pending[place / 64] |= bit;
+    solver->pending_words[place / 4096] |= UINT64_C(1) << place / 64 % 64;
+}
+
+/* changes.c */
+void tasks_note_added(void *self, graph_slot slot);
+void tasks_note_gone(void *self, graph_slot slot);
+void tasks_note_edge(void *self, const engine_edge_change *change);
+/* Into solver->neighbours, from the store. */
+void tasks_list_neighbours(tasks_solver *solver, graph_slot slot);
+/* Into solver->added and solver->removed, for a vertex that is not new. */
+void tasks_list_changes(tasks_solver *solver, graph_slot slot);
+
+/* prepare.c */
+void tasks_prepare_begin(tasks_solver *solver);
+bool tasks_prepare_some(tasks_solver *solver);
+void tasks_hear_board(tasks_solver *solver, uint32_t peer, const net_run *run);
+/* Once no task is left on any rank. */
+void tasks_forget_cut(tasks_solver *solver);
+
+/* solver.c: for a vertex of this rank. */
+void tasks_spawn_here(tasks_solver *solver, remo_vertex vertex, int64_t amount);
+
+/* complaints.c */
+void tasks_complain(tasks_solver *solver, graph_slot slot, const char *message, bool fatal);
+void tasks_hear_warning(tasks_solver *solver, const net_run *run);
+
+#endif

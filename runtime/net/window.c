@@ -1,0 +1,49 @@
+#include "net/window.h"
+
+/* A rank alone has no readers, and needs no transport for its windows. */
+net_window *net_window_map(net_port *net, size_t words) {
+    if (net->ranks > 1) return net->transport->windows->map(net->transport, words);
+    net_window *window = base_alloc(1, sizeof *window);
+    *window = (net_window){.words = base_region_grow(NULL, 0, words * sizeof(uint64_t)), .count = words};
+    return window;
+}
+
+void net_window_unmap(net_port *net, net_window *window) {
+    if (net->ranks > 1) {
+        net->transport->windows->unmap(net->transport, window);
+        return;
+    }
+    base_region_free(window->words, window->count * sizeof(uint64_t));
+    free(window);
+}
+
+void net_window_abandon(net_port *net, net_window *window) {
+    if (net->ranks == 1) net_window_unmap(net, window);
+}
+
+net_view *net_view_open(net_port *net, uint32_t peer, const uint64_t *card) {
+    return net->transport->windows->open(net->transport, peer, card);
+}
+
+void net_view_shut(net_port *net, net_view *view) { net->transport->windows->shut(net->transport, view); }
+
+net_get *net_view_get(net_port *net, net_view *view, size_t offset, size_t count) {
+    net_get *get = base_resize(NULL, 1, sizeof *get + count * sizeof *get->words);
+    *get = (net_get){.count = count};
+    net->transport->windows->get(net->transport, view, offset, get);
+    return get;
+}
+
+void net_get_free(net_get *get) {
+    if (get && !get->done)
+        get->abandoned = true;
+    else
+        free(get);
+}
+
+void net_get_finish(net_get *get) {
+    if (get->abandoned)
+        free(get);
+    else
+        get->done = true;
+}
