@@ -36,9 +36,10 @@ static void destroy(void *solving) {
 
 static void grow(void *solving, size_t capacity) {
     engine_linear *self = solving;
-    size_t before = self->capacity * sizeof(engine_fixed), after = capacity * sizeof(engine_fixed);
-    self->totals = base_region_grow(self->totals, before, after);
-    if (self->reads_strength) self->strengths = base_region_grow(self->strengths, before, after);
+    self->totals =
+        base_region_grow(self->totals, self->capacity * sizeof(engine_fixed), capacity * sizeof(engine_fixed));
+    if (self->reads_strength)
+        self->strengths = base_region_grow(self->strengths, self->capacity * sizeof(double), capacity * sizeof(double));
     self->vertices =
         base_region_grow(self->vertices, self->capacity * sizeof(linear_vertex), capacity * sizeof(linear_vertex));
     self->capacity = capacity;
@@ -81,9 +82,8 @@ size_t engine_linear_degree(const engine_linear *self, graph_slot slot) {
     return degree;
 }
 
-static linear_arguments arguments_now(const engine_linear *self, graph_slot slot, double state) {
-    return (linear_arguments){state, (double)engine_linear_degree(self, slot),
-                              self->reads_strength ? engine_fixed_value(self->strengths[slot]) : 0};
+BASE_INLINE double within(double offer, double limit) {
+    return offer > limit ? limit : offer < -limit ? -limit : offer;
 }
 
 /* What the vertex offers, from those arguments, over edges of those weights. */
@@ -103,7 +103,7 @@ static void make_offers(const engine_linear *self, graph_slot slot, linear_argum
         states[i] = &state, selves[i] = sender, degrees[i] = from.degree, strengths[i] = from.strength;
     program->algorithm->propagate(&(remo_batch){count, 1, program->params, states, selves, weights, degrees, strengths},
                                   made);
-    for (size_t i = 0; i < count; i++) offers[i] = remo_word_to_f64(made[i]);
+    for (size_t i = 0; i < count; i++) offers[i] = within(remo_word_to_f64(made[i]), from.limit);
 }
 
 static void send_term(engine_linear *self, graph_key to, engine_fixed term) {
@@ -131,7 +131,7 @@ static void edge_changed(void *solving, const engine_edge_change *change) {
         make_offers(self, change->slot, *sent, &change->weight, 1, &offer);
         send_term(self, change->neighbour, sign * checked(self, offer));
     }
-    if (self->reads_strength) add_checked(self, &self->strengths[change->slot], sign * checked(self, change->weight));
+    if (self->reads_strength) self->strengths[change->slot] = NAN;
     self->edges += (uint64_t)sign;
     engine_linear_touch(self, change->slot);
 }
@@ -188,6 +188,19 @@ static void start_stretches(stretch *edges) {
     edges->group = 0;
 }
 
+/* The strength is added up afresh: in fixed point, like the totals, small weights would be lost. */
+static linear_arguments arguments_now(engine_linear *self, graph_slot slot, double state) {
+    if (self->reads_strength && isnan(self->strengths[slot])) {
+        long double strength = 0;
+        stretch edges;
+        for (start_stretches(&edges); next_stretch(self, slot, &edges);)
+            for (size_t i = 0; i < edges.count; i++) strength += edges.weights[i];
+        self->strengths[slot] = (double)strength;
+    }
+    return (linear_arguments){state, self->reads_strength ? self->strengths[slot] : 0,
+                              (uint32_t)engine_linear_degree(self, slot), INFINITY};
+}
+
 /* For a rule that reads no weight: the offers before, now, and from a state of 1. */
 enum { BEFORE, AFTER, UNIT, CASES };
 BASE_INLINE void make_three_offers(const engine_linear *self, graph_slot slot, linear_arguments now,
@@ -205,7 +218,7 @@ BASE_INLINE void make_three_offers(const engine_linear *self, graph_slot slot, l
                         .degrees = (double[]){sent->degree, now.degree, now.degree}};
     program->algorithm->propagate(&batch, made);
     for (size_t i = 0; i < CASES; i++) offers[i] = remo_word_to_f64(made[i]);
-    if (sent->state == 0) offers[BEFORE] = 0;
+    offers[BEFORE] = sent->state == 0 ? 0 : within(offers[BEFORE], sent->limit);
 }
 
 /* Returns the gain. */
@@ -221,7 +234,8 @@ static double measure_residual(const engine_linear *self, graph_slot slot, linea
     stretch edges;
     for (start_stretches(&edges); next_stretch(self, slot, &edges);) {
         weigh(self, slot, now, &edges);
-        make_offers(self, slot, (linear_arguments){1, now.degree, now.strength}, edges.weights, edges.count, units);
+        make_offers(self, slot, (linear_arguments){1, now.strength, now.degree, INFINITY}, edges.weights, edges.count,
+                    units);
         for (size_t i = 0; i < edges.count; i++) {
             figures[LINEAR_RESIDUAL] += fabs(edges.after[i] - edges.before[i]);
             figures[LINEAR_SURPLUS] += edges.after[i] - edges.before[i];
@@ -268,21 +282,25 @@ size_t engine_linear_push(engine_linear *self, graph_slot slot, double state) {
     stretch edges;
     start_stretches(&edges);
     engine_fixed term = 0;
+    double largest = 0;
     if (!weighted && now.degree > 0) {
         double offers[CASES];
         make_three_offers(self, slot, now, offers);
+        largest = fabs(offers[AFTER]);
         term = checked(self, offers[AFTER]) - checked(self, offers[BEFORE]);
     }
     uint64_t tag = net_outbox_fresh_tag(&self->rank->work, engine_solver_tag(self->column, SAME_TERM));
     while ((weighted || term) && next_stretch(self, slot, &edges)) {
         if (weighted) weigh(self, slot, now, &edges);
-        if (!weighted && now.degree >= (double)FEW_EDGES * self->rank->net->ranks)
+        for (size_t i = 0; weighted && i < edges.count; i++) largest = BASE_MAX(largest, fabs(edges.after[i]));
+        if (!weighted && now.degree >= FEW_EDGES * self->rank->net->ranks)
             send_to_all(self, tag, &edges, term);
         else
             for (size_t i = 0; i < edges.count; i++)
                 send_term(self, edges.neighbours[i],
                           weighted ? checked(self, edges.after[i]) - checked(self, edges.before[i]) : term);
     }
+    now.limit = largest > 0 ? (float)BASE_MIN(largest * 1.001 + FLT_MIN, ENGINE_FIXED_LIMIT) : 0;
     self->vertices[slot].sent = now;
     engine_linear_touch(self, slot);
     return (size_t)now.degree + 1;

@@ -12,7 +12,11 @@
 #include "engine/solvers.h"
 
 typedef struct {
-    double state, degree, strength;
+    double state, strength;
+    uint32_t degree;
+    /* No offer is larger. An edge that comes later gets an offer from a degree and strength that leave it out, which
+     * may be as wrong as a division by 0, so it is cut down to the largest that was really made. */
+    float limit;
 } linear_arguments;
 
 /* As of the last time that the vertex was accounted. Each is also kept as an exact sum over the rank. */
@@ -41,7 +45,7 @@ typedef struct {
 
     size_t capacity;
     engine_fixed *totals; /* of offers received; the lowest bit says that the slot is in `touched` */
-    engine_fixed *strengths;
+    double *strengths;    /* NaN once an edge has changed */
     linear_vertex *vertices;
     engine_slots touched;
     engine_fixed sums[LINEAR_FIGURES], starts;

@@ -103,7 +103,9 @@ def test_every_snapshot_of_a_mixed_stream_is_exact(tmp_path, ranks, transport, d
         env=env | {"REMO_BLOCK_BYTES": "9000"},
     )
     check(rows, graph_after(events, directed), sources)
-    assert sorted(path.name for path in (tmp_path / "cuts").iterdir()) == ["000000004000.tsv", "000000008000.tsv"]
+    assert sorted(path.name for path in (tmp_path / "cuts").iterdir()) == [
+        f"00000000{count}.{ending}" for count in (4000, 8000) for ending in ("json", "tsv")
+    ]
     for count in (4000, 8000):
         check(table((tmp_path / "cuts" / f"{count:012}.tsv").read_text()), graph_after(events[:count], directed), sources)
 

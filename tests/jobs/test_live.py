@@ -78,7 +78,7 @@ def test_snapshots_by_the_clock_and_an_interruption_that_writes_no_result(tmp_pa
         job.send_signal(signal.SIGTERM)
         assert job.wait(60) == 1
         assert job.stderr.read().count("interrupted") == 1
-    assert sorted(path.name for path in tmp_path.rglob("*")) == ["000000000001.tsv", "000000000002.tsv", "cuts"]
+    assert sorted(path.name for path in tmp_path.rglob("*") if path.suffix != ".json") == ["000000000001.tsv", "000000000002.tsv", "cuts"]
 
 
 def test_changes_are_the_rows_that_changed_or_went():
