@@ -11,13 +11,15 @@
 static void show_preparing(const perf_stream *stream) {
     char *label = label_stream(&stream->recipe);
     fprintf(stderr, "preparing %s%s%s\n", label, stream->recipe.weighted ? ", weighted" : "",
-            stream->recipe.most_timed ? ", for latency" : "");
+            stream->recipe.most_timed ? ", cut short" : "");
     free(label);
 }
 
 static void show_measured(const perf_case *measured, size_t done, size_t total) {
     bool timed_singly = measured->samples[PERF_LATENCY_P99].count;
-    perf_metric metric = timed_singly ? PERF_LATENCY_P99 : PERF_EVENTS_PER_SECOND;
+    perf_metric metric = timed_singly      ? PERF_LATENCY_P99
+                         : measured->batch ? PERF_BATCH_SECONDS
+                                           : PERF_EVENTS_PER_SECOND;
     const perf_samples *samples = &measured->samples[metric];
     char *label = label_case(measured),
          *figure = label_number(samples->count ? samples->items[samples->count - 1] : NAN);

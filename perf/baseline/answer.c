@@ -9,6 +9,7 @@
 /* The file is one header and then the rows, in the order of their keys. */
 typedef struct {
     baseline_kind kind;
+    double tolerance;
     size_t row_count, vertex_numbers, source_count;
     uint64_t source_keys[BASELINE_MOST_SOURCES];
 } header;
@@ -23,6 +24,7 @@ typedef struct {
     row *rows;
     bool *listed;       /* by row */
     const row **labels; /* by component: the member that the result names it by */
+    double rank_error;  /* summed over the rows so far */
 } checker;
 
 static int by_key(const void *a, const void *b) {
@@ -55,7 +57,7 @@ remo_status baseline_answer_save(const char *path, const baseline_algorithm *alg
         totals->sum += values[vertex].number;
     }
     qsort(rows, totals->vertices, sizeof *rows, by_key);
-    header head = {algorithm->kind, totals->vertices, edges->vertices, source_count, {0}};
+    header head = {algorithm->kind, algorithm->tolerance, totals->vertices, edges->vertices, source_count, {0}};
     for (size_t i = 0; i < source_count; i++) head.source_keys[i] = log->keys.items[sources[i]];
     remo_status status = write_answer(path, &head, rows, error);
     free(rows);
@@ -82,10 +84,14 @@ static const row *row_of(const checker *check, const char *id) {
     return bsearch(&wanted, check->rows, check->head.row_count, sizeof wanted, by_key);
 }
 
-static bool number_agrees(const char *field, double expected) {
+static double number_in(const char *field) {
     char *end;
     double found = strtod(field, &end);
-    if (end == field || *end) return false;
+    return end == field || *end ? NAN : found;
+}
+
+static bool number_agrees(const char *field, double expected) {
+    double found = number_in(field);
     return isinf(expected) ? found == expected : fabs(found - expected) <= 1e-9 * fabs(expected);
 }
 
@@ -126,6 +132,7 @@ static remo_status check_line(checker *check, char *id, base_error *error) {
         return base_fail(error, REMO_FAILED, "vertex %s is in the wrong component, %s", id, field);
     if (check->head.kind == BASELINE_SOURCE_SET && !sources_agree(&check->head, field, value.sources))
         return base_fail(error, REMO_FAILED, "vertex %s has the wrong sources, '%s'", id, field);
+    if (check->head.kind == BASELINE_RANK) check->rank_error += fabs(number_in(field) - value.number);
     return REMO_OK;
 }
 
@@ -139,6 +146,9 @@ static remo_status check_result(checker *check, const char *path, base_error *er
         for (; !status && getline(&line, &capacity, file) > 0; rows++) status = check_line(check, line, error);
     if (!status && rows != check->head.row_count)
         status = base_fail(error, REMO_FAILED, "the result has %zu of %zu vertices", rows, check->head.row_count);
+    if (!status && !(check->rank_error <= check->head.tolerance))
+        status = base_fail(error, REMO_FAILED, "the ranks are off by %.3g in all, but may be by %g", check->rank_error,
+                           check->head.tolerance);
     free(line);
     fclose(file);
     return status;

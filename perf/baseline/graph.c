@@ -116,20 +116,25 @@ static void csr_place(baseline_csr *csr, uint32_t from, uint32_t to, const doubl
     if (csr->weights && weights) csr->weights[at] = weights[edge];
 }
 
+static bool has_way_back(const baseline_csr *csr, baseline_pair ends) { return csr->both_ways && ends.src != ends.dst; }
+
 baseline_csr baseline_csr_build(const baseline_edges *edges, bool both_ways, bool with_weights) {
-    size_t halves = both_ways ? 2 * edges->count : edges->count;
     baseline_csr csr = {.vertices = edges->vertices,
-                        .starts = scattered_alloc(edges->vertices + 2, sizeof *csr.starts),
-                        .neighbours = scattered_alloc(halves, sizeof *csr.neighbours)};
-    if (with_weights && edges->weights) csr.weights = scattered_alloc(halves, sizeof *csr.weights);
+                        .present = edges->present,
+                        .both_ways = both_ways,
+                        .starts = scattered_alloc(edges->vertices + 2, sizeof *csr.starts)};
     for (size_t i = 0; i < edges->count; i++) {
         csr.starts[edges->ends[i].src + 2]++;
-        if (both_ways) csr.starts[edges->ends[i].dst + 2]++;
+        if (has_way_back(&csr, edges->ends[i])) csr.starts[edges->ends[i].dst + 2]++;
     }
     sum_counts(csr.starts, csr.vertices);
+    size_t halves = csr.starts[csr.vertices + 1];
+    csr.neighbours = scattered_alloc(halves, sizeof *csr.neighbours);
+    if (with_weights && edges->weights) csr.weights = scattered_alloc(halves, sizeof *csr.weights);
     for (size_t i = 0; i < edges->count; i++) {
         csr_place(&csr, edges->ends[i].src, edges->ends[i].dst, edges->weights, i);
-        if (both_ways) csr_place(&csr, edges->ends[i].dst, edges->ends[i].src, edges->weights, i);
+        if (has_way_back(&csr, edges->ends[i]))
+            csr_place(&csr, edges->ends[i].dst, edges->ends[i].src, edges->weights, i);
     }
     return csr;
 }

@@ -19,9 +19,11 @@ void baseline_edges_free(baseline_edges *edges);
 /* The present vertices of highest degree, highest first. Returns how many there were, at most `most`. */
 size_t baseline_hubs(const baseline_edges *edges, uint32_t *hubs, size_t most);
 
-/* The edges out of v are those from starts[v] up to starts[v + 1]. */
+/* The edges out of v are those from starts[v] up to starts[v + 1]. A self-loop is there once. */
 typedef struct {
     size_t vertices;
+    const bool *present; /* borrowed from the edges */
+    bool both_ways;
     size_t *starts;
     uint32_t *neighbours;
     double *weights; /* NULL if all are 1 or none were asked for */

@@ -2,6 +2,8 @@
 
 #include <math.h>
 
+#include "perf/baseline/pagerank.h"
+
 typedef struct {
     double cost;
     uint32_t vertex;
@@ -54,24 +56,21 @@ static void dijkstra(const baseline_csr *csr, candidate start, bool bottleneck, 
     free(done);
 }
 
-static void shortest(const baseline_csr *csr, const uint32_t *sources, size_t source_count, baseline_value *values) {
-    (void)source_count;
+static void shortest(const baseline_csr *csr, baseline_question asked, baseline_value *values) {
     fill(values, csr->vertices, (baseline_value){.number = INFINITY});
-    dijkstra(csr, (candidate){0, sources[0]}, false, values);
+    dijkstra(csr, (candidate){0, asked.sources[0]}, false, values);
 }
 
-static void widest(const baseline_csr *csr, const uint32_t *sources, size_t source_count, baseline_value *values) {
-    (void)source_count;
+static void widest(const baseline_csr *csr, baseline_question asked, baseline_value *values) {
     fill(values, csr->vertices, (baseline_value){.number = 0});
-    dijkstra(csr, (candidate){-INFINITY, sources[0]}, true, values);
+    dijkstra(csr, (candidate){-INFINITY, asked.sources[0]}, true, values);
     for (size_t vertex = 0; vertex < csr->vertices; vertex++) values[vertex].number = fabs(values[vertex].number);
 }
 
-static void levels(const baseline_csr *csr, const uint32_t *sources, size_t source_count, baseline_value *values) {
-    (void)source_count;
+static void levels(const baseline_csr *csr, baseline_question asked, baseline_value *values) {
     fill(values, csr->vertices, (baseline_value){.number = INFINITY});
     uint32_t *queue = base_alloc(csr->vertices, sizeof *queue);
-    values[queue[0] = sources[0]].number = 0;
+    values[queue[0] = asked.sources[0]].number = 0;
     for (size_t head = 0, tail = 1; head < tail; head++)
         for (size_t at = csr->starts[queue[head]]; at < csr->starts[queue[head] + 1]; at++)
             if (isinf(values[csr->neighbours[at]].number)) {
@@ -81,8 +80,8 @@ static void levels(const baseline_csr *csr, const uint32_t *sources, size_t sour
     free(queue);
 }
 
-static void components(const baseline_csr *csr, const uint32_t *sources, size_t source_count, baseline_value *values) {
-    (void)sources, (void)source_count;
+static void components(const baseline_csr *csr, baseline_question asked, baseline_value *values) {
+    (void)asked;
     fill(values, csr->vertices, (baseline_value){.component = BASELINE_NO_VERTEX});
     uint32_t *queue = base_alloc(csr->vertices, sizeof *queue);
     for (uint32_t root = 0; root < csr->vertices; root++) {
@@ -99,13 +98,13 @@ static void components(const baseline_csr *csr, const uint32_t *sources, size_t 
 }
 
 /* One search for all sources. A vertex waits in the ring at most once at a time, so the ring cannot overflow. */
-static void reach(const baseline_csr *csr, const uint32_t *sources, size_t source_count, baseline_value *values) {
+static void reach(const baseline_csr *csr, baseline_question asked, baseline_value *values) {
     uint32_t *ring = base_alloc(csr->vertices, sizeof *ring);
     bool *waiting = base_alloc(csr->vertices, sizeof *waiting);
     size_t tail = 0;
-    for (size_t i = 0; i < source_count; i++) {
-        values[sources[i]].sources |= UINT64_C(1) << i;
-        if (!waiting[sources[i]]) waiting[ring[tail++] = sources[i]] = true;
+    for (size_t i = 0; i < asked.source_count; i++) {
+        values[asked.sources[i]].sources |= UINT64_C(1) << i;
+        if (!waiting[asked.sources[i]]) waiting[ring[tail++] = asked.sources[i]] = true;
     }
     for (size_t head = 0; head < tail; head++) {
         uint32_t vertex = ring[head % csr->vertices];
@@ -122,12 +121,13 @@ static void reach(const baseline_csr *csr, const uint32_t *sources, size_t sourc
 }
 
 static const baseline_algorithm ALGORITHMS[] = {
-    {"none", BASELINE_NO_VALUE, NULL, NULL, false, NULL},
-    {"bfs", BASELINE_NUMBER, "source", "level_sum", false, levels},
-    {"sssp", BASELINE_NUMBER, "source", "dist_sum", true, shortest},
-    {"widest", BASELINE_NUMBER, "source", NULL, true, widest},
-    {"cc", BASELINE_COMPONENT, NULL, NULL, false, components},
-    {"reach", BASELINE_SOURCE_SET, "sources", NULL, false, reach},
+    {"none", BASELINE_NO_VALUE, NULL, NULL, false, NULL, 0},
+    {"bfs", BASELINE_NUMBER, "source", "level_sum", false, levels, 0},
+    {"sssp", BASELINE_NUMBER, "source", "dist_sum", true, shortest, 0},
+    {"widest", BASELINE_NUMBER, "source", NULL, true, widest, 0},
+    {"cc", BASELINE_COMPONENT, NULL, NULL, false, components, 0},
+    {"reach", BASELINE_SOURCE_SET, "sources", NULL, false, reach, 0},
+    {"pagerank", BASELINE_RANK, NULL, NULL, false, baseline_pagerank, 1e-4},
 };
 
 const baseline_algorithm *baseline_algorithm_named(const char *name) {
@@ -136,12 +136,23 @@ const baseline_algorithm *baseline_algorithm_named(const char *name) {
     return NULL;
 }
 
+baseline_csr baseline_rows_for(const baseline_algorithm *algorithm, const baseline_edges *edges) {
+    bool both_ways = !edges->directed || algorithm->kind == BASELINE_COMPONENT;
+    return baseline_csr_build(edges, both_ways, algorithm->weighted);
+}
+
+baseline_value *baseline_solve_rows(const baseline_algorithm *algorithm, const baseline_csr *csr,
+                                    baseline_question asked) {
+    baseline_value *values = base_alloc(csr->vertices, sizeof *values);
+    if (algorithm->kernel) algorithm->kernel(csr, asked, values);
+    return values;
+}
+
 baseline_value *baseline_solve(const baseline_algorithm *algorithm, const baseline_edges *edges,
                                const uint32_t *sources, size_t source_count) {
-    bool both_ways = !edges->directed || algorithm->kind == BASELINE_COMPONENT;
-    baseline_csr csr = baseline_csr_build(edges, both_ways, algorithm->weighted);
-    baseline_value *values = base_alloc(csr.vertices, sizeof *values);
-    if (algorithm->kernel) algorithm->kernel(&csr, sources, source_count, values);
+    baseline_csr csr = baseline_rows_for(algorithm, edges);
+    baseline_question asked = {sources, source_count, algorithm->tolerance * 1e-6};
+    baseline_value *values = baseline_solve_rows(algorithm, &csr, asked);
     baseline_csr_free(&csr);
     return values;
 }

@@ -17,16 +17,17 @@ static const char HELP[] =
     "Shapes:\n"
     "  rmat      skewed degrees, as in Graph500; has repeated edges and self-loops\n"
     "  uniform   both ends drawn evenly; has repeated edges and self-loops\n"
+    "  simple    distinct pairs drawn evenly; has neither\n"
     "  grid      each vertex joined to the next across and down, like a road map\n"
     "  path      one chain\n"
     "  star      one vertex joined to all the others\n"
     "\n"
     "Size (counts may end in k, M or G):\n"
     "  --scale N             2^N vertices (default 10)\n"
-    "  --vertices N          uniform, path, star: any number of vertices\n"
+    "  --vertices N          uniform, simple, path, star: any number of vertices\n"
     "  --width N, --height N grid: its sides; one alone makes a square\n"
-    "  --edge-factor N       rmat, uniform: edges per vertex (default 16)\n"
-    "  --edges N             rmat, uniform: edges in all\n"
+    "  --edge-factor N       rmat, uniform, simple: edges per vertex (default 16)\n"
+    "  --edges N             rmat, uniform, simple: edges in all\n"
     "\n"
     "Content:\n"
     "  --seed N              (default 1)\n"
@@ -35,9 +36,12 @@ static const char HELP[] =
     "  --shuffle             the edges arrive in random order\n"
     "  --weights             edge u v weighs (u + v) % 128 + 1\n"
     "  --random-weights      edges weigh 1 to 128, at random\n"
+    "  --heaviest N          either kind of weight runs up to N rather than 128\n"
     "  --removals PATTERN    mixed      load 90%, then add the last tenth while removing the oldest\n"
     "                        sixteenth  load 90%, then one event in sixteen removes a recent edge\n"
     "                        tenth      load everything, then remove a random tenth\n"
+    "  --changes N           simple, with weights: load everything, then make N changes, which in turn\n"
+    "                        remove an edge, add a new one, and give one a new weight\n"
     "\n"
     "Output:\n"
     "  -o, --output FILE     text, unless it ends in .bin (little-endian u64 pairs) or .wbin (u64, u64\n"
@@ -51,7 +55,7 @@ static const char HELP[] =
     "  remo gen path --vertices 1M --ids falling | remo run cc -\n";
 
 enum { SCALE = 256, VERTICES, WIDTH, HEIGHT, EDGE_FACTOR, EDGES, SEED, QUADRANTS, IDS, SHUFFLE };
-enum { WEIGHTS = SHUFFLE + 1, RANDOM_WEIGHTS, REMOVALS };
+enum { WEIGHTS = SHUFFLE + 1, RANDOM_WEIGHTS, HEAVIEST, REMOVALS, CHANGES };
 enum { LARGEST_SCALE = 40, DEFAULT_SCALE = 10 };
 
 static const struct option OPTIONS[] = {{"scale", required_argument, NULL, SCALE},
@@ -66,20 +70,22 @@ static const struct option OPTIONS[] = {{"scale", required_argument, NULL, SCALE
                                         {"shuffle", no_argument, NULL, SHUFFLE},
                                         {"weights", no_argument, NULL, WEIGHTS},
                                         {"random-weights", no_argument, NULL, RANDOM_WEIGHTS},
+                                        {"heaviest", required_argument, NULL, HEAVIEST},
                                         {"removals", required_argument, NULL, REMOVALS},
+                                        {"changes", required_argument, NULL, CHANGES},
                                         {"output", required_argument, NULL, 'o'},
                                         {"quiet", no_argument, NULL, 'q'},
                                         {"help", no_argument, NULL, 'h'},
                                         {0}};
 
 /* In the order of their enums. */
-static const char *const SHAPES[] = {"rmat", "uniform", "grid", "path", "star", NULL};
+static const char *const SHAPES[] = {"rmat", "uniform", "simple", "grid", "path", "star", NULL};
 static const char *const ID_ORDERS[] = {"rising", "falling", "shuffled", NULL};
 static const char *const PATTERNS[] = {"none", "mixed", "sixteenth", "tenth", NULL};
 
 /* What was typed. Zero and NULL mean not given. */
 typedef struct {
-    uint64_t scale, vertices, width, height, edge_factor, edges, seed;
+    uint64_t scale, vertices, width, height, edge_factor, edges, seed, heaviest, changes;
     const char *shape, *quadrants, *ids, *output;
     gen_weights weights;
     int removals;
@@ -96,6 +102,8 @@ static remo_status take_option(request *asked, int code, char **argv, base_error
     case EDGE_FACTOR: return argument_count("edge-factor", optarg, 1, 1000000, &asked->edge_factor, error);
     case EDGES: return argument_count("edges", optarg, 1, most << 8, &asked->edges, error);
     case SEED: return argument_count("seed", optarg, 0, UINT64_MAX, &asked->seed, error);
+    case HEAVIEST: return argument_count("heaviest", optarg, 2, most, &asked->heaviest, error);
+    case CHANGES: return argument_count("changes", optarg, 1, most, &asked->changes, error);
     case REMOVALS: return argument_choice("--removals", optarg, PATTERNS, &asked->removals, error);
     case QUADRANTS: asked->quadrants = optarg; break;
     case IDS: asked->ids = optarg; break;
@@ -115,7 +123,8 @@ static remo_status read_request(int argc, char **argv, request *asked, base_erro
     for (int code; (code = getopt_long(argc, argv, ":o:qh", OPTIONS, NULL)) != -1;)
         if (take_option(asked, code, argv, error)) return REMO_WRONG_CALL;
     if (asked->help) return REMO_OK;
-    if (optind == argc) return base_fail(error, REMO_WRONG_CALL, "name a shape: rmat, uniform, grid, path or star");
+    if (optind == argc)
+        return base_fail(error, REMO_WRONG_CALL, "name a shape: rmat, uniform, simple, grid, path or star");
     if (optind + 1 < argc)
         return base_fail(error, REMO_WRONG_CALL, "unexpected '%s'; name the output with -o", argv[optind + 1]);
     asked->shape = argv[optind];
@@ -124,14 +133,18 @@ static remo_status read_request(int argc, char **argv, request *asked, base_erro
 
 /* An option that would be ignored is refused, since the stream would not be the one meant. */
 static const char *conflict_in(const request *asked, gen_shape shape) {
-    bool sides = asked->width || asked->height, drawn = shape == GEN_RMAT || shape == GEN_UNIFORM;
+    bool sides = asked->width || asked->height, drawn = gen_shape_is_drawn(shape);
     if (asked->vertices && shape == GEN_RMAT) return "rmat takes --scale, not --vertices";
     if (asked->vertices && shape == GEN_GRID) return "grid takes --width and --height, not --vertices";
     if (sides && shape != GEN_GRID) return "--width and --height are for grid only";
     if (asked->scale && (asked->vertices || sides)) return "give the size either by --scale or by a count";
-    if ((asked->edges || asked->edge_factor) && !drawn) return "only rmat and uniform take a number of edges";
+    if ((asked->edges || asked->edge_factor) && !drawn) return "only rmat, uniform and simple take a number of edges";
     if (asked->edges && asked->edge_factor) return "give either --edges or --edge-factor";
     if (asked->quadrants && shape != GEN_RMAT) return "--quadrants is for rmat only";
+    if (asked->changes && shape != GEN_SIMPLE) return "--changes is for simple only";
+    if (asked->changes && asked->removals) return "give either --changes or --removals";
+    if ((asked->changes || asked->heaviest) && !asked->weights)
+        return "--changes and --heaviest go with --weights or --random-weights";
     if (asked->output && gen_format_of(asked->output) == GEN_BIN && (asked->weights || asked->removals))
         return "a .bin file holds neither weights nor removals; use .wbin or text";
     const char *ending = asked->output ? strrchr(asked->output, '.') : NULL;
@@ -171,7 +184,11 @@ static remo_status make_spec(const request *asked, gen_spec *spec, base_error *e
     spec->shuffle_edges = asked->shuffle;
     spec->weights = asked->weights;
     spec->removals = asked->removals;
+    spec->changes = asked->changes;
+    if (asked->heaviest) spec->heaviest = asked->heaviest;
     spec->seed = asked->seed;
+    const char *fault = gen_spec_fault(spec);
+    if (fault) return base_fail(error, REMO_WRONG_CALL, "%s", fault);
     if (asked->ids) {
         if (argument_choice("--ids", asked->ids, ID_ORDERS, &ids, error)) return REMO_WRONG_CALL;
         spec->ids = ids;

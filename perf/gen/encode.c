@@ -15,7 +15,7 @@ gen_format gen_format_of(const char *path) {
 }
 
 gen_encoding gen_encoding_for(const gen_spec *spec, gen_format format) {
-    return (gen_encoding){format, spec->removals != GEN_REMOVE_NONE, spec->weights != GEN_WEIGHTS_NONE};
+    return (gen_encoding){format, gen_spec_removes(spec), spec->weights != GEN_WEIGHTS_NONE};
 }
 
 static char *put_word(char *at, uint64_t word) {

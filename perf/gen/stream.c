@@ -4,6 +4,7 @@
 #include "perf/gen/shuffle.h"
 
 enum { DRAW_BITS = 16, DRAW_RANGE = 1 << DRAW_BITS, HEAVIEST = 128, MOST_COUNTED_VERTICES = 1 << 30 };
+enum { CHANGE_REMOVES, CHANGE_ADDS, CHANGE_REWEIGHS, CHANGE_KINDS };
 
 typedef struct {
     uint64_t src, dst;
@@ -12,11 +13,11 @@ typedef struct {
 struct gen_stream {
     gen_spec spec;
     uint64_t edges, loaded;
-    uint64_t added, removed;
+    uint64_t added, removed, reweighed;
     unsigned scale;
     uint32_t thresholds[3]; /* a, a + b and a + b + c, of DRAW_RANGE */
     uint64_t edge_key, weight_key, random;
-    gen_shuffle ids, arrivals, departures;
+    gen_shuffle ids, arrivals, departures, pairs;
     BASE_VECTOR(uint64_t) doomed; /* numbers of the edges that GEN_REMOVE_SIXTEENTH will remove, in order */
     uint32_t *degrees;
 };
@@ -28,6 +29,7 @@ gen_spec gen_spec_default(gen_shape shape, unsigned scale) {
                       .width = UINT64_C(1) << (scale + 1) / 2,
                       .quadrants = {0.57, 0.19, 0.19},
                       .ids = shape == GEN_RMAT ? GEN_IDS_SHUFFLED : GEN_IDS_RISING,
+                      .heaviest = HEAVIEST,
                       .seed = 1};
 }
 
@@ -50,6 +52,14 @@ static edge uniform_edge(uint64_t vertices, uint64_t random) {
     return (edge){src, base_random(&random) % vertices};
 }
 
+static uint64_t pairs_among(uint64_t vertices) { return vertices * (vertices - 1) / 2; }
+
+/* Pairs are numbered round a ring: all that lie one step apart, then two, and so on to halfway. */
+static edge pair_edge(uint64_t vertices, uint64_t pair) {
+    uint64_t one = pair % vertices, other = (one + pair / vertices + 1) % vertices;
+    return base_mix(pair) % 2 ? (edge){other, one} : (edge){one, other};
+}
+
 /* Row by row: the edges along the row, then those down to the next. */
 static edge grid_edge(uint64_t width, uint64_t number) {
     uint64_t row_start = number / (2 * width - 1) * width, place = number % (2 * width - 1);
@@ -59,10 +69,11 @@ static edge grid_edge(uint64_t width, uint64_t number) {
 }
 
 static edge edge_at(const gen_stream *stream, uint64_t number) {
-    if (stream->spec.shuffle_edges) number = gen_shuffle_at(&stream->arrivals, number);
+    if (stream->spec.shuffle_edges && number < stream->edges) number = gen_shuffle_at(&stream->arrivals, number);
     switch (stream->spec.shape) {
     case GEN_RMAT: return rmat_edge(stream, base_mix(stream->edge_key + number));
     case GEN_UNIFORM: return uniform_edge(stream->spec.vertices, base_mix(stream->edge_key + number));
+    case GEN_SIMPLE: return pair_edge(stream->spec.vertices, gen_shuffle_at(&stream->pairs, number));
     case GEN_GRID: return grid_edge(stream->spec.width, number);
     case GEN_PATH: return (edge){number, number + 1};
     case GEN_STAR: break;
@@ -70,8 +81,16 @@ static edge edge_at(const gen_stream *stream, uint64_t number) {
     return (edge){0, number + 1};
 }
 
+const char *gen_spec_fault(const gen_spec *spec) {
+    if (spec->shape != GEN_SIMPLE) return NULL;
+    if (spec->vertices > UINT32_MAX) return "a simple graph has fewer than 2^32 vertices";
+    if (spec->changes > spec->edges) return "there are more changes than edges";
+    uint64_t new_edges = (spec->changes + 1) / CHANGE_KINDS;
+    return spec->edges + new_edges > pairs_among(spec->vertices) ? "there are more edges than pairs of vertices" : NULL;
+}
+
 uint64_t gen_spec_adds(const gen_spec *spec) {
-    if (spec->shape == GEN_RMAT || spec->shape == GEN_UNIFORM) return spec->edges;
+    if (gen_shape_is_drawn(spec->shape)) return spec->edges;
     if (spec->shape == GEN_GRID) return 2 * spec->vertices - spec->width - spec->vertices / spec->width;
     return spec->vertices - 1;
 }
@@ -89,9 +108,9 @@ static uint64_t id_of(const gen_stream *stream, uint64_t vertex) {
 /* The same both ways round, so a repeated edge never changes its weight. */
 static double weight_of(const gen_stream *stream, uint64_t src, uint64_t dst) {
     if (stream->spec.weights == GEN_WEIGHTS_NONE) return 1;
-    if (stream->spec.weights == GEN_WEIGHTS_SUM) return (double)((src + dst) % HEAVIEST + 1);
+    if (stream->spec.weights == GEN_WEIGHTS_SUM) return (double)((src + dst) % stream->spec.heaviest + 1);
     uint64_t hash = base_mix(base_mix(src + stream->weight_key) + base_mix(dst + stream->weight_key));
-    return (double)(hash % HEAVIEST + 1);
+    return (double)(hash % stream->spec.heaviest + 1);
 }
 
 static gen_event event_of(gen_stream *stream, uint64_t number, bool removes) {
@@ -128,14 +147,36 @@ static bool removal_due(gen_stream *stream, uint64_t *number) {
     return false;
 }
 
+static gen_event reweighing_of(gen_stream *stream, uint64_t number) {
+    edge ends = edge_at(stream, number);
+    uint64_t src = id_of(stream, ends.src), dst = id_of(stream, ends.dst), heaviest = stream->spec.heaviest;
+    uint64_t any_other = (uint64_t)weight_of(stream, src, dst) + base_random(&stream->random) % (heaviest - 1);
+    return (gen_event){src, dst, (double)(any_other % heaviest + 1)};
+}
+
+static uint64_t changes_made(const gen_stream *stream) {
+    return stream->added - stream->edges + stream->removed + stream->reweighed;
+}
+
+/* No edge is touched twice, so every change does change the graph. */
+static gen_event next_change(gen_stream *stream) {
+    uint64_t kind = changes_made(stream) % CHANGE_KINDS;
+    if (kind == CHANGE_ADDS) return event_of(stream, stream->added++, false);
+    uint64_t number = gen_shuffle_at(&stream->departures, stream->removed + stream->reweighed);
+    stream->removed += kind == CHANGE_REMOVES;
+    stream->reweighed += kind == CHANGE_REWEIGHS;
+    return kind == CHANGE_REMOVES ? event_of(stream, number, true) : reweighing_of(stream, number);
+}
+
 size_t gen_stream_next(gen_stream *stream, gen_event *events, size_t capacity) {
     size_t count = 0;
     for (uint64_t number; count < capacity; count++) {
         bool removes = removal_due(stream, &number);
-        if (!removes && stream->added == stream->edges) break;
+        if (!removes && stream->added >= stream->edges) break;
         events[count] = event_of(stream, removes ? number : stream->added++, removes);
         stream->removed += removes;
     }
+    while (count < capacity && changes_made(stream) < stream->spec.changes) events[count++] = next_change(stream);
     return count;
 }
 
@@ -156,12 +197,13 @@ gen_stream *gen_stream_create(const gen_spec *spec) {
     stream->ids = gen_shuffle_make(spec->vertices, &stream->random);
     stream->arrivals = gen_shuffle_make(stream->edges, &stream->random);
     stream->departures = gen_shuffle_make(stream->edges, &stream->random);
+    if (spec->shape == GEN_SIMPLE) stream->pairs = gen_shuffle_make(pairs_among(spec->vertices), &stream->random);
     if (spec->vertices <= MOST_COUNTED_VERTICES) stream->degrees = base_alloc(spec->vertices, sizeof *stream->degrees);
     return stream;
 }
 
 gen_summary gen_stream_summary(const gen_stream *stream) {
-    gen_summary summary = {.events = stream->added + stream->removed,
+    gen_summary summary = {.events = stream->added + stream->removed + stream->reweighed,
                            .removals = stream->removed,
                            .loaded = BASE_MIN(stream->added, stream->loaded)};
     if (!stream->degrees) return summary;

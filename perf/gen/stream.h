@@ -15,7 +15,7 @@ typedef struct {
 
 static inline bool gen_event_removes(const gen_event *event) { return isnan(event->weight); }
 
-typedef enum { GEN_RMAT, GEN_UNIFORM, GEN_GRID, GEN_PATH, GEN_STAR } gen_shape;
+typedef enum { GEN_RMAT, GEN_UNIFORM, GEN_SIMPLE, GEN_GRID, GEN_PATH, GEN_STAR } gen_shape;
 typedef enum { GEN_IDS_RISING, GEN_IDS_FALLING, GEN_IDS_SHUFFLED } gen_ids;
 typedef enum { GEN_WEIGHTS_NONE, GEN_WEIGHTS_SUM, GEN_WEIGHTS_RANDOM } gen_weights;
 
@@ -29,13 +29,15 @@ typedef enum {
 typedef struct {
     gen_shape shape;
     uint64_t vertices;   /* a power of two for R-MAT */
-    uint64_t edges;      /* R-MAT and uniform only; the other shapes follow from their vertices */
+    uint64_t edges;      /* of the drawn shapes; the others follow from their vertices */
     uint64_t width;      /* of a grid; divides `vertices` */
     double quadrants[3]; /* R-MAT's a, b and c */
     gen_ids ids;
     bool shuffle_edges;
     gen_weights weights;
+    uint64_t heaviest;
     gen_removals removals;
+    uint64_t changes; /* after a simple, weighted graph: a removal, a new edge and a new weight in turn */
     uint64_t seed;
 } gen_spec;
 
@@ -47,10 +49,16 @@ typedef struct {
 
 typedef struct gen_stream gen_stream;
 
+static inline bool gen_shape_is_drawn(gen_shape shape) { return shape <= GEN_SIMPLE; }
+static inline bool gen_spec_removes(const gen_spec *spec) { return spec->removals || spec->changes; }
+
 /* The defaults of a shape with 2^scale vertices. For R-MAT they are Graph500's. */
 gen_spec gen_spec_default(gen_shape shape, unsigned scale);
 
-/* How many adds the stream has in all, and before its part with removals. */
+/* Why there is no such stream, or NULL. */
+const char *gen_spec_fault(const gen_spec *spec);
+
+/* How many adds the stream has besides its changes, and how many come before its part with removals. */
 uint64_t gen_spec_adds(const gen_spec *spec);
 uint64_t gen_spec_loaded(const gen_spec *spec);
 

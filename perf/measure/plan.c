@@ -1,11 +1,16 @@
 #include "perf/measure/plan.h"
 
+enum { TIMED_BATCHES = 5 };
+
 const perf_metric_name PERF_METRIC_NAMES[PERF_METRICS] = {
     [PERF_EVENTS_PER_SECOND] = {"events_per_second", "events/s"},
     [PERF_LATENCY_P50] = {"latency_p50_us", "us"},
     [PERF_LATENCY_P99] = {"latency_p99_us", "us"},
     [PERF_LATENCY_P999] = {"latency_p999_us", "us"},
     [PERF_SNAPSHOT_SECONDS] = {"snapshot_seconds", "s"},
+    [PERF_LOAD_SECONDS] = {"load_seconds", "s"},
+    [PERF_BATCH_SECONDS] = {"batch_seconds", "s"},
+    [PERF_SOLVE_SECONDS] = {"solve_seconds", "s"},
     [PERF_PEAK_BYTES] = {"peak_rss_bytes", "B"},
     [PERF_BYTES_PER_EDGE] = {"bytes_per_edge", "B/edge"},
     [PERF_MESSAGES_PER_EVENT] = {"messages_per_event", "messages/event"},
@@ -18,8 +23,8 @@ const perf_metric_name PERF_METRIC_NAMES[PERF_METRICS] = {
 /* An outside command says what it can do by the placeholders that it uses. */
 static bool outside_can(const perf_case *wanted, const perf_recipe *recipe) {
     const perf_words *command = &wanted->outside->command;
-    if (wanted->pace != PERF_FLAT_OUT && wanted->pace != PERF_ONE_AT_A_TIME) return false;
-    if (wanted->pace == PERF_ONE_AT_A_TIME && !perf_template_uses(command, "{settle}")) return false;
+    if (wanted->pace == PERF_WITH_SNAPSHOTS || wanted->pace == PERF_AT_RATE) return false;
+    if (wanted->pace != PERF_FLAT_OUT && !perf_template_uses(command, "{settle}")) return false;
     if (!perf_template_uses(command, "{algorithm}") && strcmp(wanted->algorithm, "bfs") != 0) return false;
     if (!strcmp(wanted->algorithm, "none") || recipe->workload == PERF_TEXT) return false;
     if (perf_template_uses(command, "{first}")) return true;
@@ -30,7 +35,7 @@ static bool system_can(const perf_case *wanted, const perf_recipe *recipe) {
     switch (wanted->system) {
     case PERF_REMO: return recipe->workload != PERF_TEXT || !recipe->most_timed;
     case PERF_RECOMPUTE:
-        return wanted->pace == PERF_FLAT_OUT && recipe->workload != PERF_TEXT &&
+        return (wanted->pace == PERF_FLAT_OUT || wanted->pace == PERF_IN_BATCHES) && recipe->workload != PERF_TEXT &&
                baseline_algorithm_named(wanted->algorithm);
     case PERF_OUTSIDE: break;
     }
@@ -48,7 +53,8 @@ static perf_stream *stream_for(perf_plan *plan, const perf_recipe *recipe) {
 
 static bool same_case(const perf_case *a, const perf_case *b) {
     return a->system == b->system && a->outside == b->outside && a->stream == b->stream &&
-           !strcmp(a->algorithm, b->algorithm) && a->pace == b->pace && a->ranks == b->ranks && a->rate == b->rate;
+           !strcmp(a->algorithm, b->algorithm) && a->pace == b->pace && a->ranks == b->ranks && a->rate == b->rate &&
+           a->batch == b->batch;
 }
 
 perf_case *perf_plan_add(perf_plan *plan, perf_recipe recipe, perf_case wanted) {
@@ -58,13 +64,23 @@ perf_case *perf_plan_add(perf_plan *plan, perf_recipe recipe, perf_case wanted) 
     recipe.weighted = known ? known->weighted : recipe.workload != PERF_FILE;
     if (wanted.pace == PERF_ONE_AT_A_TIME) recipe.most_timed = settings->single_events;
     if (wanted.pace == PERF_AT_RATE) recipe.most_timed = (wanted.rate * settings->rate_milliseconds + 999) / 1000;
+    if (wanted.pace == PERF_IN_BATCHES) recipe.most_timed = TIMED_BATCHES * wanted.batch;
+    recipe.batch = wanted.batch;
     recipe = perf_recipe_normal(recipe);
+    if (wanted.pace == PERF_FLAT_OUT && perf_recipe_changes(&recipe)) {
+        wanted.pace = PERF_IN_BATCHES;
+        wanted.batch = perf_recipe_changes(&recipe);
+    }
     if (!system_can(&wanted, &recipe)) return NULL;
 
     wanted.stream = stream_for(plan, &recipe);
     if (!wanted.repeats) wanted.repeats = settings->repeats;
-    for (size_t i = 0; i < plan->cases.count; i++)
-        if (same_case(plan->cases.items[i], &wanted)) return plan->cases.items[i];
+    for (size_t i = 0; i < plan->cases.count; i++) {
+        perf_case *planned = plan->cases.items[i];
+        if (!same_case(planned, &wanted)) continue;
+        planned->repeats = BASE_MAX(planned->repeats, wanted.repeats);
+        return planned;
+    }
     perf_case *added = base_alloc(1, sizeof *added);
     *added = wanted;
     BASE_PUSH(plan->cases, added);
@@ -142,6 +158,7 @@ const char *perf_case_system(const perf_case *measured) {
 }
 
 uint64_t perf_case_settle(const perf_case *measured, const perf_settings *settings) {
+    if (measured->pace == PERF_IN_BATCHES) return measured->batch;
     return measured->pace == PERF_ONE_AT_A_TIME ? 1 : settings->settle;
 }
 

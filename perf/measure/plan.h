@@ -12,6 +12,9 @@ typedef enum {
     PERF_LATENCY_P99,
     PERF_LATENCY_P999,
     PERF_SNAPSHOT_SECONDS,
+    PERF_LOAD_SECONDS,
+    PERF_BATCH_SECONDS,
+    PERF_SOLVE_SECONDS,
     PERF_PEAK_BYTES,
     PERF_BYTES_PER_EDGE,
     PERF_MESSAGES_PER_EVENT,
@@ -30,7 +33,7 @@ typedef struct {
 extern const perf_metric_name PERF_METRIC_NAMES[PERF_METRICS];
 
 typedef enum { PERF_REMO, PERF_RECOMPUTE, PERF_OUTSIDE } perf_system;
-typedef enum { PERF_FLAT_OUT, PERF_WITH_SNAPSHOTS, PERF_ONE_AT_A_TIME, PERF_AT_RATE } perf_pace;
+typedef enum { PERF_FLAT_OUT, PERF_WITH_SNAPSHOTS, PERF_ONE_AT_A_TIME, PERF_AT_RATE, PERF_IN_BATCHES } perf_pace;
 
 typedef enum {
     PERF_NOT_RUN,
@@ -51,6 +54,7 @@ typedef struct {
     perf_pace pace;
     uint64_t ranks; /* 0 unless the system is Remo */
     uint64_t rate;  /* offered, under PERF_AT_RATE */
+    uint64_t batch; /* events, under PERF_IN_BATCHES */
     uint64_t repeats;
 
     perf_outcome outcome;
@@ -62,7 +66,7 @@ typedef struct {
 typedef struct {
     const char *row;
     char *title;
-    perf_metric metric;
+    perf_metric metric, divisor_metric;
     size_t term_count;         /* 1, 2 or 4 */
     const perf_case *terms[4]; /* NULL where the outside command that it needs was not named */
     bool at_most;
@@ -77,7 +81,8 @@ typedef struct {
     double seconds;
 } perf_plan;
 
-/* Adds a case like `wanted`, on that stream, unless the plan has it. NULL if its system cannot do that. */
+/* Adds a case like `wanted`, on that stream, unless the plan has it; then that one gets the greater number of
+ * repeats. NULL if its system cannot do that. */
 perf_case *perf_plan_add(perf_plan *plan, perf_recipe recipe, perf_case wanted);
 /* Adds every combination of the settings. */
 void perf_plan_sweep(perf_plan *plan);

@@ -49,14 +49,23 @@ static void take_trial(const perf_settings *settings, perf_case *measured, const
     }
 }
 
+/* A case with fewer repeats than there are rounds spreads them evenly, to meet the same drift as the others. */
+static bool takes_part(const perf_case *measured, uint64_t round, uint64_t rounds) {
+    return (round * measured->repeats + rounds / 2) % rounds + measured->repeats >= rounds;
+}
+
 /* Every other round runs backwards, so that a machine that drifts favours no case. */
 static void take_rounds(perf_plan *plan, const char *work, perf_progress progress) {
     size_t count = plan->cases.count, done = 0, total = 0;
-    for (size_t i = 0; i < count; i++) total += plan->cases.items[i]->repeats;
-    for (uint64_t round = 0; done < total; round++)
+    uint64_t rounds = 0;
+    for (size_t i = 0; i < count; i++) {
+        total += plan->cases.items[i]->repeats;
+        rounds = BASE_MAX(rounds, plan->cases.items[i]->repeats);
+    }
+    for (uint64_t round = 0; round < rounds; round++)
         for (size_t i = 0; i < count; i++) {
             perf_case *measured = plan->cases.items[round % 2 ? count - 1 - i : i];
-            if (round >= measured->repeats) continue;
+            if (!takes_part(measured, round, rounds)) continue;
             done++;
             if (measured->outcome >= PERF_SKIPPED) continue;
             take_trial(plan->settings, measured, work);

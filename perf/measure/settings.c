@@ -7,7 +7,8 @@
 
 #include "perf/gen/argument.h"
 
-const char *const PERF_WORKLOADS[] = {"rmat", "text", "mixed", "stinger", "grid", "star", NULL};
+const char *const PERF_WORKLOADS[] = {"rmat", "text",    "mixed",       "stinger", "grid",
+                                      "star", "changes", "few-changes", NULL};
 const char *const PERF_LAUNCHER_PLACEHOLDERS[] = {"{ranks}", NULL};
 const char *const PERF_OUTSIDE_PLACEHOLDERS[] = {"{file}", "{algorithm}", "{source}", "{settle}", "{first}", NULL};
 const char *const PERF_RUN_PLACEHOLDERS[] = {"{source}", NULL};
@@ -214,8 +215,9 @@ static void fill_defaults(perf_settings *settings) {
         if (!settings->targets) BASE_PUSH(settings->ranks, 1);
         BASE_PUSH(settings->ranks, 2);
     }
-    if (!settings->scales.count) BASE_PUSH(settings->scales, settings->targets ? 20 : 18);
+    if (!settings->scales.count) BASE_PUSH(settings->scales, settings->targets ? PERF_STANDARD_SCALE : 18);
     if (!settings->single_events && settings->targets) settings->single_events = 500000;
+    if (settings->targets) settings->snapshots = 10;
     if (!settings->tenfold_repeats) settings->tenfold_repeats = 1;
     if (!settings->rate_milliseconds) settings->rate_milliseconds = 2000;
     if (!settings->own_launcher) perf_words_add_list(&settings->launcher, "mpirun,-n,{ranks}");

@@ -7,9 +7,21 @@
 #include "io/source.h"
 #include "perf/measure/words.h"
 
+enum { PERF_STANDARD_SCALE = 20 };
+
 typedef BASE_VECTOR(uint64_t) perf_numbers;
 
-typedef enum { PERF_RMAT, PERF_TEXT, PERF_MIXED, PERF_STINGER, PERF_GRID, PERF_STAR, PERF_FILE } perf_workload;
+typedef enum {
+    PERF_RMAT,
+    PERF_TEXT,
+    PERF_MIXED,
+    PERF_STINGER,
+    PERF_GRID,
+    PERF_STAR,
+    PERF_CHANGES,
+    PERF_FEW_CHANGES,
+    PERF_FILE
+} perf_workload;
 
 typedef struct {
     char *name;

@@ -4,18 +4,50 @@
 
 enum { BLOCK_EVENTS = 8192 };
 enum { WHOLE, LOADED, TIMED, PARTS };
+/* The graph that changes, at the standard scale. */
+enum { CHANGING_VERTICES = 100000, CHANGING_DEGREE = 67, CHANGING_HEAVIEST = 100, FEW_CHANGES = 1000 };
+enum { FEWEST_VERTICES = 100, ONE_CHANGE_OF_EACH_KIND = 3 };
+
+uint64_t perf_scaled(uint64_t count, uint64_t scale, uint64_t least) {
+    return BASE_MAX(count << scale >> PERF_STANDARD_SCALE, least);
+}
+
+static bool is_changing(const perf_recipe *recipe) {
+    return recipe->workload == PERF_CHANGES || recipe->workload == PERF_FEW_CHANGES;
+}
+
+static gen_spec changing_spec(const perf_recipe *recipe, uint64_t seed) {
+    uint64_t vertices = perf_scaled(CHANGING_VERTICES, recipe->scale, FEWEST_VERTICES);
+    uint64_t degree = BASE_MIN(CHANGING_DEGREE, vertices / 10); /* so that a tiny graph is still sparse */
+    uint64_t edges = vertices * degree / 2;
+    uint64_t changes = recipe->workload == PERF_CHANGES
+                           ? edges / 100
+                           : perf_scaled(FEW_CHANGES, recipe->scale, ONE_CHANGE_OF_EACH_KIND);
+    return (gen_spec){.shape = GEN_SIMPLE,
+                      .vertices = vertices * recipe->multiple,
+                      .edges = edges * recipe->multiple,
+                      .weights = GEN_WEIGHTS_RANDOM,
+                      .heaviest = CHANGING_HEAVIEST,
+                      .changes = changes * recipe->multiple,
+                      .seed = seed};
+}
+
+uint64_t perf_recipe_changes(const perf_recipe *recipe) {
+    return is_changing(recipe) ? changing_spec(recipe, 0).changes : 0;
+}
 
 perf_recipe perf_recipe_normal(perf_recipe recipe) {
     if (!recipe.multiple) recipe.multiple = 1;
     if (recipe.workload == PERF_FILE) recipe.scale = 0;
-    if (recipe.workload == PERF_MIXED || recipe.workload == PERF_STINGER || recipe.workload == PERF_GRID)
+    if (recipe.workload == PERF_MIXED || recipe.workload == PERF_STINGER || recipe.workload == PERF_GRID ||
+        is_changing(&recipe))
         recipe.weighted = true;
     return recipe;
 }
 
 bool perf_recipe_equal(const perf_recipe *a, const perf_recipe *b) {
     return a->workload == b->workload && a->file == b->file && a->scale == b->scale && a->multiple == b->multiple &&
-           a->weighted == b->weighted && a->most_timed == b->most_timed;
+           a->weighted == b->weighted && a->most_timed == b->most_timed && a->batch == b->batch;
 }
 
 gen_format perf_recipe_format(const perf_recipe *recipe) {
@@ -26,7 +58,8 @@ gen_format perf_recipe_format(const perf_recipe *recipe) {
 }
 
 bool perf_recipe_preloads(const perf_recipe *recipe) {
-    return recipe->most_timed || recipe->workload == PERF_MIXED || recipe->workload == PERF_STINGER;
+    return recipe->most_timed || recipe->workload == PERF_MIXED || recipe->workload == PERF_STINGER ||
+           is_changing(recipe);
 }
 
 const char *perf_recipe_name(const perf_recipe *recipe) {
@@ -34,6 +67,7 @@ const char *perf_recipe_name(const perf_recipe *recipe) {
 }
 
 static gen_spec spec_of(const perf_recipe *recipe, uint64_t seed) {
+    if (is_changing(recipe)) return changing_spec(recipe, seed);
     gen_shape shape = recipe->workload == PERF_GRID ? GEN_GRID : recipe->workload == PERF_STAR ? GEN_STAR : GEN_RMAT;
     gen_spec spec = gen_spec_default(shape, (unsigned)recipe->scale);
     spec.seed = seed;
@@ -118,7 +152,10 @@ static remo_status write_generated(perf_stream *stream, uint64_t seed, const cha
     if (gen_spec_adds(&spec) > INT32_MAX)
         return base_fail(error, REMO_FAILED, "the baseline holds at most 2^31 events; choose a smaller scale");
     if (perf_recipe_preloads(&stream->recipe))
-        stream->first = spec.removals ? gen_spec_loaded(&spec) : gen_spec_adds(&spec) - gen_spec_adds(&spec) / 10;
+        stream->first =
+            gen_spec_removes(&spec) ? gen_spec_loaded(&spec) : gen_spec_adds(&spec) - gen_spec_adds(&spec) / 10;
+    uint64_t batch = stream->recipe.batch;
+    if (batch) stream->first = (stream->first + batch - 1) / batch * batch;
     supply from = {.generator = gen_stream_create(&spec),
                    .encoding = gen_encoding_for(&spec, perf_recipe_format(&stream->recipe))};
     remo_status status = write_parts(stream, &from, stem, error);

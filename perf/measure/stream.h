@@ -19,6 +19,7 @@ typedef struct {
     uint64_t multiple;   /* so many times the events of that scale */
     bool weighted;       /* the algorithm reads weights */
     uint64_t most_timed; /* if not 0: load at least 90%, then stop after so many events */
+    uint64_t batch;      /* if not 0: load a multiple of it, since `remo run` settles at multiples */
 } perf_recipe;
 
 typedef struct {
@@ -42,10 +43,15 @@ typedef struct {
     BASE_VECTOR(perf_answer) answers;
 } perf_stream;
 
+/* A count that is stated for the standard scale, in proportion at another, but no fewer than `least`. */
+uint64_t perf_scaled(uint64_t count, uint64_t scale, uint64_t least);
+
 /* Gives recipes that would make the same files the same fields. */
 perf_recipe perf_recipe_normal(perf_recipe recipe);
 bool perf_recipe_equal(const perf_recipe *a, const perf_recipe *b);
 gen_format perf_recipe_format(const perf_recipe *recipe);
+/* How many changes follow its load as a single batch; 0 if it is not that kind of workload. */
+uint64_t perf_recipe_changes(const perf_recipe *recipe);
 /* Whether part of it is loaded before timing starts. */
 bool perf_recipe_preloads(const perf_recipe *recipe);
 /* "rmat", or the file's path. */

@@ -1,14 +1,16 @@
 #include "perf/measure/targets.h"
 
+#include <inttypes.h>
+
 #include "perf/gen/argument.h"
 
-enum { STAR_RANKS = 4, TENFOLD = 10 };
+enum { STAR_RANKS = 4, TENFOLD = 10, RANK_BATCH = 10000, SMALLEST_BATCH = 10, REPEATS_FACTOR_OF_SNAPSHOTS = 3 };
 
 typedef struct {
     perf_plan *plan;
     const char *row;
     uint64_t scale, ranks;
-    const perf_outside *peer, *yardstick;
+    const perf_outside *peer, *yardstick, *graphbolt;
 } preset;
 
 static const char *const THREE[] = {"bfs", "sssp", "cc"};
@@ -37,14 +39,22 @@ static void add_target(const preset *table, char *title, perf_target target) {
 }
 
 static perf_target speedup(const perf_case *ours, const perf_case *theirs, double least) {
-    return (perf_target){.metric = PERF_EVENTS_PER_SECOND, .term_count = 2, .terms = {ours, theirs}, .bound = least};
+    return (perf_target){.metric = PERF_EVENTS_PER_SECOND,
+                         .divisor_metric = PERF_EVENTS_PER_SECOND,
+                         .term_count = 2,
+                         .terms = {ours, theirs},
+                         .bound = least};
 }
 
 /* With two terms, of their ratio. */
 static perf_target ceiling(perf_metric metric, size_t term_count, const perf_case *ours, const perf_case *theirs,
                            double most) {
-    return (perf_target){
-        .metric = metric, .term_count = term_count, .terms = {ours, theirs}, .at_most = true, .bound = most};
+    return (perf_target){.metric = metric,
+                         .divisor_metric = metric,
+                         .term_count = term_count,
+                         .terms = {ours, theirs},
+                         .at_most = true,
+                         .bound = most};
 }
 
 static void against_peer(const preset *table, perf_workload workload, const char *algorithm, double least) {
@@ -129,10 +139,56 @@ static void star_row(const preset *table) {
                ceiling(PERF_IMBALANCE, 1, star, NULL, 1.25));
 }
 
-static const char *const ROW_NAMES[] = {"standard", "mixed",   "memory", "scaling", "text", "reach",
-                                        "tenfold",  "latency", "grid",   "star",    NULL};
-static void (*const ROWS[])(const preset *) = {standard_row, mixed_row,   memory_row,  scaling_row, text_row,
-                                               reach_row,    tenfold_row, latency_row, grid_row,    star_row};
+static void against_full_run(const preset *table, perf_workload workload, const char *algorithm, double most) {
+    const perf_case *ours = remo(table, workload, algorithm);
+    perf_target share = ceiling(PERF_BATCH_SECONDS, 2, ours, ours, most);
+    share.divisor_metric = PERF_LOAD_SECONDS;
+    add_target(table, base_format("%s, %" PRIu64 " changes against the full run", algorithm, ours->batch), share);
+}
+
+static void incremental_row(const preset *table) {
+    against_full_run(table, PERF_CHANGES, "sssp", 0.03);
+    against_full_run(table, PERF_CHANGES, "cc", 0.03);
+    against_full_run(table, PERF_CHANGES, "color", 0.03);
+    against_full_run(table, PERF_FEW_CHANGES, "knn", 0.01);
+    against_full_run(table, PERF_FEW_CHANGES, "triangles", 0.01);
+    against_full_run(table, PERF_FEW_CHANGES, "clique", 0.03);
+}
+
+static const perf_case *ranks_in_batches(const preset *table, perf_case wanted) {
+    wanted.algorithm = "pagerank";
+    wanted.pace = PERF_IN_BATCHES;
+    wanted.batch = perf_scaled(RANK_BATCH, table->scale, SMALLEST_BATCH);
+    return add_case(table, PERF_MIXED, 1, wanted);
+}
+
+static void pagerank_row(const preset *table) {
+    const perf_case *ours = ranks_in_batches(table, (perf_case){.ranks = table->ranks});
+    const perf_case *anew = ranks_in_batches(table, (perf_case){.system = PERF_RECOMPUTE});
+    const perf_case *theirs = ranks_in_batches(table, by(table->graphbolt, "pagerank"));
+    add_target(table, base_format("a batch of %" PRIu64 " against recomputing", ours->batch),
+               ceiling(PERF_BATCH_SECONDS, 2, ours, anew, 1));
+    add_target(table, base_format("a batch of %" PRIu64 " against GraphBolt", ours->batch),
+               ceiling(PERF_BATCH_SECONDS, 2, ours, theirs, 0.2));
+}
+
+/* The cost that it bounds is no larger than the noise of a run, so it takes more repeats. */
+static void snapshots_row(const preset *table) {
+    const perf_settings *settings = table->plan->settings;
+    perf_case wanted = {
+        .algorithm = "bfs", .ranks = table->ranks, .repeats = REPEATS_FACTOR_OF_SNAPSHOTS * settings->repeats};
+    const perf_case *without = add_case(table, PERF_RMAT, 1, wanted);
+    wanted.pace = PERF_WITH_SNAPSHOTS;
+    add_target(table, base_format("bfs, %" PRIu64 " snapshots against none", settings->snapshots),
+               speedup(add_case(table, PERF_RMAT, 1, wanted), without, 0.85));
+}
+
+static const char *const ROW_NAMES[] = {"standard",    "mixed",    "memory",    "scaling", "text",
+                                        "reach",       "tenfold",  "latency",   "grid",    "star",
+                                        "incremental", "pagerank", "snapshots", NULL};
+static void (*const ROWS[])(const preset *) = {standard_row,    mixed_row,    memory_row,   scaling_row, text_row,
+                                               reach_row,       tenfold_row,  latency_row,  grid_row,    star_row,
+                                               incremental_row, pagerank_row, snapshots_row};
 
 remo_status perf_plan_targets(perf_plan *plan, base_error *error) {
     const perf_settings *settings = plan->settings;
@@ -144,10 +200,12 @@ remo_status perf_plan_targets(perf_plan *plan, base_error *error) {
         const perf_outside *outside = &settings->outsides.items[i];
         if (!strcmp(outside->name, "yardstick"))
             table.yardstick = outside;
+        else if (!strcmp(outside->name, "GraphBolt"))
+            table.graphbolt = outside;
         else if (!table.peer)
             table.peer = outside;
         else
-            return base_fail(error, REMO_WRONG_CALL, "`targets` takes one --outside besides the yardstick");
+            return base_fail(error, REMO_WRONG_CALL, "`targets` takes one --outside besides yardstick and GraphBolt");
     }
     for (size_t i = 0; i < BASE_COUNT(ROWS); i++) {
         table.row = ROW_NAMES[i];
@@ -157,7 +215,8 @@ remo_status perf_plan_targets(perf_plan *plan, base_error *error) {
 }
 
 double perf_target_term(const perf_target *target, size_t term) {
-    return target->terms[term] ? perf_summarize(&target->terms[term]->samples[target->metric]).median : NAN;
+    perf_metric metric = term % 2 ? target->divisor_metric : target->metric;
+    return target->terms[term] ? perf_summarize(&target->terms[term]->samples[metric]).median : NAN;
 }
 
 double perf_target_value(const perf_target *target) {

@@ -31,11 +31,12 @@ uint64_t perf_schedule_due(const perf_schedule *schedule, uint64_t index) {
     return schedule->start + index * 1000000000 / schedule->rate;
 }
 
-bool perf_timeline_gaps(const perf_timeline *timeline, uint64_t first, uint64_t count, perf_samples *latencies) {
-    for (uint64_t events = first; events < first + count; events++) {
+bool perf_timeline_gaps(const perf_timeline *timeline, uint64_t first, uint64_t count, uint64_t step,
+                        perf_samples *latencies) {
+    for (uint64_t events = first; events + step <= first + count; events += step) {
         const perf_mark *before = perf_timeline_covering(timeline, events);
-        const perf_mark *after = perf_timeline_covering(timeline, events + 1);
-        if (!before || !after || before->events != events || after->events != events + 1) return false;
+        const perf_mark *after = perf_timeline_covering(timeline, events + step);
+        if (!before || !after || before->events != events || after->events != events + step) return false;
         BASE_PUSH(*latencies, (double)(after->nanoseconds - before->nanoseconds) / 1e3);
     }
     return true;

@@ -30,8 +30,9 @@ typedef struct {
 
 uint64_t perf_schedule_due(const perf_schedule *schedule, uint64_t index);
 
-/* Both append microseconds per event, and return false if the timeline cannot tell them. */
-bool perf_timeline_gaps(const perf_timeline *timeline, uint64_t first, uint64_t count, perf_samples *latencies);
+/* Both append microseconds, and return false if the timeline cannot tell them. A gap spans `step` events. */
+bool perf_timeline_gaps(const perf_timeline *timeline, uint64_t first, uint64_t count, uint64_t step,
+                        perf_samples *latencies);
 /* From when an event was due, not when it was sent: a full pipe delays the sender, and must not hide the wait. */
 bool perf_timeline_delays(const perf_timeline *timeline, const perf_schedule *schedule, perf_samples *latencies);
 

@@ -80,6 +80,8 @@ static perf_outcome take_reply(perf_trial *trial, const json_t *reply) {
         base_fail(&trial->note, REMO_FAILED, "it printed no JSON line with a positive events_per_second");
         return PERF_FAILED;
     }
+    if (trial->measured->batch && isnan(trial->figures[PERF_BATCH_SECONDS]))
+        trial->figures[PERF_BATCH_SECONDS] = (double)trial->measured->batch / trial->figures[PERF_EVENTS_PER_SECOND];
     const perf_answer *right = perf_reference_for(trial->measured, trial->measured->stream->events);
     trial->figures[PERF_BYTES_PER_EDGE] = trial->figures[PERF_PEAK_BYTES] / (double)right->totals.edges;
     return check_totals(trial, reply, right);

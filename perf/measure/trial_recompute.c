@@ -8,16 +8,36 @@
 /* A long stream is timed at a few evenly spaced settles, which stand for the rest. */
 enum { FEWEST_SAMPLES = 3, MOST_SAMPLES = 100, SAMPLED_EVENTS = 64000000 };
 
-static double seconds_at(const perf_case *measured, const baseline_log *log, uint64_t events) {
+/* In seconds, by sampled settle. */
+typedef struct {
+    perf_samples whole, solving;
+} timings;
+
+static void time_at(const perf_case *measured, const baseline_log *log, uint64_t events, timings *taken) {
+    const baseline_algorithm *algorithm = baseline_algorithm_named(measured->algorithm);
     uint32_t sources[BASELINE_MOST_SOURCES];
     perf_reference_sources(measured->stream, log, sources);
+    baseline_question asked = {sources, measured->stream->sources.count, algorithm->tolerance};
     baseline_edges edges = baseline_edges_at(log, events);
     uint64_t start = base_nanoseconds();
-    free(baseline_solve(baseline_algorithm_named(measured->algorithm), &edges, sources,
-                        measured->stream->sources.count));
-    double seconds = (double)(base_nanoseconds() - start) / 1e9;
+    baseline_csr csr = baseline_rows_for(algorithm, &edges);
+    uint64_t built = base_nanoseconds();
+    free(baseline_solve_rows(algorithm, &csr, asked));
+    uint64_t solved = base_nanoseconds();
+    baseline_csr_free(&csr);
+    uint64_t end = base_nanoseconds();
+    BASE_PUSH(taken->whole, (double)(end - start) / 1e9);
+    BASE_PUSH(taken->solving, (double)(solved - built) / 1e9);
     baseline_edges_free(&edges);
-    return seconds;
+}
+
+static void take_timings(perf_trial *trial, const timings *taken, double events_per_settle) {
+    double seconds = 0;
+    for (size_t i = 0; i < taken->whole.count; i++) seconds += taken->whole.items[i];
+    trial->figures[PERF_EVENTS_PER_SECOND] = events_per_settle * (double)taken->whole.count / seconds;
+    if (trial->measured->pace != PERF_IN_BATCHES) return;
+    trial->figures[PERF_BATCH_SECONDS] = perf_summarize(&taken->whole).median;
+    trial->figures[PERF_SOLVE_SECONDS] = perf_summarize(&taken->solving).median;
 }
 
 perf_outcome perf_trial_recompute(perf_trial *trial) {
@@ -27,17 +47,18 @@ perf_outcome perf_trial_recompute(perf_trial *trial) {
     if (!status && log.ends.count != stream->events)
         status = base_fail(&trial->note, REMO_FAILED, "%s has changed", stream->whole);
 
-    uint64_t settle = trial->settings->settle, timed = stream->events - stream->first;
+    uint64_t settle = perf_case_settle(trial->measured, trial->settings), timed = stream->events - stream->first;
     uint64_t settles = (timed + settle - 1) / settle;
     uint64_t affordable = BASE_MAX(FEWEST_SAMPLES, SAMPLED_EVENTS / stream->events);
     uint64_t samples = BASE_MIN(settles, BASE_MIN(affordable, MOST_SAMPLES));
-    double seconds = 0;
+    timings taken = {0};
     for (uint64_t i = 0; !status && i < samples && !perf_interrupted(); i++) {
         uint64_t middle = (2 * i + 1) * settles / (2 * samples) + 1;
-        seconds += seconds_at(trial->measured, &log, BASE_MIN(stream->first + middle * settle, stream->events));
+        time_at(trial->measured, &log, BASE_MIN(stream->first + middle * settle, stream->events), &taken);
     }
     baseline_log_free(&log);
-    if (status) return PERF_FAILED;
-    trial->figures[PERF_EVENTS_PER_SECOND] = (double)timed / (seconds / (double)samples * (double)settles);
-    return PERF_UNCHECKED;
+    take_timings(trial, &taken, (double)timed / (double)settles);
+    free(taken.whole.items);
+    free(taken.solving.items);
+    return status ? PERF_FAILED : PERF_UNCHECKED;
 }

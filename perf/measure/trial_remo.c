@@ -39,6 +39,13 @@ static void add_sources(const job *run, perf_words *command) {
     free(list);
 }
 
+static void add_tolerance(const job *run, perf_words *command) {
+    if (!run->known || run->known->tolerance == 0) return;
+    char *parameter = base_format("tolerance=%g", run->known->tolerance);
+    add_option(command, "-p", parameter);
+    free(parameter);
+}
+
 static void add_reading(const perf_stream *stream, perf_words *command) {
     add_option(command, "--format", stream->reading.format);
     add_option(command, "--columns", stream->reading.columns);
@@ -46,6 +53,18 @@ static void add_reading(const perf_stream *stream, perf_words *command) {
     if (stream->reading.header == IO_HEADER_ABSENT) perf_words_add(command, "--no-header");
     if (stream->reading.skip_bad) perf_words_add(command, "--skip-bad");
     if (stream->directed) perf_words_add(command, "--directed");
+}
+
+/* A lone batch is settled by the end of its file; a multiple of its size would fall inside it. */
+static void add_settling(const job *run, perf_words *command) {
+    if (run->measured->batch == run->schedule.count) return;
+    add_count(command, "--settle-every", perf_case_settle(run->measured, run->trial->settings));
+    add_count(command, "--settle-from", run->stream->first);
+}
+
+static void add_inputs(const perf_stream *stream, const char *timed, perf_words *command) {
+    perf_words_add(command, stream->first ? stream->loaded : stream->whole);
+    if (stream->first) perf_words_add(command, timed);
 }
 
 /* All but the inputs and outputs. */
@@ -61,9 +80,9 @@ static perf_words command_for(const job *run) {
     add_option(&command, "run", run->measured->algorithm);
     perf_words_add(&command, "--quiet");
     add_sources(run, &command);
+    add_tolerance(run, &command);
     add_reading(run->stream, &command);
-    add_count(&command, "--settle-every", perf_case_settle(run->measured, settings));
-    add_count(&command, "--settle-from", run->stream->first);
+    add_settling(run, &command);
     perf_template_fill(&settings->run_options, PERF_RUN_PLACEHOLDERS, (const char *[]){run->stream->sources.items[0]},
                        &command);
     return command;
@@ -84,8 +103,7 @@ static remo_status run_timed(job *run) {
         add_option(&command, "-o", run->result);
     else
         perf_words_add(&command, "--no-output");
-    perf_words_add(&command, run->stream->first ? run->stream->loaded : run->stream->whole);
-    if (run->stream->first) perf_words_add(&command, fed ? run->fifo : run->stream->timed);
+    add_inputs(run->stream, fed ? run->fifo : run->stream->timed, &command);
 
     perf_feed feed = {run->stream->timed, run->fifo, run->timeline_path, trial->folder,
                       trial->settings->timeout_seconds};
@@ -99,7 +117,7 @@ static remo_status run_timed(job *run) {
 static remo_status run_verified(const job *run) {
     perf_words command = command_for(run);
     perf_words_add_list(&command, "--verify,--no-output");
-    perf_words_add(&command, run->stream->whole);
+    add_inputs(run->stream, run->stream->timed, &command);
     remo_status status =
         perf_child_run(&command, run->trial->folder, run->trial->settings->timeout_seconds, &run->trial->note);
     perf_words_free(&command);
@@ -159,15 +177,22 @@ static remo_status time_from_timeline(const job *run, const perf_timeline *timel
     const perf_mark *to = perf_timeline_covering(timeline, timed->first + timed->count);
     if (!from || !to || from->events != timed->first)
         return base_fail(note, REMO_FAILED, "the timeline lacks the start or the end of the timed part");
-    if (run->measured->pace == PERF_ONE_AT_A_TIME &&
-        !perf_timeline_gaps(timeline, timed->first, timed->count, latencies))
-        return base_fail(note, REMO_FAILED, "the timeline lacks a row for some event");
+    bool batched = run->measured->pace == PERF_IN_BATCHES;
+    uint64_t settle = perf_case_settle(run->measured, run->trial->settings);
+    if ((batched || run->measured->pace == PERF_ONE_AT_A_TIME) &&
+        !perf_timeline_gaps(timeline, timed->first, timed->count, settle, latencies))
+        return base_fail(note, REMO_FAILED, "the timeline lacks a row for some settle");
     if (timed->rate && (from->nanoseconds > timed->start || !perf_timeline_delays(timeline, timed, latencies)))
         return base_fail(note, REMO_FAILED, "the clocks disagree: --rates needs rank 0 on this host");
 
     double *figures = run->trial->figures;
     uint64_t start = timed->rate ? timed->start : from->nanoseconds;
     figures[PERF_EVENTS_PER_SECOND] = (double)timed->count * 1e9 / (double)(to->nanoseconds - start);
+    if (batched) {
+        figures[PERF_LOAD_SECONDS] = (double)(from->nanoseconds - timeline->marks.items[0].nanoseconds) / 1e9;
+        figures[PERF_BATCH_SECONDS] = perf_summarize(latencies).median / 1e6;
+        return REMO_OK;
+    }
     perf_sort(latencies);
     figures[PERF_LATENCY_P50] = perf_percentile(latencies, 0.5);
     figures[PERF_LATENCY_P99] = perf_percentile(latencies, 0.99);

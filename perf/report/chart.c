@@ -27,6 +27,7 @@ static const chart_kind KINDS[] = {
     {"load", "Latency under load", "p99 until settled, microseconds", PERF_AT_RATE, PERF_LATENCY_P99, BY_RATE, false},
     {"snapshots", "Snapshots", "seconds from cut to file", PERF_WITH_SNAPSHOTS, PERF_SNAPSHOT_SECONDS, BY_NOTHING,
      false},
+    {"batches", "Batches", "seconds to settle a batch", PERF_IN_BATCHES, PERF_BATCH_SECONDS, BY_NOTHING, false},
 };
 
 static bool belongs(const chart_kind *kind, const perf_case *measured) {

@@ -71,7 +71,7 @@ static json_t *metric_json(const perf_samples *samples) {
 }
 
 static json_t *case_json(const perf_case *measured) {
-    static const char *const PACES[] = {"flat_out", "snapshots", "single", "offered"};
+    static const char *const PACES[] = {"flat_out", "snapshots", "single", "offered", "batches"};
     const perf_stream *stream = measured->stream;
     json_t *result = json_object(), *metrics = json_object();
     json_object_set_new(result, "workload", text(perf_recipe_name(&stream->recipe)));
@@ -85,6 +85,7 @@ static json_t *case_json(const perf_case *measured) {
     json_object_set_new(result, "ranks", count_if_any(measured->ranks));
     json_object_set_new(result, "pace", text(PACES[measured->pace]));
     json_object_set_new(result, "offered_rate", count_if_any(measured->rate));
+    json_object_set_new(result, "batch_events", count_if_any(measured->batch));
     json_object_set_new(result, "check", text(label_outcome(measured->outcome)));
     json_object_set_new(result, "note", text(measured->note));
     for (int metric = 0; metric < PERF_METRICS; metric++)
@@ -95,11 +96,13 @@ static json_t *case_json(const perf_case *measured) {
 }
 
 static json_t *target_json(const perf_target *target) {
+    const char *divisor = target->term_count > 1 ? PERF_METRIC_NAMES[target->divisor_metric].key : NULL;
     json_t *terms = json_array();
     for (size_t i = 0; i < target->term_count; i++) json_array_append_new(terms, number(perf_target_term(target, i)));
-    return json_pack("{ss so ss so so sf ss}", "row", target->row, "what", text(target->title), "metric",
-                     PERF_METRIC_NAMES[target->metric].key, "terms", terms, "value", number(perf_target_value(target)),
-                     target->at_most ? "at_most" : "at_least", target->bound, "verdict", label_verdict(target));
+    return json_pack("{ss so ss ss? so so sf ss}", "row", target->row, "what", text(target->title), "metric",
+                     PERF_METRIC_NAMES[target->metric].key, "divisor_metric", divisor, "terms", terms, "value",
+                     number(perf_target_value(target)), target->at_most ? "at_most" : "at_least", target->bound,
+                     "verdict", label_verdict(target));
 }
 
 json_t *report_json(const perf_plan *plan, json_t *circumstances) {

@@ -63,6 +63,7 @@ char *label_system(const perf_case *measured) {
 
 char *label_pace(const perf_case *measured) {
     static const char *const PACES[] = {"flat out", "with snapshots", "one at a time"};
+    if (measured->pace == PERF_IN_BATCHES) return base_format("%" PRIu64 " at a time", measured->batch);
     if (measured->pace != PERF_AT_RATE) return base_format("%s", PACES[measured->pace]);
     return base_format("%" PRIu64 "/s offered", measured->rate);
 }

@@ -47,6 +47,14 @@ static void snapshot_cells(report_table *table, const perf_case *measured) {
     add_spread(table, measured, PERF_SNAPSHOT_SECONDS);
 }
 
+static void batch_cells(report_table *table, const perf_case *measured) {
+    add_cell(table, label_pace(measured));
+    add_median(table, measured, PERF_LOAD_SECONDS, 1000);
+    add_median(table, measured, PERF_BATCH_SECONDS, 1000);
+    add_median(table, measured, PERF_SOLVE_SECONDS, 1000);
+    add_spread(table, measured, PERF_BATCH_SECONDS);
+}
+
 /* Each has a row per case of its paces: what the case is, then these columns, then how it was checked. */
 static const struct {
     const char *title, *headings, *alignment;
@@ -58,6 +66,8 @@ static const struct {
     {"Latency until settled, in microseconds", "pace,events/s,p50,p99,p99.9,p99 spread,runs", "llllrrrrrrv",
      1 << PERF_ONE_AT_A_TIME | 1 << PERF_AT_RATE, latency_cells},
     {"Snapshots", "events/s,snapshot ms,spread,runs", "lllrrrrv", 1 << PERF_WITH_SNAPSHOTS, snapshot_cells},
+    {"Batches, in milliseconds", "pace,full run,batch,solve alone,batch spread,runs", "llllrrrrrv",
+     1 << PERF_IN_BATCHES, batch_cells},
 };
 
 static report_table case_table(const perf_plan *plan, size_t which) {

@@ -66,6 +66,26 @@ static void assert_solved(const char *name, const matrix *graph, const baseline_
     free(values);
 }
 
+/* Ranks are right when one more step of the random walk leaves them as they are. */
+static void assert_ranked(const matrix *graph, const baseline_log *log, const baseline_edges *edges) {
+    baseline_value *ranks = baseline_solve(baseline_algorithm_named("pagerank"), edges, (uint32_t[]){0}, 1);
+    const uint64_t *ids = log->keys.items;
+    double next[VERTICES] = {0}, present = 0, sum = 0;
+    for (int a = 0; a < VERTICES; a++) present += graph->present[a];
+    for (size_t v = 0; v < edges->vertices; v++) {
+        double degree = 0;
+        for (int b = 0; b < VERTICES; b++) degree += graph->weight[ids[v]][b] != 0;
+        for (int b = 0; b < VERTICES; b++) {
+            double followed = degree == 0 ? 1 / present : (graph->weight[ids[v]][b] != 0) / degree;
+            if (graph->present[b]) next[b] += ranks[v].number * (0.15 / present + 0.85 * followed);
+        }
+        sum += ranks[v].number;
+    }
+    assert_true(fabs(sum - (present > 0)) < 1e-9);
+    for (size_t v = 0; v < edges->vertices; v++) assert_true(fabs(next[ids[v]] - ranks[v].number) < 1e-9);
+    free(ranks);
+}
+
 static void prefixes_of_random_streams_agree_with_a_matrix(void **state) {
     (void)state;
     static const char *const ALGORITHMS[] = {"bfs", "sssp", "widest", "cc", "reach"};
@@ -88,6 +108,7 @@ static void prefixes_of_random_streams_agree_with_a_matrix(void **state) {
             for (int b = log.directed ? 0 : a; b < VERTICES; b++) count += graph.weight[a][b] != 0;
         assert_int_equal(edges.count, count);
         for (size_t i = 0; i < BASE_COUNT(ALGORITHMS); i++) assert_solved(ALGORITHMS[i], &graph, &log, &edges);
+        assert_ranked(&graph, &log, &edges);
         baseline_edges_free(&edges);
         baseline_log_free(&log);
     }
@@ -175,6 +196,15 @@ static void source_sets_must_be_exact(void **state) {
     assert_check(*state, "reach", "h\nx\tx\n", "vertex x has the wrong sources, 'x'");
 }
 
+/* The true ranks are 0.154054 at the ends of the path, 0.291892 in its middle, and 0.2 on the edge. */
+static void errors_in_ranks_add_up(void **state) {
+    assert_check(*state, "pagerank", "h\n1\t0.154054\n007\t0.154054\nb\t0.291892\nx\t0.20008\n9\t0.2\n", "");
+    assert_check(*state, "pagerank", "h\n1\t0.154054\n007\t0.154054\nb\t0.291892\nx\t0.20008\n9\t0.19992\n",
+                 "the ranks are off by 0.00016 in all, but may be by 0.0001");
+    assert_check(*state, "pagerank", "h\n1\t0.154054\n007\t0.154054\nb\t0.291892\nx\t\n9\t0.2\n",
+                 "the ranks are off by nan in all, but may be by 0.0001");
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(prefixes_of_random_streams_agree_with_a_matrix),
@@ -182,6 +212,7 @@ int main(void) {
         cmocka_unit_test(wrong_rows_and_numbers_are_caught),
         cmocka_unit_test(components_may_have_any_member_as_name),
         cmocka_unit_test(source_sets_must_be_exact),
+        cmocka_unit_test(errors_in_ranks_add_up),
     };
     return cmocka_run_group_tests(tests, sample_create, sample_free);
 }

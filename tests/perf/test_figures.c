@@ -49,14 +49,17 @@ static void timeline_waits_for_whole_rows(void **state) {
     unlink(path);
 }
 
-static void gaps_need_a_row_per_event(void **state) {
+static void gaps_need_a_row_per_step(void **state) {
     (void)state;
     perf_mark marks[] = {{0, 0}, {10, 5000}, {11, 7000}, {12, 10000}, {14, 11000}};
     perf_timeline timeline = {.marks = {marks, BASE_COUNT(marks), 0}};
     perf_samples gaps = {0};
-    assert_true(perf_timeline_gaps(&timeline, 10, 2, &gaps));
+    assert_true(perf_timeline_gaps(&timeline, 10, 2, 1, &gaps));
     assert_true(gaps.count == 2 && gaps.items[0] == 2 && gaps.items[1] == 3);
-    assert_false(perf_timeline_gaps(&timeline, 10, 4, &gaps));
+    assert_false(perf_timeline_gaps(&timeline, 10, 4, 1, &gaps));
+    gaps.count = 0;
+    assert_true(perf_timeline_gaps(&timeline, 10, 4, 2, &gaps));
+    assert_true(gaps.count == 2 && gaps.items[0] == 5 && gaps.items[1] == 1);
     free(gaps.items);
 }
 
@@ -109,7 +112,7 @@ int main(void) {
         cmocka_unit_test(summary_of_odd_even_and_no_samples),
         cmocka_unit_test(percentiles_by_nearest_rank),
         cmocka_unit_test(timeline_waits_for_whole_rows),
-        cmocka_unit_test(gaps_need_a_row_per_event),
+        cmocka_unit_test(gaps_need_a_row_per_step),
         cmocka_unit_test(a_stall_delays_every_event_that_was_due),
         cmocka_unit_test(targets_compare_medians),
         cmocka_unit_test(labels),

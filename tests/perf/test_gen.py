@@ -3,6 +3,7 @@
 import math
 import struct
 from collections import Counter
+from itertools import combinations
 
 import pytest
 from programs import call
@@ -32,6 +33,28 @@ def test_formats_hold_the_same_stream(tmp_path):
     assert lines == gen(*options).stdout.splitlines()
 
 
+@pytest.mark.parametrize("vertices", [2, 9, 10])
+def test_a_full_simple_graph_has_each_pair_once(vertices):
+    pairs = list(combinations(range(vertices), 2))
+    lines = gen("simple", "--vertices", vertices, "--edges", len(pairs)).stdout.splitlines()
+    assert sorted(tuple(sorted(map(int, line.split()))) for line in lines) == pairs
+
+
+def test_changes_are_an_even_mix_and_each_changes_the_graph():
+    options = ["--vertices", 40, "--edges", 600, "--shuffle", "--random-weights", "--heaviest", 3, "--changes", 300]
+    done = gen("simple", *options)
+    graph, kinds = {}, []
+    for sign, u, v, *weight in map(str.split, done.stdout.splitlines()):
+        edge = frozenset((u, v))
+        before = graph.pop(edge, [])
+        assert before != weight
+        kinds.append("removal" if sign == "-" else "weight" if before else "edge")
+        graph[edge] = weight
+    assert kinds == ["edge"] * 600 + ["removal", "edge", "weight"] * 100
+    assert {weight for weights in graph.values() for weight in weights} == {"1", "2", "3"}
+    assert "900 events, with 100 removals after the first 600" in done.stderr
+
+
 def test_sizes():
     assert gen("grid", "--width", 2, "--height", 2).stdout == "0 1\n0 2\n1 3\n2 3\n"
     assert gen("star", "--vertices", 3).stdout == "0 1\n0 2\n"
@@ -42,12 +65,17 @@ def test_sizes():
     "arguments, complaint",
     [
         ([], "name a shape"),
-        (["ring"], "rmat, uniform, grid, path or star, not 'ring'"),
+        (["ring"], "rmat, uniform, simple, grid, path or star, not 'ring'"),
         (["rmat", "--scale", "-3"], "--scale takes a whole number"),
         (["rmat", "--scale"], "--scale needs a value"),
         (["rmat", "--sclae", "3"], "unknown option '--sclae'"),
         (["rmat", "--quadrants", "0.6,0.3,0.3"], "sum to at most 1"),
-        (["path", "--edges", "5"], "only rmat and uniform"),
+        (["path", "--edges", "5"], "only rmat, uniform and simple"),
+        (["simple", "--vertices", "4", "--edges", "7"], "more edges than pairs"),
+        (["simple", "--vertices", "4", "--edges", "6", "--weights", "--changes", "2"], "more edges than pairs"),
+        (["simple", "--edges", "5", "--weights", "--changes", "6"], "more changes than edges"),
+        (["simple", "--changes", "5"], "go with --weights"),
+        (["rmat", "--weights", "--changes", "5"], "for simple only"),
         (["rmat", "--weights", "-o", "g.bin"], "use .wbin or text"),
     ],
 )

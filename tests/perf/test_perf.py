@@ -53,9 +53,10 @@ def test_sweep(tmp_path):
 
 
 def test_every_workload_and_baseline_agrees_with_the_engine(tmp_path):
-    options = ["-a", "bfs,widest,cc,reach", "-w", "text,mixed,stinger,grid,star", "-n", 1, "-r", 1, "--no-recompute"]
+    workloads = "text,mixed,stinger,grid,star,changes,few-changes"
+    options = ["-a", "bfs,widest,cc,reach,pagerank", "-w", workloads, "-n", 1, "-r", 1, "--no-recompute"]
     _, results = perf(tmp_path, *TINY, *options)
-    assert len(cases(results, check="every vertex")) == 20
+    assert len(cases(results, check="every vertex")) == 35
     assert {case["timed_events"] for case in cases(results, workload="mixed")} == {2 * 204}
 
 
@@ -130,14 +131,72 @@ def test_outside_commands_that_go_wrong(tmp_path):
 
 def test_targets(tmp_path):
     peer = outside(tmp_path, "peer", 'print(json.dumps({"events_per_second": 1e-9, "latency_p99_us": 1e-9}))')
-    _, results = perf(tmp_path, "targets", *TINY, "-r", 1, "--single", 20, *peer)
-    assert len({target["row"] for target in results["targets"]}) == 10
+    rows = "standard,mixed,memory,scaling,text,reach,tenfold,latency,grid,star"
+    _, results = perf(tmp_path, "targets", *TINY, "--rows", rows, "-r", 1, "--single", 20, *peer)
+    assert {target["row"] for target in results["targets"]} == set(rows.split(","))
     for target in results["targets"]:
         assert (target["verdict"] == "not measured") == ("yardstick" in target["what"])
         if "peer" in target["what"]:
             assert target["value"] == pytest.approx(target["terms"][0] / 1e-9)
             assert target["verdict"] == ("missed" if target["row"] == "latency" else "met")
     assert [case["events"] for case in cases(results, multiple=10)] == [20480]
+
+
+def median(case, metric):
+    return case["metrics"][metric]["median"]
+
+
+def test_incremental_row(tmp_path):
+    bounds = {"sssp": 0.03, "cc": 0.03, "color": 0.03, "knn": 0.01, "triangles": 0.01, "clique": 0.03}
+    _, results = perf(tmp_path, "targets", "--rows", "incremental", "-s", 12, "-r", 1)
+    for (algorithm, bound), target in zip(bounds.items(), results["targets"], strict=True):
+        (case,) = cases(results, algorithm=algorithm)
+        changes = 76 if algorithm in ("sssp", "cc", "color") else 3
+        assert (case["events"], case["batch_events"], target["at_most"]) == (7605 + changes, changes, bound)
+        assert case["check"] == ("every vertex" if algorithm in ("sssp", "cc") else "--verify")
+        assert target["value"] == pytest.approx(median(case, "batch_seconds") / median(case, "load_seconds"))
+
+
+def test_changes_are_settled_only_at_their_end(tmp_path):
+    spy = script(
+        tmp_path / "spy",
+        f"""
+subprocess.run([{str(BIN / "remo")!r}, *sys.argv[1:]], check=True)
+open("timeline", "w").write(open(sys.argv[sys.argv.index("--timeline") + 1]).read())
+""",
+    )
+    perf(tmp_path, "-a", "cc", "-w", "changes", "-s", 12, "-n", 1, "-r", 1, "--settle", 10, "--remo", spy)
+    assert (tmp_path / "timeline").read_text().split()[2::2] == ["0", "7605", "7681"]
+
+
+def test_pagerank_row(tmp_path):
+    row = ["targets", "--rows", "pagerank", "-s", 11, "-r", 1]
+    done, results = perf(tmp_path, *row)
+    (ours,), (anew,) = cases(results, system="remo"), cases(results, system="recompute")
+    assert (ours["check"], ours["batch_events"], ours["timed_events"]) == ("every vertex", 19, 5 * 19)
+    assert 0 < median(anew, "solve_seconds") < median(anew, "batch_seconds")
+    assert results["targets"][0]["terms"] == [median(ours, "batch_seconds"), median(anew, "batch_seconds")]
+    assert results["targets"][1]["verdict"] == "not measured"
+    assert "solve alone" in done.stdout and "solve alone" in (tmp_path / "out" / "report.html").read_text()
+
+    graphbolt = outside(tmp_path, "GraphBolt", 'print(json.dumps({"events_per_second": int(sys.argv[4]) / 1e6}))')
+    _, results = perf(tmp_path, *row, *graphbolt, *outside(tmp_path, "peer", "sys.exit(1)"))
+    target = results["targets"][1]
+    assert (target["terms"][1], target["at_most"], target["verdict"]) == (pytest.approx(1e6), 0.2, "met")
+
+
+def test_snapshots_row_takes_thrice_the_repeats(tmp_path):
+    _, results = perf(tmp_path, "targets", *TINY, "--rows", "text,snapshots", "-n", 1, "-r", 2)
+    runs = [(case["workload"], case["pace"], case["metrics"]["events_per_second"]) for case in results["cases"]]
+    assert [(workload, pace, len(rate["samples"])) for workload, pace, rate in runs] == [
+        ("rmat", "flat_out", 6),
+        ("text", "flat_out", 2),
+        ("rmat", "snapshots", 6),
+    ]
+    assert {case["check"] for case in results["cases"]} == {"every vertex"}
+    target = results["targets"][1]
+    assert (target["what"], target["at_least"]) == ("bfs, 10 snapshots against none", 0.85)
+    assert target["terms"] == [runs[2][2]["median"], runs[0][2]["median"]]
 
 
 def test_a_yardstick_gets_only_bfs_on_plain_pairs(tmp_path):
