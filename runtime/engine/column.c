@@ -44,6 +44,7 @@ void engine_column_free(engine_column *column) {
     free(column->searched.items);
     free(column->withdrawn.items);
     free(column->waiters.items);
+    free(column->quotes.items);
     free(column->changed.items);
 }
 

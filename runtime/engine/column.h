@@ -26,7 +26,7 @@ enum {
 typedef struct {
     uint32_t cursor;
     uint32_t awaited : 28, restarts : 4;
-    uint32_t last_waiter; /* its index plus 1, or 0 */
+    uint32_t last_waiter, quote; /* each an index plus 1, or 0 */
 } engine_search;
 
 typedef struct {
@@ -34,6 +34,13 @@ typedef struct {
     double weight;
     uint32_t earlier;
 } engine_waiter;
+
+typedef struct {
+    remo_word state;
+    graph_key from; /* 0 while there is none better than the start */
+    uint64_t depth;
+    bool spoilt;
+} engine_quote;
 
 typedef BASE_VECTOR(graph_slot) engine_slots;
 
@@ -58,6 +65,7 @@ typedef struct {
     size_t next_taken;
     engine_slots suspects, searched, withdrawn;
     BASE_VECTOR(engine_waiter) waiters;
+    BASE_VECTOR(engine_quote) quotes;
     engine_slots changed; /* since the last cut, if watched */
 } engine_column;
 

@@ -3,6 +3,7 @@
 #include "engine/aggregates.h"
 #include "engine/feeds.h"
 #include "engine/naming.h"
+#include "engine/refill.h"
 #include "engine/repair.h"
 #include "engine/report.h"
 #include "engine/rewire.h"
@@ -18,7 +19,7 @@ bool engine_cut_work(engine_rank *rank) {
     case PHASE_UNLINKING: return engine_rewire_unlink(rank);
     case PHASE_RELINKING: return engine_rewire_relink(rank);
     case PHASE_WITHDRAWING: return engine_repair_withdraw(rank);
-    case PHASE_REFILLING: return engine_repair_refill(rank);
+    case PHASE_REFILLING: return engine_refill_work(rank);
     case PHASE_SOLVING: return rank->solving->solver->work(rank->solving->solving);
     default: return false;
     }

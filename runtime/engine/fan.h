@@ -21,11 +21,11 @@ typedef struct {
     const engine_column *column;
     engine_fan_kind kind;
     engine_offer said;
-    uint32_t answers; /* how many asks this answers */
+    uint32_t answers; /* how many asks this answers; in FAN_WITHDRAWN, 1 to ask for quotes */
 } engine_fan;
 
 BASE_INLINE bool engine_fan_has_weights(const engine_column *column, engine_fan_kind kind) {
-    return column->reads_weight && kind >= FAN_STATE;
+    return column->reads_weight && kind >= FAN_WITHDRAWN;
 }
 
 void engine_fan_to_one(engine_rank *rank, const engine_fan *fan, graph_key neighbour, double weight);
@@ -61,6 +61,20 @@ static inline void engine_rule_apply(engine_chunk *chunk, const engine_column *c
                         .selves = chunk->selves,
                         .weights = weights};
     column->program->algorithm->propagate(&batch, offers);
+}
+
+/* Fills chunk.offers with what each slot would offer the sender. */
+BASE_INLINE void engine_heard_make_offers(engine_rank *rank, const engine_column *column, const engine_heard *heard,
+                                          engine_shape shape) {
+    engine_chunk *chunk = &rank->chunk;
+    for (size_t i = 0; i < heard->count; i++)
+        chunk->states[i] = engine_cell_of(column, heard->slots[i], shape.words) + 1;
+    for (size_t i = 0; i < heard->count && column->reads_self; i++)
+        chunk->selves[i] = graph_key_to_vertex(heard->keys[i]);
+    if (engine_is_link(heard->fan.said.from))
+        engine_words_copy(chunk->offers, engine_cell_of(column, heard->slots[0], shape.words) + 1, shape.words);
+    else
+        engine_rule_apply(chunk, column, heard->count, heard->weights, chunk->offers);
 }
 
 #endif

@@ -1,6 +1,7 @@
 #include "engine/hearing.h"
 
 #include "engine/flow.h"
+#include "engine/refill.h"
 #include "engine/repair.h"
 #include "engine/vertices.h"
 
@@ -39,12 +40,17 @@ static void act(engine_rank *rank, const engine_heard *heard) {
     switch (heard->fan.kind) {
     case FAN_OFFER:
     case FAN_STATE: engine_flow_hear(rank, column, heard); break;
-    case FAN_EDGE_GONE:
-    case FAN_WITHDRAWN: engine_repair_hear_loss(column, heard); break;
+    case FAN_EDGE_GONE: engine_repair_hear_loss(column, heard); break;
+    case FAN_WITHDRAWN:
+        engine_repair_hear_loss(column, heard);
+        engine_refill_hear_loss(rank, column, heard);
+        break;
+    case FAN_QUOTE: engine_refill_hear_quote(column, heard); break;
+    case FAN_WAITS: engine_refill_hear_waiter(column, heard); break;
     case FAN_VOUCH:
     case FAN_REFUSAL: engine_repair_hear_answer(column, heard); break;
     case FAN_ASK_SUPPORT: engine_repair_answer_search(rank, column, heard); break;
-    default: engine_repair_answer_refill(rank, column, heard);
+    default: engine_refill_answer(rank, column, heard);
     }
 }
 
@@ -59,8 +65,7 @@ void engine_hearing_flush(engine_hearing *hearing) {
         if (is_loss || few)
             engine_slots_prefetch(heard->slots, heard->count, column->supports,
                                   column->support_words * sizeof(uint64_t));
-        if (!is_loss || few)
-            engine_slots_prefetch(heard->slots, heard->count, column->cells, (column->words + 1) * sizeof(remo_word));
+        engine_slots_prefetch(heard->slots, heard->count, column->cells, (column->words + 1) * sizeof(remo_word));
         if (few && rank->phase >= PHASE_WITHDRAWING)
             engine_slots_prefetch(heard->slots, heard->count, column->searches, sizeof *column->searches);
     }

@@ -54,10 +54,13 @@ enum { FAN_FROM_WORD, FAN_DEPTH_WORD, FAN_STATE_WORD, FAN_ANSWER_BITS = 10 };
 typedef enum {
     FAN_OFFER,
     FAN_EDGE_GONE,
-    FAN_WITHDRAWN, /* the state is what was given up */
+
     FAN_VOUCH,
     FAN_REFUSAL,
-    /* The receiver of these applies the rule, so they carry weights. */
+    FAN_QUOTE,
+    /* The receiver of these may apply the rule, so they carry weights. */
+    FAN_WITHDRAWN,   /* the state is what was given up */
+    FAN_WAITS,       /* for the receiver to be refilled */
     FAN_STATE,       /* the sender's, to make offers from */
     FAN_ASK_SUPPORT, /* for this state, at no more than this depth */
     FAN_ASK_OFFER    /* better than this state */

@@ -1,5 +1,6 @@
 #include "engine/repair.h"
 
+#include "engine/refill.h"
 #include "engine/vertices.h"
 
 enum { SEARCH_GROWTH = 4, MOST_STRETCHES_AT_ONCE = 1 << 16 /* so that `awaited` holds the count */ };
@@ -9,12 +10,11 @@ static size_t give_up(engine_rank *rank, engine_column *column, graph_slot slot)
     remo_word *start = rank->chunk.offers, *lost = rank->chunk.back_offers;
     engine_vertices_start_state(column, key, start);
     engine_support_of(column)->withdraw(column, slot, start, lost);
-    engine_column_list(column, &column->withdrawn, CELL_IN_WITHDRAWN, slot);
-    /* Rounding lets a tuple that got worse make a better offer than before, so any neighbour may gain from it. */
-    if (column->is_set || column->words == 1) engine_cell(column, slot)[0] |= CELL_LISTS_WAITERS;
     column->searches[slot].cursor = 0; /* a set may yet lose other members */
     rank->totals.withdrawn++;
-    return engine_fan_to_all(rank, &(engine_fan){column, FAN_WITHDRAWN, {key, 0, lost}, 0}, slot, ENGINE_DOWNSTREAM);
+    return engine_fan_to_all(
+        rank, &(engine_fan){column, FAN_WITHDRAWN, {key, 0, lost}, engine_refill_prepare(rank, column, slot)}, slot,
+        ENGINE_DOWNSTREAM);
 }
 
 /* The cursor counts stretches of edges, and one more for a hub's links. */
@@ -46,20 +46,11 @@ static size_t search_on(engine_rank *rank, engine_column *column, graph_slot slo
     return asked ? asked : give_up(rank, column, slot);
 }
 
-/* A list is worked through from its end. Returns how many slots there have been prefetched. */
-static size_t prepare(const engine_rank *rank, const engine_column *column, const engine_slots *list) {
-    size_t count = BASE_MIN(list->count, ENGINE_DRAIN_VERTICES);
-    if (!count) return 0;
-    const graph_slot *slots = list->items + list->count - count;
-    engine_slots_prefetch(slots, count, column->searches, sizeof *column->searches);
-    engine_vertices_prefetch(rank, column, slots, count);
-    return count;
-}
-
 bool engine_repair_withdraw(engine_rank *rank) {
     size_t done = 0;
     for (engine_column *column = rank->columns; column < rank->columns + rank->flowing_count; column++)
-        for (size_t left = prepare(rank, column, &column->suspects); left && done < ENGINE_REPAIR_EDGES; left--)
+        for (size_t left = engine_vertices_prefetch_last(rank, column, &column->suspects);
+             left && done < ENGINE_REPAIR_EDGES; left--)
             done += 1 + search_on(rank, column, engine_column_unlist(column, &column->suspects, CELL_IN_SUSPECTS));
     return done;
 }
@@ -94,20 +85,6 @@ void engine_repair_hear_answer(engine_column *column, const engine_heard *heard)
     }
 }
 
-/* Fills chunk.offers with what each slot would offer the asker. */
-BASE_INLINE void make_offers(engine_rank *rank, const engine_column *column, const engine_heard *heard,
-                             engine_shape shape) {
-    engine_chunk *chunk = &rank->chunk;
-    for (size_t i = 0; i < heard->count; i++)
-        chunk->states[i] = engine_cell_of(column, heard->slots[i], shape.words) + 1;
-    for (size_t i = 0; i < heard->count && column->reads_self; i++)
-        chunk->selves[i] = graph_key_to_vertex(heard->keys[i]);
-    if (engine_is_link(heard->fan.said.from))
-        engine_words_copy(chunk->offers, engine_cell_of(column, heard->slots[0], shape.words) + 1, shape.words);
-    else
-        engine_rule_apply(chunk, column, heard->count, heard->weights, chunk->offers);
-}
-
 BASE_INLINE void answer_search_as(engine_rank *rank, const engine_column *column, const engine_heard *heard,
                                   engine_shape shape) {
     remo_word *needed = rank->chunk.back_offers;
@@ -115,7 +92,7 @@ BASE_INLINE void answer_search_as(engine_rank *rank, const engine_column *column
     engine_offer need = {heard->fan.said.from, heard->fan.said.depth, needed};
     engine_fan answer = {column, FAN_REFUSAL, {heard->keys[0], need.depth, needed}, (uint32_t)heard->count};
     size_t present = heard->slots[0] == GRAPH_NO_SLOT ? 0 : heard->count;
-    if (present) make_offers(rank, column, heard, shape);
+    if (present) engine_heard_make_offers(rank, column, heard, shape);
     for (size_t i = 0; i < present; i++) {
         remo_word *offer = rank->chunk.offers + i * shape.words;
         if (!shape.is_set && offer[0] != needed[0]) continue;
@@ -139,65 +116,11 @@ void engine_repair_answer_search(engine_rank *rank, engine_column *column, const
     ENGINE_WITH_SHAPE(column, answer_search_as, rank, column, heard);
 }
 
-bool engine_repair_refill(engine_rank *rank) {
-    size_t done = 0;
-    for (engine_column *column = rank->columns; column < rank->columns + rank->flowing_count; column++)
-        for (size_t left = prepare(rank, column, &column->withdrawn); left && done < ENGINE_REPAIR_EDGES; left--) {
-            graph_slot slot = engine_column_unlist(column, &column->withdrawn, CELL_IN_WITHDRAWN);
-            const remo_word *cell = engine_cell(column, slot);
-            done += 1 + engine_fan_to_all(
-                            rank, &(engine_fan){column, FAN_ASK_OFFER, {rank->graph.keys[slot], 0, cell + 1}, 0}, slot,
-                            ENGINE_UPSTREAM);
-            if (!(cell[0] & CELL_LISTS_WAITERS)) engine_column_enqueue(column, slot);
-            if (column->watched) engine_column_list(column, &column->changed, CELL_IN_CHANGED, slot);
-        }
-    return done;
-}
-
-/* When the list is full, the vertex goes back to telling all its neighbours. */
-static void note_waiter(engine_column *column, graph_slot slot, graph_key key, double weight) {
-    if (column->waiters.count == ENGINE_MOST_WAITERS) {
-        engine_cell(column, slot)[0] &= ~(remo_word)CELL_LISTS_WAITERS;
-        return;
-    }
-    BASE_PUSH(column->waiters, (engine_waiter){key, weight, column->searches[slot].last_waiter});
-    column->searches[slot].last_waiter = (uint32_t)column->waiters.count;
-}
-
-/* Of ordered offers only the best is sent; of sets and rankings, each that adds to those before it. */
-BASE_INLINE void answer_refill_as(engine_rank *rank, engine_column *column, const engine_heard *heard,
-                                  engine_shape shape) {
-    remo_word *theirs = rank->chunk.back_offers;
-    engine_words_copy(theirs, heard->fan.said.state, shape.words);
-    make_offers(rank, column, heard, shape);
-    bool adds_up = shape.is_set || shape.is_ranking;
-    engine_fan best = {column, FAN_OFFER, {0}, 0};
-    for (size_t i = 0; i < heard->count; i++) {
-        const remo_word *cell = engine_cell_of(column, heard->slots[i], shape.words),
-                        *offer = rank->chunk.offers + i * shape.words;
-        if (cell[0] & CELL_LISTS_WAITERS)
-            note_waiter(column, heard->slots[i], heard->fan.said.from, column->reads_weight ? heard->weights[i] : 1);
-        if (!engine_offer_improves(offer, theirs, shape)) continue;
-        best.said = engine_offer_from(engine_cell_says(cell, heard->keys[i]), offer, shape);
-        if (shape.is_ranking)
-            engine_ranking_merge(theirs, NULL, shape.words / 2, offer, 0);
-        else
-            for (size_t word = 0; word < shape.words; word++)
-                theirs[word] = offer[word] | (shape.is_set ? theirs[word] : 0);
-        if (adds_up) engine_fan_to_one(rank, &best, heard->fan.said.from, 1);
-    }
-    if (!adds_up && best.said.state) engine_fan_to_one(rank, &best, heard->fan.said.from, 1);
-}
-
-void engine_repair_answer_refill(engine_rank *rank, engine_column *column, const engine_heard *heard) {
-    if (heard->slots[0] != GRAPH_NO_SLOT) ENGINE_WITH_SHAPE(column, answer_refill_as, rank, column, heard);
-}
-
 void engine_repair_end(engine_rank *rank) {
     for (engine_column *column = rank->columns; column < rank->columns + rank->flowing_count; column++) {
         while (column->searched.count)
             column->searches[engine_column_unlist(column, &column->searched, CELL_IN_SEARCHED | CELL_LISTS_WAITERS)] =
                 (engine_search){0};
-        column->waiters.count = 0;
+        column->waiters.count = column->quotes.count = 0;
     }
 }

@@ -2,22 +2,21 @@
  *
  * Withdrawing: a suspect asks its neighbours, a few and then more, whether one can support the value it has. If none
  * can, it gives the value up and tells the neighbours, which makes suspects of those that leaned on it. No offers move
- * meanwhile, so a dead value cannot outrun the wave. Refilling, once that is quiet: those that gave up ask for offers.
+ * meanwhile, so a dead value cannot outrun the wave. Once that is quiet, engine/refill.h follows.
  */
 #ifndef ENGINE_REPAIR_H
 #define ENGINE_REPAIR_H
 
 #include "engine/fan.h"
 
-/* Each does a little of its phase's work; false if there is none. */
+/* Does a little of the phase's work; false if there is none. */
 bool engine_repair_withdraw(engine_rank *rank);
-bool engine_repair_refill(engine_rank *rank);
+
 /* After refilling, or after a withdrawing in which no rank gave anything up. */
 void engine_repair_end(engine_rank *rank);
 
 void engine_repair_hear_loss(engine_column *column, const engine_heard *heard);
 void engine_repair_hear_answer(engine_column *column, const engine_heard *heard);
 void engine_repair_answer_search(engine_rank *rank, engine_column *column, const engine_heard *heard);
-void engine_repair_answer_refill(engine_rank *rank, engine_column *column, const engine_heard *heard);
 
 #endif

@@ -14,6 +14,7 @@ enum {
     ENGINE_SEARCH_RESTARTS = 2,   /* new supporters that a vertex may lose in one repair and still search afresh */
 
     ENGINE_SEARCH_STRETCHES = 5,   /* groups of neighbours that a suspect always asks */
+    ENGINE_QUOTED_STRETCHES = 2,   /* from so many, a withdrawn vertex asks for quotes */
     ENGINE_MOST_WAITERS = 1 << 18, /* noted in one refill, per column */
 
     ENGINE_UNGRANTED_BLOCKS = 2,  /* read and waiting for their turn, per input */

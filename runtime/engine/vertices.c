@@ -90,6 +90,15 @@ void engine_vertices_prefetch(const engine_rank *rank, const engine_column *colu
     for (size_t i = 0; i < count; i++) BASE_PREFETCH(edges[slots[i]].groups);
 }
 
+size_t engine_vertices_prefetch_last(const engine_rank *rank, const engine_column *column, const engine_slots *list) {
+    size_t count = BASE_MIN(list->count, ENGINE_DRAIN_VERTICES);
+    if (!count) return 0;
+    const graph_slot *slots = list->items + list->count - count;
+    engine_slots_prefetch(slots, count, column->searches, sizeof *column->searches);
+    engine_vertices_prefetch(rank, column, slots, count);
+    return count;
+}
+
 void engine_vertices_free(engine_rank *rank, graph_slot slot) {
     graph_key key = rank->graph.keys[slot];
     if (engine_has_row(rank, slot)) {
