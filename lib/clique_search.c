@@ -77,7 +77,7 @@ static void branch_on_bits(search *self, size_t depth, uint64_t *candidates) {
             size_t vertex = word * 64 + (size_t)__builtin_ctzll(candidates[word]);
             if (vertex >= end || !spend(self, 1) || !choose(self, depth, self->names[vertex])) return;
             candidates[word] &= candidates[word] - 1;
-            uint64_t next[MOST_WORDS];
+            uint64_t next[MOST_WORDS] = {0};
             for (size_t i = 0; i < self->words; i++) next[i] = candidates[i] & self->rows[vertex * self->words + i];
             branch_on_bits(self, depth + 1, next);
         }

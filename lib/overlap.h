@@ -64,8 +64,10 @@ static inline size_t lib_overlap_find(lib_overlap *overlap, size_t from, remo_ve
     return found;
 }
 
-/* Starts the list of a vertex that is soon to be looked at on its way to the cache. */
-static inline void lib_prefetch_ahead(const remo_task_edges *edges, size_t next, size_t count) {
+/* Starts the list of a vertex that is soon to be looked at on its way to the cache. Always inline, or GCC drops
+ * the call as having no effect. */
+static inline __attribute__((always_inline)) void lib_prefetch_ahead(const remo_task_edges *edges, size_t next,
+                                                                     size_t count) {
     enum { AHEAD = 3, MOST_MEMBERS = 128, MEMBERS_PER_LINE = 8 };
     for (size_t i = next ? next + AHEAD : 0; i <= next + AHEAD && i < count; i++)
         for (size_t j = 0; j < edges[i].neighbours.count && j < MOST_MEMBERS; j += MEMBERS_PER_LINE)

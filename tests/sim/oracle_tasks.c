@@ -61,7 +61,7 @@ static void write_triangles(const simple_graph *graph, int place, base_bytes *ro
 
 static void extend(const simple_graph *graph, clique *held, const int *candidates, int count, clique *best) {
     if (held->count > best->count) *best = *held;
-    for (int i = 0; held->count + count - i > best->count; i++) {
+    for (int i = 0; i < count && held->count + count - i > best->count; i++) {
         int next[SIM_MOST_VERTICES], found = 0;
         for (int j = i + 1; j < count; j++)
             if (graph->joined[candidates[i]][candidates[j]]) next[found++] = candidates[j];

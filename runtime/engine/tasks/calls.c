@@ -60,8 +60,7 @@ static void locate(const tasks_solver *solver, const remo_vertex *vertices, size
     for (size_t i = 0; i < count; i++) {
         tasks_peer *peer = &solver->peers[tasks_owner(solver, vertices[i])];
         if (BASE_UNLIKELY(!peer->words) && peer->bits && !peer->view) open_view(solver, peer);
-        if (peer->words)
-            __builtin_prefetch(peer->words + tasks_home(peer->bits, vertices[i]) * solver->shape.entry_words);
+        tasks_prefetch_entry(solver, peer, vertices[i]);
         peers[i] = peer;
     }
 }

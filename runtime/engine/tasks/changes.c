@@ -1,12 +1,15 @@
 /* Logs how each vertex's neighbours change between cuts, as a chain through one array. A new vertex needs no log. */
 #include "engine/tasks/tasks.h"
+#include "engine/vertices.h"
 
 enum { SHORTEST_LOG_LIMIT = 1 << 16 };
 
 static void touch(tasks_solver *solver, graph_slot slot) {
     tasks_vertex *vertex = &solver->vertices[slot];
-    if (!(vertex->flags & VERTEX_TOUCHED)) BASE_PUSH(solver->touched, slot);
+    if (vertex->flags & VERTEX_TOUCHED) return;
     vertex->flags |= VERTEX_TOUCHED;
+    BASE_PUSH(solver->touched, slot);
+    if (!(vertex->flags & VERTEX_NEW)) tasks_pend(solver, vertex->place);
 }
 
 void tasks_note_added(void *self, graph_slot slot) {
@@ -78,10 +81,19 @@ static void compact(tasks_solver *solver) {
     engine_fail(solver->rank, &error);
 }
 
+/* As in a first load, which then need not look at each vertex. */
+static bool all_are_new(const tasks_solver *solver) { return !solver->board.taken; }
+
+void tasks_prefetch_slots(const void *self, const graph_slot *slots, size_t count) {
+    const tasks_solver *solver = self;
+    if (!all_are_new(solver)) engine_slots_prefetch(slots, count, solver->vertices, sizeof *solver->vertices);
+}
+
 void tasks_note_edge(void *self, const engine_edge_change *change) {
     tasks_solver *solver = self;
+    if (all_are_new(solver)) return;
     tasks_vertex *vertex = &solver->vertices[change->slot];
-    if (vertex->flags & VERTEX_NEW || change->neighbour == solver->rank->graph.keys[change->slot]) return;
+    if (vertex->flags & VERTEX_NEW) return;
     touch(solver, change->slot);
     append(solver, vertex, graph_key_to_vertex(change->neighbour), change->added);
     if (BASE_UNLIKELY(solver->log.count > solver->log_limit + 4 * solver->touched.count + SHORTEST_LOG_LIMIT))
@@ -90,26 +102,33 @@ void tasks_note_edge(void *self, const engine_edge_change *change) {
 
 static size_t sides_of(const tasks_solver *solver) { return solver->rank->directed ? GRAPH_SIDES : 1; }
 
+static size_t edges_between(const graph_store *graph, graph_slot slot, remo_vertex neighbour) {
+    size_t edges = 0;
+    for (size_t side = 0; side < GRAPH_SIDES; side++)
+        edges += graph_map_find(&graph->edges[side][slot], graph_key_of_vertex(neighbour)) != NULL;
+    return edges;
+}
+
 /* A neighbour comes with its first edge, in either direction, and goes with its last. */
-static void keep_first_or_last(const tasks_solver *solver, graph_slot slot, tasks_list *list, bool added) {
-    const graph_store *graph = &solver->rank->graph;
+BASE_INLINE void keep_neighbours(const tasks_solver *solver, graph_slot slot, remo_vertex self, tasks_list *list,
+                                 bool added) {
+    const engine_rank *rank = solver->rank;
     size_t kept = 0;
     for (size_t i = 0, times; i < list->count; i += times) {
         remo_vertex neighbour = list->items[i];
         times = i + 1 < list->count && list->items[i + 1] == neighbour ? 2 : 1;
-        size_t edges = 0;
-        for (size_t side = 0; side < GRAPH_SIDES; side++)
-            edges += graph_map_find(&graph->edges[side][slot], graph_key_of_vertex(neighbour)) != NULL;
-        if (edges == (added ? times : 0)) list->items[kept++] = neighbour;
+        if (neighbour != self &&
+            (!rank->directed || edges_between(&rank->graph, slot, neighbour) == (added ? times : 0)))
+            list->items[kept++] = neighbour;
     }
     list->count = kept;
 }
 
 void tasks_list_changes(tasks_solver *solver, graph_slot slot) {
     net_chain(solver, solver->log.items, &solver->vertices[slot]);
-    if (!solver->rank->directed) return;
-    keep_first_or_last(solver, slot, &solver->added, true);
-    keep_first_or_last(solver, slot, &solver->removed, false);
+    remo_vertex self = ~tasks_own_entry(solver, slot)[0];
+    keep_neighbours(solver, slot, self, &solver->added, true);
+    keep_neighbours(solver, slot, self, &solver->removed, false);
 }
 
 void tasks_list_neighbours(tasks_solver *solver, graph_slot slot) {

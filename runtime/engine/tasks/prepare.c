@@ -49,6 +49,7 @@ static void move_vertex(tasks_solver *solver, const tasks_board *old, size_t pla
     const uint64_t *entry = tasks_board_entry(old, shape, place), *lists = entry + shape->lists_at;
     solver->vertices[slot].place = (uint32_t)tasks_board_add(&solver->board, shape, ~entry[0], slot);
     uint64_t *moved = memcpy(tasks_own_entry(solver, slot), entry, shape->entry_words * sizeof *entry);
+    if (solver->vertices[slot].flags & VERTEX_TOUCHED) tasks_pend(solver, solver->vertices[slot].place);
     if (!shape->lists_at) return;
     solver->vertices[slot].room = 0;
     moved[shape->lists_at + ENTRY_OFFSET] = 0;
@@ -70,19 +71,20 @@ static void rebuild(tasks_solver *solver, size_t block_words) {
         return;
     }
     solver->board.retired = old.window;
-    for (size_t place = 0; place < old.places; place++)
-        if (old.slots[place] != GRAPH_NO_SLOT) move_vertex(solver, &old, place);
-    free(old.slots);
     free(solver->pending);
     free(solver->pending_words);
     solver->pending = base_alloc(solver->board.places / 64 + 1, sizeof(uint64_t));
     solver->pending_words = base_alloc(solver->board.places / 4096 + 1, sizeof(uint64_t));
+    solver->pending_count = 0;
+    for (size_t place = 0; place < old.places; place++)
+        if (old.slots[place] != GRAPH_NO_SLOT) move_vertex(solver, &old, place);
+    free(old.slots);
     announce(solver);
 }
 
 void tasks_prepare_begin(tasks_solver *solver) {
-    solver->prepared = 0;
-    if (!solver->touched.count) return;
+    solver->prepared = solver->arrivals || solver->shape.lists_at ? 0 : solver->touched.count;
+    if (solver->prepared == solver->touched.count) return;
     size_t all_words = 0, outgrowing_words = 0;
     for (size_t i = 0; solver->shape.lists_at && i < solver->touched.count; i++) {
         graph_slot slot = solver->touched.items[i];
@@ -139,11 +141,12 @@ bool tasks_prepare_some(tasks_solver *solver) {
     for (size_t i = first; i < end; i++) {
         graph_slot slot = solver->touched.items[i];
         tasks_vertex *vertex = &solver->vertices[slot];
-        if (vertex->flags & VERTEX_NEW)
+        if (vertex->flags & VERTEX_NEW) {
             vertex->place = (uint32_t)tasks_board_add(&solver->board, &solver->shape,
                                                       graph_key_to_vertex(solver->rank->graph.keys[slot]), slot);
+            tasks_pend(solver, vertex->place);
+        }
         if (solver->shape.lists_at) write_block(solver, slot);
-        tasks_pend(solver, vertex->place);
     }
     solver->prepared = end;
     return end > first;

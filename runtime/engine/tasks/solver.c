@@ -110,13 +110,15 @@ static void unpend(tasks_solver *solver, size_t place) {
         solver->pending_words[place / 4096] &= ~(UINT64_C(1) << place / 64 % 64);
 }
 
-/* In stages, so that the misses of many tasks overlap. */
-static void prefetch(const tasks_solver *solver, const size_t *places, size_t count) {
+/* In stages, so that the misses of many tasks overlap. Inline, or GCC drops the call as having no effect. */
+BASE_INLINE void prefetch(const tasks_solver *solver, const size_t *places, size_t count) {
     const graph_slot *slots = solver->board.slots;
     for (size_t i = 0; i < count; i++) {
         __builtin_prefetch(&solver->vertices[slots[places[i]]]);
         __builtin_prefetch(engine_cell(solver->column, slots[places[i]]));
-        __builtin_prefetch(tasks_board_entry(&solver->board, &solver->shape, places[i]));
+        const uint64_t *entry = tasks_board_entry(&solver->board, &solver->shape, places[i]);
+        __builtin_prefetch(entry);
+        __builtin_prefetch(entry + solver->shape.entry_words - 1);
     }
     if (solver->shape.lists_at) return;
     const graph_map *edges = solver->rank->graph.edges[GRAPH_OUT];
@@ -134,8 +136,7 @@ static void prefetch(const tasks_solver *solver, const size_t *places, size_t co
         const tasks_change *change = &solver->log.items[vertex->last_change - 1];
         const tasks_peer *peer = &solver->peers[tasks_owner(solver, change->neighbour)];
         if (change->earlier) __builtin_prefetch(&solver->log.items[change->earlier - 1]);
-        if (peer->words)
-            __builtin_prefetch(peer->words + tasks_home(peer->bits, change->neighbour) * solver->shape.entry_words);
+        tasks_prefetch_entry(solver, peer, change->neighbour);
     }
 }
 
@@ -185,6 +186,7 @@ const engine_solver engine_task_solver = {
     .grow = grow,
     .vertex_added = tasks_note_added,
     .vertex_gone = tasks_note_gone,
+    .prefetch = tasks_prefetch_slots,
     .edge_changed = tasks_note_edge,
     .hear = hear,
     .is_behind = is_behind,

@@ -102,6 +102,14 @@ BASE_INLINE uint32_t tasks_owner(const tasks_solver *solver, remo_vertex vertex)
     return graph_owner(&solver->rank->placement, graph_key_of_vertex(vertex));
 }
 
+/* The vertex's home and the entry after it, which between them hold most. */
+BASE_INLINE void tasks_prefetch_entry(const tasks_solver *solver, const tasks_peer *peer, remo_vertex vertex) {
+    if (!peer->words) return;
+    const uint64_t *home = peer->words + tasks_home(peer->bits, vertex) * solver->shape.entry_words;
+    __builtin_prefetch(home);
+    __builtin_prefetch(home + 2 * solver->shape.entry_words - 1);
+}
+
 BASE_INLINE uint64_t *tasks_own_entry(const tasks_solver *solver, graph_slot slot) {
     return tasks_board_entry(&solver->board, &solver->shape, solver->vertices[slot].place);
 }
@@ -116,6 +124,7 @@ BASE_INLINE void tasks_pend(tasks_solver *solver, size_t place) {
 /* changes.c */
 void tasks_note_added(void *self, graph_slot slot);
 void tasks_note_gone(void *self, graph_slot slot);
+void tasks_prefetch_slots(const void *self, const graph_slot *slots, size_t count);
 void tasks_note_edge(void *self, const engine_edge_change *change);
 /* Into solver->neighbours, from the store. */
 void tasks_list_neighbours(tasks_solver *solver, graph_slot slot);
