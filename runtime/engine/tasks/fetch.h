@@ -1,7 +1,9 @@
 /* Reads a vertex from a board that no pointer reaches, by a chain of gets:
  *
  *   seeking its entry --> fetching its block --> done          for its edges, which tasks share through a cache
- *   seeking its entry --> done --> checking --> done           for its shared words, and then to validate them */
+ *   seeking its entry --> done --> checking --> done           for its shared words, and then to validate them
+ *
+ * Fetches leave in waves, sorted by where they read, so that neighbours share a get. */
 #ifndef ENGINE_TASKS_FETCH_H
 #define ENGINE_TASKS_FETCH_H
 
@@ -13,10 +15,10 @@ struct tasks_fetch {
     enum { FETCH_SEEKING, FETCH_BLOCK, FETCH_CHECKING, FETCH_DONE } stage;
     uint32_t peer, holders;
     size_t place, bytes;
-    net_get *get;
 
     uint64_t seen, checked; /* its first piece, as read and as read again */
     uint64_t lists[ENTRY_LIST_WORDS];
+    uint64_t *block;
     remo_task_edges edges;
     remo_word shared[];
 };

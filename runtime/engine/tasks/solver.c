@@ -20,6 +20,7 @@ static void free_texts(char **texts, size_t count) {
 static void destroy(void *self) {
     tasks_solver *solver = self;
     net_port *net = solver->rank->net;
+    for (size_t i = 0; i < solver->gets.count; i++) net_get_free(solver->gets.items[i].get);
     tasks_flights_free(solver);
     tasks_fetch_clear_cache(solver);
     if (solver->board.window) net_window_abandon(net, solver->board.window);
@@ -32,8 +33,8 @@ static void destroy(void *self) {
     free_texts(solver->heard.items, solver->heard.count);
     void *arrays[] = {solver->touched.items, solver->gone.items,    solver->log.items,    solver->neighbours.items,
                       solver->added.items,   solver->removed.items, solver->board.slots,  solver->peers,
-                      solver->pending,       solver->pending_words, solver->unsent.items, solver->sent.items,
-                      solver->cache,         solver->cached.items};
+                      solver->pending,       solver->pending_words, solver->unsent.items, solver->wave.items,
+                      solver->gets.items,    solver->cache,         solver->cached.items};
     for (size_t i = 0; i < BASE_COUNT(arrays); i++) free(arrays[i]);
     free(solver);
 }

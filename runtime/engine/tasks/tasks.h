@@ -19,7 +19,7 @@ enum {
 enum {
     TASKS_PER_STEP = 64,
     TASKS_MOST_FLIGHTS = 256,
-    TASKS_MOST_GETS = 256,
+    TASKS_MOST_GETS = 128,
     TASKS_CACHE_BITS = 16,
     TASKS_CACHE_BYTES = 64 << 20,  /* of other ranks' edges, kept until the cut ends */
     TASKS_FLIGHT_BYTES = 32 << 20, /* fetched beyond that, before no further task starts */
@@ -56,6 +56,12 @@ typedef struct {
     uint64_t *card;
 } tasks_peer;
 
+typedef struct {
+    net_get *get;
+    size_t offset;
+    size_t first, end; /* the fetches of the wave that it serves */
+} tasks_get;
+
 typedef struct tasks_fetch tasks_fetch;
 typedef struct tasks_flight tasks_flight;
 typedef BASE_VECTOR(tasks_fetch *) tasks_fetches;
@@ -89,8 +95,9 @@ typedef struct {
     BASE_VECTOR(char *) scratch; /* the last block is being used */
     size_t scratch_used, scratch_bytes;
 
-    tasks_fetches unsent, sent;
-    size_t next_unsent;
+    tasks_fetches unsent, wave;
+    size_t wave_sent;
+    BASE_VECTOR(tasks_get) gets;
     tasks_fetch **cache;
     BASE_VECTOR(uint32_t) cached; /* the places in use */
     size_t fetched_bytes, cached_bytes;
