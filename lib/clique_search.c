@@ -3,9 +3,16 @@
  * colouring: a clique has at most one vertex of each colour. */
 #include "clique_search.h"
 
+#include <stdlib.h>
+
 #include "overlap.h"
 
 enum { FEWEST_FOR_BITS = 4, MOST_FOR_BITS = 1024, MOST_WORDS = MOST_FOR_BITS / 64 };
+#define ONE_DEGREE (UINT64_C(1) << 32) /* in a key to sort by, above the vertex */
+
+typedef struct {
+    uint64_t words[MOST_WORDS];
+} bit_set;
 
 typedef struct {
     uint32_t *items;
@@ -23,9 +30,8 @@ typedef struct {
     uint32_t **candidates; /* for each depth, room for the longest of `later`, once needed */
     size_t longest;
 
-    const uint32_t *names; /* the vertex that each bit stands for */
-    size_t words;
-    uint64_t *rows;
+    size_t words; /* in use, of a bit set */
+    uint64_t *rows, *rows_by_place;
 } search;
 
 static bool spend(search *self, uint64_t steps) {
@@ -45,43 +51,57 @@ static bool choose(search *self, size_t depth, uint32_t vertex) {
     return true;
 }
 
-/* Colours from the last candidate down, so that those after a vertex need no more colours than had been started by its
- * turn. Returns one more than the last candidate that can begin a clique of `size`, or 0. */
-static size_t last_hope(search *self, const uint64_t *candidates, size_t size) {
-    uint64_t left[MOST_WORDS], open[MOST_WORDS], steps = 0;
-    memcpy(left, candidates, self->words * sizeof *left);
-    for (size_t words = self->words, colors = 1;; colors++) {
-        while (words && !left[words - 1]) words--;
-        if (!words || colors >= size) {
-            spend(self, steps);
-            return words ? words * 64 - (size_t)__builtin_clzll(left[words - 1]) : 0;
-        }
-        memcpy(open, left, words * sizeof *open);
-        for (size_t word = words; word--;) {
-            for (; open[word]; steps++) {
-                size_t bit = 63 - (size_t)__builtin_clzll(open[word]);
-                const uint64_t *row = self->rows + (word * 64 + bit) * self->words;
-                left[word] ^= UINT64_C(1) << bit;
-                open[word] ^= UINT64_C(1) << bit;
-                for (size_t i = 0; i <= word; i++) open[i] &= ~row[i];
+static int compare_falling(const void *a, const void *b) {
+    return (*(const uint64_t *)a < *(const uint64_t *)b) - (*(const uint64_t *)a > *(const uint64_t *)b);
+}
+
+static bool has_bit(const uint64_t *bits, size_t bit) { return bits[bit / 64] >> bit % 64 & 1; }
+static void flip_bit(uint64_t *bits, size_t bit) { bits[bit / 64] ^= UINT64_C(1) << bit % 64; }
+
+static bit_set neighbours_among(const search *self, const bit_set *set, size_t bit) {
+    bit_set found = {0};
+    for (size_t i = 0; i < self->words; i++) found.words[i] = set->words[i] & self->rows[bit * self->words + i];
+    return found;
+}
+
+/* What is left once so many colours have been given out greedily. Any larger clique has a member there. */
+static bit_set uncolored(search *self, bit_set left, size_t colors) {
+    uint64_t steps = 1;
+    for (size_t first = 0; colors; colors--) {
+        while (first < self->words && !left.words[first]) first++;
+        if (first == self->words) break;
+        bit_set open = left;
+        for (size_t word = first; word < self->words; word++) {
+            for (; open.words[word]; steps++) {
+                size_t bit = word * 64 + (size_t)__builtin_ctzll(open.words[word]);
+                flip_bit(left.words, bit);
+                flip_bit(open.words, bit);
+                for (size_t i = word; i < self->words; i++) open.words[i] &= ~self->rows[bit * self->words + i];
             }
         }
     }
+    spend(self, steps);
+    return left;
 }
 
-static void branch_on_bits(search *self, size_t depth, uint64_t *candidates) {
-    size_t end = 0;
-    for (size_t word = 0, bounded_for = 0; word < self->words; word++) {
-        while (candidates[word]) {
-            if (bounded_for != self->wanted) end = last_hope(self, candidates, (bounded_for = self->wanted) - depth);
-            size_t vertex = word * 64 + (size_t)__builtin_ctzll(candidates[word]);
-            if (vertex >= end || !spend(self, 1) || !choose(self, depth, self->names[vertex])) return;
-            candidates[word] &= candidates[word] - 1;
-            uint64_t next[MOST_WORDS] = {0};
-            for (size_t i = 0; i < self->words; i++) next[i] = candidates[i] & self->rows[vertex * self->words + i];
-            branch_on_bits(self, depth + 1, next);
+/* Only if so does it replace the witness, with such a clique. */
+static bool holds_clique(search *self, bit_set candidates, size_t size, bit_set *witness) {
+    if (!size) {
+        *witness = (bit_set){0};
+        return true;
+    }
+    bit_set hopes = uncolored(self, candidates, size - 1);
+    for (size_t word = self->words; word--;) {
+        while (hopes.words[word] && !self->outcome) {
+            size_t bit = word * 64 + 63 - (size_t)__builtin_clzll(hopes.words[word]);
+            flip_bit(hopes.words, bit);
+            flip_bit(candidates.words, bit);
+            if (!holds_clique(self, neighbours_among(self, &candidates, bit), size - 1, witness)) continue;
+            flip_bit(witness->words, bit);
+            return true;
         }
     }
+    return false;
 }
 
 static size_t seek(index_list list, size_t from, uint32_t item) {
@@ -108,30 +128,61 @@ static size_t find_neighbours(search *self, index_list list, size_t place, uint3
     return found;
 }
 
-static void switch_to_bits(search *self, size_t depth, index_list list) {
-    size_t words = self->words = (list.count + 63) / 64;
+/* Gives the best joined items the lowest bits, which makes colourings tight. `bits` gets each place's bit. */
+static void build_rows(search *self, index_list list, uint32_t *bits) {
+    size_t words = self->words = (list.count + 63) / 64, bytes = list.count * words * sizeof(uint64_t);
     if (!self->rows) {
-        size_t most = self->longest < MOST_FOR_BITS ? self->longest : MOST_FOR_BITS;
-        self->rows = remo_task_scratch(self->task, most * ((most + 63) / 64) * sizeof *self->rows);
+        size_t most = self->longest < MOST_FOR_BITS ? self->longest : MOST_FOR_BITS, room = most * ((most + 63) / 64);
+        self->rows = remo_task_scratch(self->task, 2 * room * sizeof *self->rows);
+        self->rows_by_place = self->rows + room;
     }
-    self->names = list.items;
-    uint64_t *rows = memset(self->rows, 0, list.count * words * sizeof *rows), all[MOST_WORDS] = {0};
-    uint32_t places[MOST_FOR_BITS];
+    uint64_t *later = memset(self->rows_by_place, 0, bytes), order[MOST_FOR_BITS];
+    for (size_t a = 0; a < list.count; a++) order[a] = a;
     for (size_t a = 0; a < list.count; a++) {
-        all[a / 64] |= UINT64_C(1) << a % 64;
-        for (size_t i = 0, count = find_neighbours(self, list, a, places); i < count; i++) {
-            rows[a * words + places[i] / 64] |= UINT64_C(1) << places[i] % 64;
-            rows[places[i] * words + a / 64] |= UINT64_C(1) << a % 64;
+        for (size_t i = 0, count = find_neighbours(self, list, a, bits); i < count; i++) {
+            flip_bit(later + a * words, bits[i]);
+            order[a] += ONE_DEGREE;
+            order[bits[i]] += ONE_DEGREE;
         }
     }
-    branch_on_bits(self, depth, all);
+    qsort(order, list.count, sizeof *order, compare_falling);
+    for (uint32_t bit = 0; bit < list.count; bit++) bits[(uint32_t)order[bit]] = bit;
+    memset(self->rows, 0, bytes);
+    for (size_t word = 0; word < list.count * words; word++) {
+        for (size_t a = bits[word / words]; later[word]; later[word] &= later[word] - 1) {
+            size_t b = bits[word % words * 64 + (size_t)__builtin_ctzll(later[word])];
+            flip_bit(self->rows + a * words, b);
+            flip_bit(self->rows + b * words, a);
+        }
+    }
+}
+
+/* Finds the greatest size, and then takes each item in turn that leaves a way to reach it. */
+static void branch_on_bits(search *self, size_t depth, index_list list) {
+    uint32_t bits[MOST_FOR_BITS] = {0};
+    build_rows(self, list, bits);
+    bit_set candidates = {0}, witness = {0};
+    for (size_t bit = 0; bit < list.count; bit++) flip_bit(candidates.words, bit);
+    size_t missing = 0;
+    for (size_t size = self->wanted - depth;
+         depth + missing <= self->query->at_most && holds_clique(self, candidates, size, &witness); size++)
+        missing = size;
+    for (size_t place = 0; missing && place < list.count && !self->outcome; place++) {
+        if (!has_bit(candidates.words, bits[place])) continue;
+        flip_bit(candidates.words, bits[place]);
+        bit_set next = neighbours_among(self, &candidates, bits[place]);
+        if (!has_bit(witness.words, bits[place]) && !holds_clique(self, next, missing - 1, &witness)) continue;
+        choose(self, depth++, list.items[place]);
+        candidates = next;
+        missing--;
+    }
 }
 
 /* Every item of the list is a neighbour of all that are chosen. */
 static void branch_on_list(search *self, size_t depth, index_list list) {
     if (depth + list.count < self->wanted) return;
     if (list.count >= FEWEST_FOR_BITS && list.count <= MOST_FOR_BITS) {
-        switch_to_bits(self, depth, list);
+        branch_on_bits(self, depth, list);
         return;
     }
     if (!self->candidates[depth])
@@ -156,6 +207,29 @@ static void list_later_neighbours(search *self, const remo_task_edges *edges) {
     }
 }
 
+static bool are_joined(const search *self, uint32_t a, uint32_t b) {
+    index_list later = self->later[a < b ? a : b];
+    size_t place = seek(later, 0, a < b ? b : a);
+    return place < later.count && later.items[place] == (a < b ? b : a);
+}
+
+/* A greedy clique, from the best joined vertex down, is seldom far from the largest; nothing smaller need be tried. */
+static void raise_the_bar(search *self) {
+    size_t count = self->vertices.count, size = 0;
+    uint64_t *order = remo_task_scratch(self->task, count * sizeof *order);
+    for (size_t v = 0; v < count; v++) order[v] = self->later[v].count * ONE_DEGREE + v;
+    for (size_t v = 0; v < count; v++)
+        for (size_t i = 0; i < self->later[v].count; i++) order[self->later[v].items[i]] += ONE_DEGREE;
+    qsort(order, count, sizeof *order, compare_falling);
+    for (size_t i = 0; i < count && order[i] / ONE_DEGREE >= size && size <= self->query->at_most; i++) {
+        size_t joined = 0;
+        while (joined < size && are_joined(self, self->chosen[joined], (uint32_t)order[i])) joined++;
+        if (joined == size) self->chosen[size++] = (uint32_t)order[i];
+    }
+    if (size > self->query->at_most) self->outcome = CLIQUE_TOO_LONG;
+    if (size > self->wanted) self->wanted = size;
+}
+
 clique_outcome lib_clique_search(remo_task *task, remo_vertex_set vertices, const remo_task_edges *edges,
                                  clique_query *query) {
     query->count = 0;
@@ -166,6 +240,7 @@ clique_outcome lib_clique_search(remo_task *task, remo_vertex_set vertices, cons
     size_t depths = (self.longest < query->at_most ? self.longest : query->at_most) + 2;
     self.chosen = remo_task_scratch(task, depths * sizeof *self.chosen);
     self.candidates = memset(remo_task_scratch(task, depths * sizeof(uint32_t *)), 0, depths * sizeof(uint32_t *));
+    if (!self.outcome && self.longest >= FEWEST_FOR_BITS) raise_the_bar(&self);
     for (uint32_t v = 0; v < vertices.count && !self.outcome && choose(&self, 0, v); v++)
         branch_on_list(&self, 1, self.later[v]);
     return self.outcome;

@@ -49,15 +49,14 @@ static inline size_t lib_overlap_find(lib_overlap *overlap, size_t from, remo_ve
         }
         return found;
     }
+    if (from) other = remo_set_after(other, set.members[from - 1]);
     overlap->scanned += other.count;
     if (!overlap->filter && overlap->scanned * OVERLAP_LOPSIDED > set.count) lib_overlap_build_filter(overlap);
     const uint64_t *filter = overlap->filter;
     int shift = overlap->shift;
-    remo_vertex lowest = set.members[from];
     for (size_t i = 0; i < other.count; i++) {
         remo_vertex vertex = other.members[i];
         if (filter && !(filter[vertex >> shift >> 6] >> (vertex >> shift) % 64 & 1)) continue;
-        if (vertex < lowest) continue;
         from = lib_seek(set, from, vertex);
         if (from < set.count && set.members[from] == vertex) overlap->places[found++] = (uint32_t)from++;
     }

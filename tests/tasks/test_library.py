@@ -64,6 +64,13 @@ def test_only_watched_vertices_have_cliques():
     assert {vertex for vertex, row in rows.items() if row["clique.size"] or row["clique.members"]} == {"3", "7"}
 
 
+def test_cliques_in_a_dense_graph_agree_with_plain_enumeration():
+    rng = random.Random(6)
+    stream = text(edge for edge in complete(range(300)) if rng.random() < 0.55)
+    rows = answer("clique", "-", "-p", "watch=0,1,2,3,4", "--settle-every", 5000, "--verify", stdin=stream)
+    assert all(int(rows[vertex]["clique.size"]) >= 10 for vertex in "01234")
+
+
 def test_a_clique_past_the_length_is_left_empty_until_it_shrinks():
     stream = text(complete("abcde") + [("e", "f")])
     done = remo_run("clique", "-", "-p", "length=4", "--verify", stdin=stream)
