@@ -73,7 +73,10 @@ void cli_run_print_algorithms(const remo_module *module) {
         for (uint32_t p = 0; p < algorithm->param_count; p++) {
             const remo_param *param = &algorithm->params[p];
             printf("%s %s (%s%s%s)", p ? "," : "; parameters:", param->name, engine_type_name(param->type),
-                   param->default_text ? ", default " : "", param->default_text ? param->default_text : "");
+                   !param->default_text   ? ""
+                   : *param->default_text ? ", default "
+                                          : ", optional",
+                   param->default_text ? param->default_text : "");
         }
         putchar('\n');
     }
