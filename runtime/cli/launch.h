@@ -2,11 +2,9 @@
 #ifndef CLI_LAUNCH_H
 #define CLI_LAUNCH_H
 
-#include <stdint.h>
-
-#include "base/error.h"
+#include "cli/options.h"
 
 /* Returns the job's exit status; sets `error` only for what goes wrong here, since the ranks speak for themselves. */
-int cli_launch(uint64_t ranks, int argc, char **argv, base_error *error);
+int cli_launch(const cli_options *options, int argc, char **argv, base_error *error);
 
 #endif

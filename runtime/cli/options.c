@@ -146,8 +146,32 @@ static remo_status unknown(const char *word, base_error *error) {
     return base_fail(error, REMO_WRONG_CALL, "unknown option %s; see --help", word);
 }
 
+static bool is_among(const char *word, const char *const *known_words) {
+    while (*known_words && strcmp(word, *known_words) != 0) known_words++;
+    return *known_words;
+}
+
+/* By its other names standard output would be opened anew, after descriptor 1 has been given to UCX's logs. */
+static void sort_out_streams(cli_options *options) {
+    engine_config *config = &options->config;
+    const char **outputs[] = {&config->output_path, &config->alerts_path, &config->changes_path, &config->timeline_path,
+                              &options->stats_path};
+    config->only_descriptor = !config->snapshot_folder && !config->verify;
+    for (size_t i = 0; i < BASE_COUNT(outputs); i++) {
+        if (*outputs[i] &&
+            is_among(*outputs[i], (const char *[]){"-", "/dev/stdout", "/dev/fd/1", "/proc/self/fd/1", NULL}))
+            *outputs[i] = "-";
+        else if (*outputs[i])
+            config->only_descriptor = false;
+    }
+    for (size_t i = 0; i < options->operands.count; i++)
+        options->reads_standard_input |= is_among(
+            options->operands.items[i], (const char *[]){"-", "/dev/stdin", "/dev/fd/0", "/proc/self/fd/0", NULL});
+}
+
 static remo_status reconcile(cli_options *options, base_error *error) {
     engine_config *config = &options->config;
+    sort_out_streams(options);
     const char *path = config->output_path, *block_bytes = getenv("REMO_BLOCK_BYTES");
     bool snapshots = config->snapshot_every || config->snapshot_nanoseconds;
     if (snapshots != (config->snapshot_folder != NULL))
@@ -156,6 +180,10 @@ static remo_status reconcile(cli_options *options, base_error *error) {
         return base_fail(error, REMO_WRONG_CALL, "--settle-from needs --settle-every");
     if (path && config->output == ENGINE_NO_OUTPUT)
         return base_fail(error, REMO_WRONG_CALL, "-o and --no-output contradict each other");
+    if (path && strrchr(path, '.') &&
+        is_among(strrchr(path, '.'), (const char *[]){".gz", ".zst", ".zstd", ".bz2", ".xz", NULL}))
+        return base_fail(error, REMO_WRONG_CALL,
+                         "-o %s: results are not compressed; pipe standard output into a compressor", path);
     if (options->ranks > NET_MAX_RANKS)
         return base_fail(error, REMO_WRONG_CALL, "-n: the limit is %d ranks", NET_MAX_RANKS);
     if (path && strcmp(path, "-") != 0)

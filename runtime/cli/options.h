@@ -13,7 +13,7 @@ typedef struct {
     cli_words operands, assignments, conditions;
     const char *stats_path;
     uint64_t ranks; /* -n, or 0 */
-    bool quiet, help, version;
+    bool reads_standard_input, quiet, help, version;
 } cli_options;
 
 /* The words are borrowed. Free the result whether or not this succeeds. */

@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "engine/watch.h"
+#include "io/outfile.h"
 
 /* Alerts and changes are read from settled answers, so they need cuts even if the user asks for none. */
 enum { WATCHED_SETTLE_EVERY = 1024 };
@@ -13,6 +14,22 @@ static bool same_file(const char *a, const char *b) {
     struct stat first, second;
     return stat(a, &first) == 0 && stat(b, &second) == 0 && S_ISREG(first.st_mode) && first.st_dev == second.st_dev &&
            first.st_ino == second.st_ino;
+}
+
+/* For files that need not exist yet. */
+static bool same_place(const char *a, const char *b) {
+    const char *paths[] = {a, b};
+    struct stat folders[2];
+    for (size_t i = 0; i < 2; i++) {
+        const char *slash = strrchr(paths[i], '/');
+        char *folder = base_format("%.*s.", slash ? (int)(slash + 1 - paths[i]) : 0, paths[i]);
+        bool found = stat(folder, &folders[i]) == 0;
+        free(folder);
+        if (!found) return false;
+        if (slash) paths[i] = slash + 1;
+    }
+    return strcmp(paths[0], paths[1]) == 0 && folders[0].st_dev == folders[1].st_dev &&
+           folders[0].st_ino == folders[1].st_ino;
 }
 
 static void list_inputs(cli_plan *plan, size_t first) {
@@ -74,10 +91,18 @@ remo_status cli_plan_check_files(const cli_plan *plan, base_error *error) {
             if (outputs[o] && same_file(input, outputs[o]))
                 return base_fail(error, REMO_WRONG_CALL, "%s is an input, and would be overwritten", outputs[o]);
     }
+    /* The engine opens the rest itself, the feeds last, since opening one empties it. */
+    io_outfile *stats = NULL;
+    const char *stats_path = plan->options.stats_path;
+    struct stat status;
+    if (stats_path && strcmp(stats_path, "-") != 0 && stat(stats_path, &status) != 0 &&
+        io_outfile_create(stats_path, &stats, error))
+        return error->status;
+    io_outfile_discard(stats);
     for (size_t o = 0; o < BASE_COUNT(outputs); o++)
         for (size_t other = 0;
              outputs[o] && strcmp(outputs[o], "-") != 0 && strncmp(outputs[o], "/dev/", 5) != 0 && other < o; other++)
-            if (outputs[other] && (strcmp(outputs[o], outputs[other]) == 0 || same_file(outputs[o], outputs[other])))
+            if (outputs[other] && (same_place(outputs[o], outputs[other]) || same_file(outputs[o], outputs[other])))
                 return base_fail(error, REMO_WRONG_CALL, "%s is named for two outputs", outputs[o]);
     return REMO_OK;
 }

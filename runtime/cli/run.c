@@ -110,6 +110,7 @@ static void run_ranks(cli_plan *plan, const remo_module *module, base_error *err
     /* UCX logs to descriptor 1, so the results get one of their own. */
     plan->options.config.output_descriptor = fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, STDERR_FILENO + 1);
     dup2(STDERR_FILENO, STDOUT_FILENO);
+    cli_catch_endings(note_interruption, true);
     net_port *net;
     base_error failure;
     if (net_start(&net, &failure)) {
@@ -121,7 +122,6 @@ static void run_ranks(cli_plan *plan, const remo_module *module, base_error *err
     if (cli_start_plan(net, plan, module, list, !module, error)) {
         if (net->rank == 0) print_error(error);
     } else {
-        cli_catch_endings(note_interruption, true);
         run_job(net, &plan->options, error);
     }
     if (!net->transport->error.status) net_destroy(net); /* a lost peer would never join in */
@@ -140,7 +140,7 @@ int cli_run(int argc, char **argv, int first, const remo_module *module) {
     } else {
         if (parsed) check_operands(options, !module, &error);
         if (!error.status && options->ranks > 1 && !net_launched()) {
-            status = cli_launch(options->ranks, argc, argv, &error);
+            status = cli_launch(options, argc, argv, &error);
             print_error(&error);
         } else {
             run_ranks(&plan, module, &error);

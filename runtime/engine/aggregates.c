@@ -149,7 +149,7 @@ static void conclude(engine_aggregates *aggregates, const gathering *parts, uint
         rank->outcome.aggregates_in_brief = brief.items;
         return;
     }
-    write_beside_snapshot(rank, position, &json);
+    if (!rank->halted) write_beside_snapshot(rank, position, &json);
     free(json.items);
     free(brief.items);
 }

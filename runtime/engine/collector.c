@@ -97,9 +97,13 @@ static remo_status finish(engine_collector *collector, base_error *error) {
     memmove(reports, reports + 1, --collector->expected.count * sizeof *reports);
     io_outfile *file = collector->file;
     collector->file = NULL;
+    if (report.is_result) {
+        collector->result = file;
+        return REMO_OK;
+    }
     if (io_outfile_commit(file, error)) return error->status;
     double seconds = (double)(net_nanoseconds(rank->net) - report.cut_time) * 1e-9;
-    if (!report.is_result) BASE_PUSH(rank->outcome.snapshots, (engine_snapshot_time){report.position, seconds});
+    BASE_PUSH(rank->outcome.snapshots, (engine_snapshot_time){report.position, seconds});
     return REMO_OK;
 }
 
@@ -183,6 +187,12 @@ static remo_status step(engine_collector *collector, bool *moved, base_error *er
     if (io_outfile_write(collector->file, collector->bytes.items, collector->bytes.count, error)) return error->status;
     collector->bytes.count = 0;
     return whole ? finish(collector, error) : REMO_OK;
+}
+
+remo_status engine_collector_commit_result(engine_collector *collector, base_error *error) {
+    io_outfile *result = collector->result;
+    collector->result = NULL;
+    return result ? io_outfile_commit(result, error) : REMO_OK;
 }
 
 bool engine_collector_step(engine_collector *collector) {

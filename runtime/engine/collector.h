@@ -18,4 +18,7 @@ void engine_collector_expect(engine_collector *collector, bool is_result, io_row
 bool engine_collector_step(engine_collector *collector);
 bool engine_collector_busy(const engine_collector *collector);
 
+/* Gives the result its name, once nothing else can fail the job. */
+remo_status engine_collector_commit_result(engine_collector *collector, base_error *error);
+
 #endif

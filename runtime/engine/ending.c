@@ -136,6 +136,7 @@ bool engine_ending_step(engine_ending *ending) {
     if (ending->ranks_heard < rank->net->ranks || engine_collector_busy(rank->collector)) return false;
     engine_feeds_flush(rank->feeds, true);
     if (rank->finished) return true;
+    failed = failed || engine_collector_commit_result(rank->collector, &rank->outcome.error);
     rank->outcome.complete = !failed;
     if (!failed) warn_of_missing(ending);
     if (!failed && rank->verify) engine_verify_judge(rank->verify);

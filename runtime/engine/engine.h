@@ -37,6 +37,7 @@ typedef struct {
     const char *alerts_path; /* NULL: standard error */
     const char *changes_path, *timeline_path;
     bool verify;
+    bool only_descriptor; /* nothing else is written, so there is no point in going on once its reader has gone */
 
     bool hosted;                                                /* see engine/host.h */
     bool keeps_weights;                                         /* though no rule reads them */
@@ -91,9 +92,9 @@ void engine_sleep(engine_rank *rank);
 const engine_outcome *engine_finished(const engine_rank *rank);
 uint64_t engine_events_applied(const engine_rank *rank);
 
-/* Ends the stream with what has been read, and finishes as usual. */
+/* Followed inputs end where they next run dry, and the job then finishes as usual. */
 void engine_end_stream(engine_rank *rank);
-/* Ends the job on every rank. Rank 0 keeps the first error that it hears of. */
+/* Ends the job on every rank. Rank 0 keeps the first error that it hears of; REMO_OK ends it quietly. */
 void engine_fail(engine_rank *rank, const base_error *error);
 
 #endif

@@ -78,6 +78,8 @@ void engine_feeds_flush(engine_feeds *feeds, bool all) {
         base_error error;
         if (io_outfile_write(feeds->files[i], unwritten->items, unwritten->count, &error))
             engine_fail(feeds->rank, &error);
+        else if (feeds->rank->config->only_descriptor && io_outfile_reader_gone(feeds->files[i]))
+            engine_fail(feeds->rank, &(base_error){.status = REMO_OK});
         unwritten->count = 0;
     }
 }

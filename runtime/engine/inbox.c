@@ -31,6 +31,7 @@ static void obey(engine_rank *rank, const net_message *message) {
     case CONTROL_HUB: engine_reader_note_hub(rank->reader, words[0]); break;
     case CONTROL_GATHER: engine_sequencer_gather(rank->sequencer, (uint32_t)words[0]); break;
     case CONTROL_END_STREAM: engine_sequencer_end_stream(rank->sequencer); break;
+    case CONTROL_STOP_FOLLOWING: engine_reader_stop_following(rank->reader); break;
     case CONTROL_FAULT:
         engine_fail(rank, memcpy(&body, words, BASE_MIN(sizeof body, message->length * sizeof *words)));
         break;

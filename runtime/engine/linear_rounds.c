@@ -1,13 +1,12 @@
 /* When a linear sum pushes, and when it has pushed enough. Rounds of accounting and of pushing take turns. */
 #include "engine/linear.h"
 
-enum { RESIDUAL, SURPLUS, WHOLE, STARTS }; /* a wave's sums */
-enum { GAIN, LOSS };                       /* and its maxima */
+enum { RESIDUAL, SURPLUS, WHOLE, STARTS, STARTS_PASSED, SLOTS }; /* a wave's sums */
+enum { GAIN, LOSS };                                             /* and its maxima */
 enum { MOST_PUSHES_WITHOUT_PROGRESS = 1000 };
 
-#define ASSUMED_GAIN 0.99         /* where some vertex passes on more than it has, and so there is no bound */
 #define FINEST_TOLERANCE 1e-14    /* of the whole; rounding would never let the residual fall further */
-#define LEAST_START_SCALE 0x1p-12 /* keeps the terms well above the resolution of the totals */
+#define LEAST_START_SCALE 0x1p-12 /* keeps the terms well within the resolution and range of the totals */
 #define SHARE_WORTH_PUSHING 0.5   /* of the mean residual per edge; so at least half of all of it is pushed each time */
 
 bool engine_linear_report(void *solving, net_figures *figures) {
@@ -16,7 +15,9 @@ bool engine_linear_report(void *solving, net_figures *figures) {
     figures->sums[SURPLUS] = engine_fixed_value(self->sums[LINEAR_SURPLUS]);
     figures->sums[WHOLE] =
         self->start_scale * engine_fixed_value(self->starts) + engine_fixed_value(self->sums[LINEAR_RECEIVED]);
-    figures->sums[STARTS] = engine_fixed_value(self->fixed_rounds ? self->starts : self->sums[LINEAR_START_PASSED]);
+    figures->sums[STARTS] = engine_fixed_value(self->starts);
+    figures->sums[STARTS_PASSED] = engine_fixed_value(self->sums[LINEAR_START_PASSED]);
+    figures->sums[SLOTS] = (double)self->rank->graph.slots;
     figures->maxima[GAIN] = self->gain;
     figures->maxima[LOSS] = self->rank->directed ? 1 : self->loss; /* an offer can reach a dead end only if directed */
     return true;
@@ -53,7 +54,8 @@ static bool next_fixed_round(engine_linear *self, const net_figures *last) {
 static bool is_close_enough(const engine_linear *self, const net_figures *last) {
     double whole = fabs(last->sums[WHOLE]), residual = last->sums[RESIDUAL], surplus = fabs(last->sums[SURPLUS]);
     if (residual <= FINEST_TOLERANCE * whole) return true;
-    double least_loss = 1 - (last->maxima[GAIN] < 1 - FINEST_TOLERANCE ? last->maxima[GAIN] : ASSUMED_GAIN);
+    double least_loss = 1 - last->maxima[GAIN];
+    if (least_loss <= 0) return false; /* there is no bound, so it must come to rest */
     double error = residual / least_loss;
     if (!self->normalized) return error <= self->tolerance;
     /* Dividing by a total that is off adds as much again as it is off. Each unit of residual will bring it between
@@ -63,29 +65,43 @@ static bool is_close_enough(const engine_linear *self, const net_figures *last) 
     return error + total_error <= self->tolerance * (whole - total_error);
 }
 
+/* A residual that neither falls nor grows may be travelling down a long path, which has at most one step per vertex. */
+static bool is_stuck(const engine_linear *self, const net_figures *last) {
+    bool has_grown = last->sums[RESIDUAL] > 2 * self->least_residual;
+    return self->pushes - self->pushes_at_least_residual >
+           MOST_PUSHES_WITHOUT_PROGRESS + (has_grown ? 0 : last->sums[SLOTS]);
+}
+
 static bool next_converging_round(engine_linear *self, const net_figures *last) {
-    if (!last) return self->start_scale < LEAST_START_SCALE ? rescale(self, 1) : begin(self, LINEAR_ACCOUNTING);
+    if (!last)
+        return self->start_scale < LEAST_START_SCALE || self->start_scale > 1 / LEAST_START_SCALE
+                   ? rescale(self, 1)
+                   : begin(self, LINEAR_ACCOUNTING);
     double residual = last->sums[RESIDUAL], surplus = last->sums[SURPLUS];
     self->whole = last->sums[WHOLE];
-    if (self->normalized && last->sums[STARTS] == 0 && self->whole < self->tolerance * FINEST_TOLERANCE) return false;
+    if (self->normalized && last->sums[STARTS] == 0) {
+        self->whole = 0; /* what is left is residue, which dividing would blow up */
+        return false;
+    }
     if (is_close_enough(self, last)) return false;
     if (residual < self->least_residual) {
         self->least_residual = residual;
         self->pushes_at_least_residual = self->pushes;
-    } else if (self->pushes - self->pushes_at_least_residual > MOST_PUSHES_WITHOUT_PROGRESS) {
+    } else if (is_stuck(self, last)) {
         base_error error;
         base_fail(
             &error, REMO_FAILED,
-            "the sum in %s diverges: %d rounds have brought it no closer; some vertex passes on %.3g times its value",
-            self->column->program->algorithm->name, MOST_PUSHES_WITHOUT_PROGRESS, last->maxima[GAIN]);
+            "the sum in %s diverges: %u rounds have brought it no closer; some vertex passes on %.3g times its value",
+            self->column->program->algorithm->name, self->pushes - self->pushes_at_least_residual, last->maxima[GAIN]);
         engine_fail(self->rank, &error);
     }
     /* Residuals of both signs cancel as they spread, but a surplus of one sign fades only by the gain. Scaling the
      * start values cancels it and leaves a normalised answer as it is. That may add to the residual, so it is done
      * again only once the residual has fallen. */
-    if (self->normalized && self->pushes && last->sums[STARTS] > 0 && fabs(surplus) > 0.3 * residual &&
+    if (self->normalized && self->pushes && last->sums[STARTS_PASSED] > 0 && fabs(surplus) > 0.3 * residual &&
         residual < 0.7 * self->residual_at_rescaling) {
-        double change = BASE_MIN(BASE_MAX(-surplus / last->sums[STARTS], -0.8 * self->start_scale), self->start_scale);
+        double change =
+            BASE_MIN(BASE_MAX(-surplus / last->sums[STARTS_PASSED], -0.8 * self->start_scale), self->start_scale);
         self->residual_at_rescaling = residual;
         return rescale(self, self->start_scale + change);
     }

@@ -93,8 +93,9 @@ enum {
     CONTROL_HUB,        /* a key that is a hub in every turn granted from now on */
     CONTROL_GATHER,     /* flags for the cut that a host waits for, to rank 0 */
     CONTROL_END_STREAM, /* to rank 0 */
-    CONTROL_FAULT,      /* base_error, to rank 0 */
-    CONTROL_STOP        /* [ remo_status ][ complete? ][ a terminated message ], from rank 0 */
+    CONTROL_STOP_FOLLOWING,
+    CONTROL_FAULT, /* base_error, to rank 0 */
+    CONTROL_STOP   /* [ remo_status ][ complete? ][ a terminated message ], from rank 0 */
 };
 
 /* Read your blocks of an input that is split, or all of one that is not. */

@@ -33,7 +33,7 @@ struct engine_reader {
     reading *readings; /* the next to be served comes first */
     reading fed;       /* stands for the host, as the source of its blocks */
     parcel *claimed, *granted, **granted_end, *spare;
-    bool routing;
+    bool routing, stops_following;
     uint64_t tickets, busy_steps;
     BASE_VECTOR(uint64_t) turns_ahead; /* granted to this rank and not yet applied by it */
     BASE_VECTOR(int) descriptors;
@@ -162,6 +162,8 @@ void engine_reader_grant(engine_reader *reader, const engine_grant *grant) {
     line_up(reader, granted);
 }
 
+void engine_reader_stop_following(engine_reader *reader) { reader->stops_following = true; }
+
 void engine_reader_note_hub(engine_reader *reader, graph_key hub) {
     parcel *marker = new_parcel(reader);
     marker->hub = hub;
@@ -169,7 +171,8 @@ void engine_reader_note_hub(engine_reader *reader, graph_key hub) {
 }
 
 /* False if a pipe has nothing new. */
-static bool read_in_sequence(reading *input, io_block *block, engine_claim *claim) {
+static bool read_in_sequence(const engine_reader *reader, reading *input, io_block *block, engine_claim *claim) {
+    if (reader->stops_following && input->options.follow) io_source_stop_following(input->source);
     io_read result = io_source_read_next(input->source, block);
     engine_tally_add(&input->assignment.so_far, &block->tally);
     claim->drained = result == IO_READ_DRAINED;
@@ -235,7 +238,7 @@ static bool read_block(engine_reader *reader, reading *input) {
     if ((read->split = input->assignment.split_bytes)) {
         claim.unsplittable = !io_source_read_block(input->source, input->assignment.split_bytes, claim.index, block);
         input->next_index += rank->net->ranks;
-    } else if (!read_in_sequence(input, block, &claim)) {
+    } else if (!read_in_sequence(reader, input, block, &claim)) {
         push(&reader->spare, read);
         return false;
     }

@@ -21,6 +21,7 @@ static inline void engine_tally_add(io_tally *sum, const io_tally *more) {
 void engine_reader_assign(engine_reader *reader, const engine_assignment *assignment, io_source *source);
 void engine_reader_cancel(engine_reader *reader, uint64_t assignment);
 void engine_reader_grant(engine_reader *reader, const engine_grant *grant);
+void engine_reader_stop_following(engine_reader *reader);
 void engine_reader_note_hub(engine_reader *reader, graph_key hub);
 
 bool engine_reader_may_feed(engine_reader *reader);

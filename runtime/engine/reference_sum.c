@@ -96,9 +96,16 @@ static void iterate(const engine_program *program, const engine_reference_graph 
     double whole = 0;
     for (size_t v = 0; v < graph->vertices; v++)
         whole += fabs(accounts[v].start = accounts[v].value = remo_word_to_f64(states[v * stride]));
-    double still = BASE_MAX(1e-5 * algorithm->tolerance(&params) * (normalized ? whole : 1), 1e-15 * whole);
-    for (uint32_t round = 0; round < (rounds ? rounds : MOST_ROUNDS); round++)
-        if (do_round(&arcs, accounts, graph->vertices, rounds && normalized) <= still && !rounds) break;
+    /* If each round moves the values by a fixed share of the last, this much is still to come. */
+    double allowed = 1e-4 * algorithm->tolerance(&params) * (normalized ? whole : 1), moved_before = 0;
+    for (uint32_t round = 0; round < (rounds ? rounds : MOST_ROUNDS); round++) {
+        double moved = do_round(&arcs, accounts, graph->vertices, rounds && normalized);
+        if (!rounds &&
+            (moved <= 1e-15 * whole ||
+             (moved < moved_before && moved * moved <= allowed * (moved_before - moved) && moved <= allowed)))
+            break;
+        moved_before = moved;
+    }
     whole = 0;
     for (size_t v = 0; v < graph->vertices; v++) whole += accounts[v].value;
     for (size_t v = 0; v < graph->vertices; v++)

@@ -12,16 +12,17 @@ typedef struct {
     uint64_t next_index, block_count;
     io_tally tally;
     char *description;
+    bool is_file;
 } input_state;
 
 struct engine_sequencer {
     engine_rank *rank;
     input_state *inputs;
-    size_t opened, ended;
+    size_t opened, ended, open_files;
     BASE_VECTOR(net_message *) claims; /* that came before their turn */
     uint64_t turn, position;
     io_direction direction;
-    bool announced, over;
+    bool stops_following, announced, over;
     graph_key hubs[GRAPH_MAX_HUBS];
     size_t hub_count;
     uint32_t gathered, gathering_cut; /* ranks, and what they asked for */
@@ -90,7 +91,10 @@ static void end_stream(engine_sequencer *sequencer) {
     grant(sequencer, 0, (engine_grant){.cut = CUT_FINAL | (sequencer->rank->outcome.error.status ? CUT_FAILED : 0)}, 0);
 }
 
-void engine_sequencer_end_stream(engine_sequencer *sequencer) { end_stream(sequencer); }
+void engine_sequencer_end_stream(engine_sequencer *sequencer) {
+    if (!sequencer->stops_following) broadcast(sequencer, CONTROL_STOP_FOLLOWING, NULL, 0);
+    sequencer->stops_following = true;
+}
 
 static bool any_rank_can_open(const char *path) {
     struct stat status;
@@ -122,9 +126,10 @@ static void open_next(engine_sequencer *sequencer) {
         end_stream(sequencer);
         return;
     }
+    sequencer->open_files += input->is_file = any_rank_can_open(path);
     uint64_t split_bytes = io_source_split_bytes(input->source);
     if (!split_bytes) {
-        bool spread = rank->config->concurrent && any_rank_can_open(path);
+        bool spread = rank->config->concurrent && input->is_file;
         assign_in_sequence(sequencer, index, spread ? (uint32_t)(index % rank->net->ranks) : 0);
         return;
     }
@@ -135,10 +140,17 @@ static void open_next(engine_sequencer *sequencer) {
     broadcast(sequencer, CONTROL_ASSIGN, &assignment, sizeof assignment);
 }
 
+/* Pipes must all be open, since any may be the one that their writer is waiting on. Files can wait for a descriptor. */
+static bool may_open_next(const engine_sequencer *sequencer) {
+    const engine_config *config = sequencer->rank->config;
+    if (!config->concurrent) return sequencer->opened == sequencer->ended;
+    return sequencer->open_files < ENGINE_OPEN_FILES || config->reading.follow ||
+           !any_rank_can_open(config->inputs[sequencer->opened]);
+}
+
 static void move_on(engine_sequencer *sequencer) {
     const engine_config *config = sequencer->rank->config;
-    while (!sequencer->over && sequencer->opened < config->input_count &&
-           (config->concurrent || sequencer->opened == sequencer->ended))
+    while (!sequencer->over && sequencer->opened < config->input_count && may_open_next(sequencer))
         open_next(sequencer);
     if (sequencer->over || sequencer->ended < config->input_count) return;
     if (!config->hosted) {
@@ -182,13 +194,16 @@ static void note_fault(engine_sequencer *sequencer, const input_state *input, co
         base_fail(error, REMO_FAILED, "%s:%" PRIu64 ": %s", name_of(sequencer, input), line, cause);
 }
 
-static bool agrees_on_direction(engine_sequencer *sequencer, const input_state *input, io_direction declared) {
+static bool agrees_on_direction(engine_sequencer *sequencer, const input_state *input, const engine_claim *claim) {
+    /* Side by side, which input comes first is left to timing, so one that says nothing cannot follow the others. */
+    bool defaults = claim->direction == IO_DIRECTION_UNSAID && claim->events && sequencer->rank->config->concurrent;
+    io_direction declared = defaults ? IO_UNDIRECTED : claim->direction;
     if (declared == IO_DIRECTION_UNSAID || sequencer->rank->config->direction != IO_DIRECTION_UNSAID) return true;
     if (sequencer->direction == IO_DIRECTION_UNSAID) sequencer->direction = declared;
     if (sequencer->direction == declared) return true;
     base_fail(&sequencer->rank->outcome.error, REMO_FAILED,
-              "%s: its format says %s, but the inputs before it were not; choose with --directed or --undirected",
-              name_of(sequencer, input), declared == IO_DIRECTED ? "directed" : "undirected");
+              "%s is %s, but another input is not; choose with --directed or --undirected", name_of(sequencer, input),
+              declared == IO_DIRECTED ? "directed" : "undirected");
     return false;
 }
 
@@ -198,12 +213,13 @@ static void end_input(engine_sequencer *sequencer, input_state *input) {
     if (input->source) {
         io_source_check_end(input->source, &input->tally, &outcome->error);
         if (io_source_warning(input->source, &input->tally, &warning))
-            BASE_PUSH(outcome->warnings, base_format("%s", warning.message));
+            BASE_PUSH(outcome->warnings, base_format("%s: %s", name_of(sequencer, input), warning.message));
         io_source_close(input->source);
         input->source = NULL;
     }
     input->assignment = 0;
     sequencer->ended++;
+    sequencer->open_files -= input->is_file;
 }
 
 static void take_turn(engine_sequencer *sequencer, input_state *input, const net_message *message) {
@@ -217,12 +233,13 @@ static void take_turn(engine_sequencer *sequencer, input_state *input, const net
         return;
     }
     const char *warning = description + strlen(description) + 1;
-    if (*warning) BASE_PUSH(sequencer->rank->outcome.warnings, base_format("%s", warning));
+    if (*warning)
+        BASE_PUSH(sequencer->rank->outcome.warnings, base_format("%s: %s", name_of(sequencer, input), warning));
     if (*description) {
         free(input->description);
         input->description = base_format("%s", description);
     }
-    if (!agrees_on_direction(sequencer, input, claim.direction)) {
+    if (!agrees_on_direction(sequencer, input, &claim)) {
         end_stream(sequencer);
         return;
     }

@@ -17,6 +17,7 @@ enum {
     ENGINE_QUOTED_STRETCHES = 2,   /* from so many, a withdrawn vertex asks for quotes */
     ENGINE_MOST_WAITERS = 1 << 18, /* noted in one refill, per column */
 
+    ENGINE_OPEN_FILES = 64,       /* under --concurrent */
     ENGINE_UNGRANTED_BLOCKS = 2,  /* read and waiting for their turn, per input */
     ENGINE_BLOCKS_AHEAD_BUSY = 3, /* routed and not yet applied; few, so that they are still in the cache */
     ENGINE_BLOCKS_AHEAD_IDLE = 12,

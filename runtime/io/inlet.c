@@ -80,7 +80,7 @@ static bool must_wait(const io_inlet *inlet) {
 }
 
 static io_flow at_end(io_inlet *inlet, base_error *error) {
-    if (!inlet->follows) return IO_FLOW_ENDED;
+    if (!inlet->follows || inlet->ends_when_dry) return IO_FLOW_ENDED;
     inlet->hung_up = true;
     if (!was_replaced(inlet)) return IO_FLOW_WAITING;
     base_fail(error, REMO_FAILED, "the file was replaced by another while it was being followed");
@@ -91,15 +91,16 @@ io_flow io_inlet_read(io_inlet *inlet, base_bytes *out, size_t wanted, base_erro
     bool watches_tail = inlet->follows && inlet->is_regular;
     if (watches_tail && check_tail(inlet, error)) return IO_FLOW_BROKEN;
     inlet->hung_up = false;
+    io_flow when_dry = inlet->ends_when_dry ? IO_FLOW_ENDED : IO_FLOW_WAITING;
     while (out->count < wanted) {
-        if (must_wait(inlet)) return IO_FLOW_WAITING;
+        if (must_wait(inlet)) return when_dry;
         size_t length = wanted - out->count;
         char *room = base_bytes_room(out, length);
         ssize_t got = inlet->shared_bytes ? pread(inlet->descriptor, room, length, (off_t)inlet->offset)
                                           : read(inlet->descriptor, room, length);
         if (!got) return at_end(inlet, error);
         if (got < 0 && errno == EINTR) continue;
-        if (got < 0 && errno == EAGAIN) return IO_FLOW_WAITING;
+        if (got < 0 && errno == EAGAIN) return when_dry;
         if (got < 0) {
             cannot_read(error);
             return IO_FLOW_BROKEN;

@@ -19,6 +19,7 @@ typedef struct {
     const char *path;
     int descriptor;
     bool is_stdin, is_regular, follows;
+    bool ends_when_dry;    /* it was followed, and is now to be read only as far as it goes */
     bool hung_up;          /* a followed FIFO between two writers */
     uint64_t shared_bytes; /* the size of a finished file that any rank can open by its path; otherwise 0 */
     uint64_t offset;

@@ -180,4 +180,6 @@ const char *io_source_unit(const io_source *source) {
     return source->stream.content == IO_CONTENT_BINARY ? "record" : "line";
 }
 
+void io_source_stop_following(io_source *source) { source->stream.inlet.ends_when_dry = true; }
+
 int io_source_descriptor(const io_source *source) { return io_inlet_descriptor(&source->stream.inlet); }

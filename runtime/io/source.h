@@ -54,6 +54,8 @@ typedef enum {
 } io_read;
 
 io_read io_source_read_next(io_source *source, io_block *block);
+/* From now on the input ends where it runs dry, as if it were not being followed. */
+void io_source_stop_following(io_source *source);
 /* After IO_READ_DRAINED: a descriptor that turns readable when there is more, or -1 to try again shortly. */
 int io_source_descriptor(const io_source *source);
 

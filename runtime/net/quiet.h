@@ -10,7 +10,7 @@
 
 /* Figures that travel with a wave. All ranks get the very same result. */
 typedef struct {
-    double sums[4];
+    double sums[6];
     double maxima[2]; /* not below 0 */
 } net_figures;
 

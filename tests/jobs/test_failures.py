@@ -48,7 +48,8 @@ def test_one_message_and_the_earlier_output_stays(tmp_path, ranks, line, argumen
         (["cc", "-", "--snapshot-every", "5x", "--snapshot-dir", "d"], "500ms"),
         (["cc", "-", "--verify=yes"], "takes no value"),
         (["cc", "-", "-o"], "-o needs"),
-        (["cc", "-", "-o", "x", "--alerts", "x"], "two outputs"),
+        (["cc", "-", "-o", "x", "--alerts", "./x"], "two outputs"),
+        (["cc", "-", "-o", "x.csv.gz"], "not compressed"),
         (["cc", "g.txt", "--changes", "./g.txt"], "would be overwritten"),
         (["bfs", "-", "-p", "source=1", "--when", "bfs.level > 3"], "could make this false again"),
         (["reach", "-", "-p", "sources=" + ",".join(map(str, range(5000)))], "limit of 4096"),
@@ -114,3 +115,18 @@ def test_tasks_started_without_pmix_refuse_to_run_alone():
     done = remo_run("cc", "-", env={"SLURM_STEP_NUM_TASKS": "4"})
     assert done.returncode == 2
     assert "--mpi=pmix" in done.stderr
+
+
+def test_a_feed_is_not_emptied_by_a_run_that_cannot_start(tmp_path):
+    (tmp_path / "changes").write_text("earlier")
+    for option in ("--stats", "-o"):
+        assert remo_run("cc", "-", "--changes", "changes", option, "absent/file", cwd=tmp_path).returncode == 1
+        assert (tmp_path / "changes").read_text() == "earlier"
+
+
+def test_inputs_side_by_side_must_agree_on_direction_whichever_comes_first(tmp_path):
+    (tmp_path / "plain.txt").write_text("1 2\n")
+    (tmp_path / "arcs.gr").write_text("p sp 3 1\na 3 1 1\n")
+    for inputs in (["plain.txt", "arcs.gr"], ["arcs.gr", "plain.txt"]):
+        done = remo_run("cc", *inputs, "--concurrent", cwd=tmp_path)
+        assert (done.returncode, "--directed or --undirected" in done.stderr) == (1, True)

@@ -5,7 +5,7 @@ import random
 
 import networkx as nx
 import pytest
-from programs import ROOT, answer, remo_run
+from programs import ROOT, answer, remo_run, table
 
 
 def ranks_of(stream, *options, **how):
@@ -137,3 +137,51 @@ def test_aggregates_in_the_summary_the_stats_and_beside_snapshots(tmp_path):
     }
     beside = json.loads((tmp_path / "cuts" / "000000000004.json").read_text())
     assert [beside[name] for name in ("far.all", "cc.sizes", "bfs.reached")] == [11, {"5": 1}, 5]
+
+
+def run_program(tmp_path, program, *options, **how):
+    (tmp_path / "own.remo").write_text(program)
+    return remo_run("own.remo", "-", *options, cwd=tmp_path, env={"XDG_CACHE_HOME": str(tmp_path)}, **how)
+
+
+WALKS = """algorithm walks {
+    param source: vertex
+    param factor: f64 = 1
+    param first: f64 = 1
+    state x: f64 = 0
+    merge sum
+    seed source = first
+    propagate factor * x
+}"""
+
+
+def test_a_sum_with_no_proven_bound_comes_to_rest_or_is_stopped(tmp_path):
+    def walks(stream, *parameters):
+        options = [word for parameter in ("source=0", *parameters) for word in ("-p", parameter)]
+        return run_program(tmp_path, WALKS, "--directed", "--verify", *options, stdin=stream)
+
+    assert table(walks("".join(f"{i} {i + 1}\n" for i in range(1500))).stdout)["1500"] == {"walks.x": "1"}
+    slow = walks("0 1\n1 0\n1 2\n", "factor=0.999")
+    assert slow.returncode == 0, slow.stderr
+    assert float(table(slow.stdout)["0"]["walks.x"]) == pytest.approx(1 / (1 - 0.999**2), abs=1e-6)
+    assert "diverges" in walks("0 1\n1 0\n", "factor=2", "first=1e-9").stderr
+
+
+def test_an_edge_that_comes_and_goes_does_not_wind_pagerank_up():
+    stream = "+ 0 0\n+ 1 1\n" + "+ 1 0\n- 1 0\n" * 300
+    assert ranks_of(stream, "--directed", "--settle-every", 1) == pytest.approx({"0": 0.5, "1": 0.5}, abs=1e-6)
+
+
+def test_personalised_ranks_are_zero_once_their_source_has_gone(tmp_path):
+    program = WALKS.replace("factor * x", "0.85 * x / degree normalize converge within 1e-4").replace("= first", "= 1")
+    stream = "+ 1 2\n+ 2 3\n+ 3 4\n+ 4 2\n- 1\n"
+    done = run_program(tmp_path, program, "--directed", "-p", "source=1", "--settle-every", 4, stdin=stream)
+    assert table(done.stdout) == dict.fromkeys("234", {"walks.x": "0"})
+
+
+def test_an_aggregate_out_of_range_leaves_no_false_file(tmp_path):
+    program = "algorithm big { state x: f64 = 1e30 merge min propagate x aggregate total = sum(x) }"
+    done = run_program(tmp_path, program, "-o", "out.tsv", stdin="1 2\n")
+    assert (done.returncode, "big.total" in done.stderr, (tmp_path / "out.tsv").exists()) == (1, True, False)
+    assert run_program(tmp_path, program, "--snapshot-every", 1, "--snapshot-dir", "cuts", stdin="1 2\n").returncode == 1
+    assert not list((tmp_path / "cuts").glob("*.json"))
