@@ -4,7 +4,9 @@
 #include <stdarg.h>
 #include <stdio.h>
 
-enum { MESSAGE_BYTES = 600, CONTEXT_BYTES = 100, LONGEST_COMPARED = 64 };
+#include "base/spelling.h"
+
+enum { MESSAGE_BYTES = 600, CONTEXT_BYTES = 100 };
 
 /* Users' text must not steer the terminal. */
 static void add_printable(base_bytes *text, const char *bytes, size_t length) {
@@ -84,38 +86,11 @@ void dsl_help(dsl_report *report, const char *format, ...) {
     va_end(arguments);
 }
 
-static bool same_letter(char a, char b) { return tolower((unsigned char)a) == tolower((unsigned char)b); }
-
-/* Swapping two neighbours is one edit, and changing case is none. */
-static size_t edit_distance(const char *a, const char *b) {
-    size_t rows = strlen(a), columns = strlen(b);
-    if (rows > LONGEST_COMPARED || columns > LONGEST_COMPARED) return SIZE_MAX;
-    uint8_t edits[LONGEST_COMPARED + 1][LONGEST_COMPARED + 1] = {{0}};
-    for (size_t i = 0; i <= rows; i++) {
-        for (size_t j = 0; j <= columns; j++) {
-            int least = (int)(i + j);
-            if (i && j) {
-                least = BASE_MIN(edits[i - 1][j], edits[i][j - 1]) + 1;
-                least = BASE_MIN(least, edits[i - 1][j - 1] + !same_letter(a[i - 1], b[j - 1]));
-            }
-            if (i > 1 && j > 1 && same_letter(a[i - 1], b[j - 2]) && same_letter(a[i - 2], b[j - 1]))
-                least = BASE_MIN(least, edits[i - 2][j - 2] + 1);
-            edits[i][j] = (uint8_t)least;
-        }
-    }
-    return edits[rows][columns];
-}
-
 const char *dsl_nearest(const char *word, const char *const *choices) {
-    const char *nearest = NULL;
-    size_t too_far = strlen(word) / 3 + 1;
-    for (; *choices; choices++) {
-        size_t distance = edit_distance(word, *choices);
-        if (distance >= too_far) continue;
-        nearest = *choices;
-        too_far = distance;
-    }
-    return nearest;
+    base_guess guess = base_guess_for((base_text){word, strlen(word)});
+    guess.distance--; /* names in a program are short, and close to one another */
+    for (; *choices; choices++) base_guess_try(&guess, *choices);
+    return guess.best;
 }
 
 void dsl_help_choose(dsl_report *report, const char *word, const char *const *choices) {

@@ -13,7 +13,10 @@
 
 /* Into the second cache, which can have more lines on their way than the first. A prefetch holds up the instructions
  * behind it until its page is found, so many overlap only in a loop that does little else. */
-#define BASE_PREFETCH(address) __builtin_prefetch((address), 0, 2)
+BASE_INLINE void base_prefetch(const void *address) {
+    __builtin_prefetch(address, 0, 2);
+    __asm__ volatile(""); /* or GCC takes a function that only prefetches for one without effect, and drops its calls */
+}
 
 /* Release these with free(). */
 void *base_alloc(size_t count, size_t size) __attribute__((returns_nonnull)); /* zeroed */

@@ -135,13 +135,13 @@ static double state_to_push(const engine_linear *self, graph_slot slot) {
 static bool push_some(engine_linear *self) {
     enum { AT_ONCE = 64, LOOKED_AT = 4096 };
     const graph_store *graph = &self->rank->graph;
-    graph_slot due[AT_ONCE];
+    graph_slot due[AT_ONCE] = {0};
     size_t count = 0, from = self->cursor, end = BASE_MIN(graph->slots, from + LOOKED_AT), done = 0;
     for (; count < AT_ONCE && self->cursor < end; self->cursor++)
         count += is_due(self, due[count] = (graph_slot)self->cursor);
     for (size_t i = 0; i < count; i++) {
         const graph_map *edges = &graph->edges[GRAPH_OUT][due[i]];
-        for (size_t at = 0; at < BASE_MIN(graph_map_bytes(edges), 1024); at += 64) BASE_PREFETCH(edges->groups + at);
+        for (size_t at = 0; at < BASE_MIN(graph_map_bytes(edges), 1024); at += 64) base_prefetch(edges->groups + at);
     }
     for (size_t i = 0; i < count; i++) {
         if (done >= ENGINE_REPAIR_EDGES) return (self->cursor = due[i]), true;

@@ -27,7 +27,7 @@ typedef struct {
 void engine_partial_add(engine_partial *partial, const remo_aggregate *aggregate, const remo_word *values,
                         const bool *counted, size_t count);
 void engine_partial_add_group(engine_partial *partial, engine_group group);
-void engine_partial_merge(engine_partial *partial, const engine_figures *figures);
+void engine_partial_merge(engine_partial *partial, const engine_figures *more);
 void engine_partial_free(engine_partial *partial);
 
 /* The next few groups; `*at` starts as 0. False after the last. */

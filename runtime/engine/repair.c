@@ -62,10 +62,8 @@ void engine_repair_hear_loss(engine_column *column, const engine_heard *heard) {
     const uint64_t *supporters = engine_has_one_supporter(column) ? column->supports : NULL;
     graph_slot leaning[ENGINE_CHUNK];
     size_t count = 0;
-    for (size_t i = 0; i < heard->count; i++) {
-        leaning[count] = heard->slots[i];
-        count += !supporters || supporters[heard->slots[i]] == from;
-    }
+    for (size_t i = 0; i < heard->count; i++)
+        if (!supporters || BASE_UNLIKELY(supporters[heard->slots[i]] == from)) leaning[count++] = heard->slots[i];
     engine_slots_prefetch(leaning, count, column->cells, (column->words + 1) * sizeof(remo_word));
     for (size_t i = 0; i < count; i++) engine_support_of(column)->retract(column, leaning[i], from, members);
 }

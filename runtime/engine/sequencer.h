@@ -13,7 +13,7 @@ void engine_sequencer_destroy(engine_sequencer *sequencer);
 /* Opens the first inputs. */
 void engine_sequencer_start(engine_sequencer *sequencer);
 /* Takes the message. */
-void engine_sequencer_claim(engine_sequencer *sequencer, net_message *claim);
+void engine_sequencer_claim(engine_sequencer *sequencer, net_message *arrived);
 void engine_sequencer_nominate(engine_sequencer *sequencer, graph_key hub);
 /* One more rank has asked for a gathering. */
 void engine_sequencer_gather(engine_sequencer *sequencer, uint32_t cut);

@@ -87,7 +87,7 @@ void engine_vertices_prefetch(const engine_rank *rank, const engine_column *colu
     engine_slots_prefetch(slots, count, edges, sizeof *edges);
     engine_slots_prefetch(slots, count, column->cells, (column->words + 1) * sizeof(remo_word));
     engine_slots_prefetch(slots, count, rank->graph.keys, sizeof(graph_key));
-    for (size_t i = 0; i < count; i++) BASE_PREFETCH(edges[slots[i]].groups);
+    for (size_t i = 0; i < count; i++) base_prefetch(edges[slots[i]].groups);
 }
 
 size_t engine_vertices_prefetch_last(const engine_rank *rank, const engine_column *column, const engine_slots *list) {

@@ -14,7 +14,7 @@ bool engine_vertices_find(engine_rank *rank, const uint64_t *records, size_t str
 /* The slots' entries in an array of that stride. A stray address, for GRAPH_NO_SLOT, does no harm. */
 BASE_INLINE void engine_slots_prefetch(const graph_slot *slots, size_t count, const void *array, size_t stride) {
     for (size_t i = 0; i < count; i++)
-        BASE_PREFETCH((const char *)((uintptr_t)array + slots[i] * stride)); /* NOLINT(performance-no-int-to-ptr) */
+        base_prefetch((const char *)((uintptr_t)array + slots[i] * stride)); /* NOLINT(performance-no-int-to-ptr) */
 }
 
 /* What it takes to send a fan from each: its cell, its key, and its first edges. */

@@ -50,7 +50,7 @@ WITH_AVX2 static bool find_narrow(const graph_map *index, const uint64_t *keys, 
     uint32_t strays[GRAPH_BULK];
     size_t stray_count = 0;
     for (size_t i = 0; i < count; i++)
-        BASE_PREFETCH(homes[i] =
+        base_prefetch(homes[i] =
                           (const uint32_t *)graph_map_group(&map, graph_map_home(&map, keys[i * stride] & KEY_BITS)));
     for (size_t i = 0; i < count; i++) {
         graph_key key = keys[i * stride] & KEY_BITS;
@@ -60,7 +60,7 @@ WITH_AVX2 static bool find_narrow(const graph_map *index, const uint64_t *keys, 
         stray_count += !found | (key > UINT32_MAX);
     }
     bool all = true;
-    for (size_t i = 0; i < stray_count; i++) BASE_PREFETCH(homes[strays[i]] + 2 * GRAPH_GROUP);
+    for (size_t i = 0; i < stray_count; i++) base_prefetch(homes[strays[i]] + 2 * GRAPH_GROUP);
     for (size_t i = 0; i < stray_count; i++) all &= find_one(&map, keys[strays[i] * stride], &slots[strays[i]]);
     return all;
 }

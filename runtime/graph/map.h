@@ -38,8 +38,8 @@ BASE_INLINE char *graph_map_group(const graph_map *map, size_t index) { return m
 
 BASE_INLINE void graph_map_prefetch(const graph_map *map, graph_key key) {
     uintptr_t group = (uintptr_t)map->groups + graph_map_home(map, key) * map->group_bytes;
-    BASE_PREFETCH((const char *)group); /* NOLINT(performance-no-int-to-ptr): groups may be NULL */
-    if (map->group_bytes > 32) BASE_PREFETCH((const char *)group + 64); /* NOLINT(performance-no-int-to-ptr) */
+    base_prefetch((const char *)group); /* NOLINT(performance-no-int-to-ptr): groups may be NULL */
+    if (map->group_bytes > 32) base_prefetch((const char *)group + 64); /* NOLINT(performance-no-int-to-ptr) */
 }
 
 BASE_INLINE void *graph_map_value_at(const graph_map *map, char *group, unsigned place) {

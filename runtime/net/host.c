@@ -43,9 +43,9 @@ size_t net_host_take_place(uint32_t local_rank, uint32_t local_ranks) {
     size_t batch_bytes = NET_LARGEST_BATCH_BYTES;
     if (hwloc_topology_load(topology) == 0) {
         const char *wish = getenv("REMO_BIND");
-        int cores = hwloc_get_nbobjs_by_depth(topology, hwloc_get_type_or_below_depth(topology, HWLOC_OBJ_CORE));
-        if (!(wish && strcmp(wish, "0") == 0) && local_ranks > 1 && local_rank < local_ranks &&
-            local_ranks <= (uint32_t)cores && is_unbound(topology))
+        unsigned cores = hwloc_get_nbobjs_by_depth(topology, hwloc_get_type_or_below_depth(topology, HWLOC_OBJ_CORE));
+        if (!(wish && strcmp(wish, "0") == 0) && local_ranks > 1 && local_rank < local_ranks && local_ranks <= cores &&
+            is_unbound(topology))
             bind_to_share(topology, local_rank, local_ranks);
         batch_bytes = batch_bytes_for(topology);
     }

@@ -38,7 +38,8 @@ static inline void net_outbox_close_run(net_open_batch *batch) {
 /* The next three give room for `words`, valid until the next call. A tag is not 0. */
 
 /* At the start of a new run. */
-static inline uint64_t *net_outbox_begin(net_outbox *outbox, uint32_t peer, uint64_t tag, size_t words) {
+__attribute__((returns_nonnull)) static inline uint64_t *net_outbox_begin(net_outbox *outbox, uint32_t peer,
+                                                                          uint64_t tag, size_t words) {
     net_open_batch *batch = &outbox->batches[peer];
     if (1 + words <= (size_t)(batch->end - batch->cursor))
         net_outbox_close_run(batch);

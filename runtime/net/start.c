@@ -40,7 +40,7 @@ static uint64_t real_time(net_transport *transport) {
 
 bool net_launched(void) { return net_launcher_present(); }
 
-remo_status net_start(net_port **started, base_error *error) {
+remo_status net_start(net_port **net, base_error *error) {
     net_launcher launcher = {.ranks = 1, .local_ranks = 1};
     bool launched = net_launched();
     if (launched ? net_launcher_join(&launcher, error) : net_launcher_check_alone(error)) return error->status;
@@ -57,6 +57,6 @@ remo_status net_start(net_port **started, base_error *error) {
         return error->status;
     transport->batch_bytes = batch_bytes;
     transport->nanoseconds = real_time;
-    *started = net_create(transport);
+    *net = net_create(transport);
     return launcher.ranks == 1 ? REMO_OK : net_ucx_meet(transport, error);
 }

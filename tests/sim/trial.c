@@ -16,7 +16,8 @@ const remo_algorithm *sim_find_algorithm(const char *name) {
         if (strcmp(remo_module_entry.algorithms[i]->name, name) == 0) return remo_module_entry.algorithms[i];
     for (uint32_t i = 0; i < lib_tasks.count; i++)
         if (strcmp(lib_tasks.algorithms[i]->name, name) == 0) return lib_tasks.algorithms[i];
-    return NULL;
+    fprintf(stderr, "no algorithm is named %s\n", name);
+    abort();
 }
 
 static const char *keep(text_list *kept, char *text) {
