@@ -25,19 +25,16 @@ void engine_ingest_repeat_half(engine_rank *rank, graph_slot slot, graph_key sec
     send_half(rank, slot, rank->graph.keys[slot], second, engine_weight_to_word(weight));
 }
 
-static void prefetch_chunk(const engine_rank *rank, const graph_map *edges, const uint64_t *records, size_t stride,
+static void prefetch_chunk(const engine_rank *rank, graph_side side, const uint64_t *records, size_t stride,
                            size_t count) {
+    const graph_map *edges = rank->graph.edges[side];
     if (edges) engine_slots_prefetch(rank->chunk.slots, count, edges, sizeof *edges);
     for (const engine_column *column = rank->columns; column < rank->columns + rank->flowing_count; column++)
         engine_slots_prefetch(rank->chunk.slots, count, column->cells, (column->words + 1) * sizeof(remo_word));
     ENGINE_EACH_SOLVED(column, rank) {
         if (column->solver->prefetch) column->solver->prefetch(column->solving, rank->chunk.slots, count);
     }
-    if (!edges) return;
-    for (size_t i = 0; i < count; i++) {
-        graph_slot slot = rank->chunk.slots[i];
-        if (slot != GRAPH_NO_SLOT) graph_map_prefetch(&edges[slot], records[i * stride + END_THERE] & ~ENGINE_MARK);
-    }
+    if (edges) graph_bulk_prefetch(&rank->graph, side, rank->chunk.slots, records + END_THERE, stride, count);
 }
 
 /* A solver must be able to take back just what an edge brought, so it is told the weight that goes. */
@@ -73,7 +70,7 @@ void engine_ingest_events(engine_rank *rank, const uint64_t *events, size_t coun
     graph_store *graph = &rank->graph;
     graph_map *edges = graph->edges[GRAPH_OUT];
     bool solved = engine_has_solvers(rank);
-    prefetch_chunk(rank, edges, events, stride, count);
+    prefetch_chunk(rank, GRAPH_OUT, events, stride, count);
     for (size_t i = 0; i < count; i++) {
         const uint64_t *event = events + i * stride;
         graph_key first = event[END_HERE], second = event[END_THERE];
@@ -101,7 +98,7 @@ static void store_halves(engine_rank *rank, const uint64_t *halves, size_t count
     graph_map *edges = graph->edges[side];
     size_t stride = rank->half_words;
     bool solved = engine_has_solvers(rank) && rank->phase != PHASE_INDEXING; /* whose halves change nothing */
-    prefetch_chunk(rank, edges, halves, stride, count);
+    prefetch_chunk(rank, side, halves, stride, count);
     for (size_t i = 0; i < count && (edges || solved); i++) {
         const uint64_t *half = halves + i * stride;
         graph_key here = half[END_HERE], there = half[END_THERE] & ~ENGINE_MARK;

@@ -17,6 +17,30 @@ bool graph_bulk_find_plainly(const graph_map *index, const uint64_t *keys, size_
     return all;
 }
 
+/* Three loops, so that the one that waits for pages does nothing else. The last looks whether the home is full, and
+ * only then fetches the line after it. A home with weights holds half as many and spills too often for that to pay. */
+void graph_bulk_prefetch(const graph_store *graph, graph_side side, const graph_slot *slots, const uint64_t *keys,
+                         size_t stride, size_t count) {
+    enum { LINE = 64 };
+    const graph_map *maps = graph->edges[side];
+    if (graph->weighted) {
+        for (size_t i = 0; i < count; i++)
+            if (slots[i] != GRAPH_NO_SLOT) graph_map_prefetch(&maps[slots[i]], keys[i * stride] & KEY_BITS);
+        return;
+    }
+    const char *last_keys[GRAPH_BULK]; /* of each home; the low half, if it is wide */
+    size_t found = 0;
+    for (size_t i = 0; i < count; i++) {
+        const graph_map *map = slots[i] == GRAPH_NO_SLOT ? NULL : &maps[slots[i]];
+        if (BASE_UNLIKELY(!map || !map->groups)) continue;
+        last_keys[found++] = graph_map_group(map, graph_map_home(map, keys[i * stride] & KEY_BITS)) +
+                             (map->bits ? LINE : map->group_bytes) - map->key_bytes;
+    }
+    for (size_t i = 0; i < found; i++) base_prefetch(last_keys[i]);
+    for (size_t i = 0; i < found; i++)
+        base_prefetch(last_keys[i] + (LINE & (0 - (size_t)(*(const uint32_t *)last_keys[i] != 0))));
+}
+
 size_t graph_bulk_read_plainly(const graph_map *edges, size_t from, size_t to, graph_key *neighbours, double *weights) {
     const graph_map map = *edges;
     size_t count = 0;
