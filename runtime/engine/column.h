@@ -49,6 +49,7 @@ typedef struct {
     uint32_t index;
     size_t words, support_words, capacity;
     bool is_set, is_ranking, reads_weight, reads_self, may_improve, watched;
+    bool halves_use_supports; /* the last chunk did, so the next one prefetches them */
     remo_along along;
 
     const struct engine_solver *solver; /* if it has one, it uses only the cells and `changed` here */

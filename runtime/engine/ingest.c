@@ -124,7 +124,7 @@ static void retract_edge(engine_rank *rank, engine_column *column, graph_slot sl
 BASE_INLINE void cross_halves(engine_rank *rank, engine_column *column, const uint64_t *halves, size_t count,
                               size_t cell_offset, engine_shape shape) {
     engine_chunk *chunk = &rank->chunk;
-    size_t stride = rank->half_words, words = shape.words;
+    size_t stride = rank->half_words, words = shape.words, supports_used = 0;
     bool forward = engine_flows_forward(rank, column), back = engine_flows_back(rank, column);
     if (forward) {
         for (size_t i = 0; i < count; i++) chunk->states[i] = halves + i * stride + cell_offset + 1;
@@ -146,6 +146,7 @@ BASE_INLINE void cross_halves(engine_rank *rank, engine_column *column, const ui
         graph_slot slot = chunk->slots[i];
         if ((here | there) & ENGINE_MARK) {
             bool removed = here & ENGINE_MARK;
+            supports_used++;
             there &= ~ENGINE_MARK;
             if (!removed && !column->reads_weight) continue;
             retract_edge(rank, column, slot, here & ~ENGINE_MARK, there);
@@ -159,9 +160,10 @@ BASE_INLINE void cross_halves(engine_rank *rank, engine_column *column, const ui
             engine_fan_to_one(rank, &(engine_fan){column, FAN_OFFER, made, 0}, there, 1);
         }
         if (forward)
-            engine_offer_merge_fresh(column, slot, engine_offer_from(engine_cell_says(far_cell, there), offer, shape),
-                                     shape);
+            supports_used += engine_offer_merge_fresh(
+                column, slot, engine_offer_from(engine_cell_says(far_cell, there), offer, shape), shape);
     }
+    column->halves_use_supports = supports_used > count / 8;
 }
 
 /* Every slot is found: a half that removes follows the one that added, and no vertex goes while its edges do. */
@@ -173,7 +175,8 @@ void engine_ingest_halves(engine_rank *rank, const uint64_t *halves, size_t coun
             rank->chunk.weights[i] = engine_word_to_weight(halves[i * rank->half_words + WEIGHT]);
     size_t cell_offset = rank->event_words;
     for (engine_column *column = rank->columns; column < rank->columns + rank->flowing_count; column++) {
-        engine_slots_prefetch(rank->chunk.slots, count, column->supports, column->support_words * sizeof(uint64_t));
+        if (column->halves_use_supports)
+            engine_slots_prefetch(rank->chunk.slots, count, column->supports, column->support_words * sizeof(uint64_t));
         ENGINE_WITH_SHAPE(column, cross_halves, rank, column, halves, count, cell_offset);
         cell_offset += column->words + 1;
     }

@@ -118,19 +118,22 @@ BASE_INLINE void engine_offer_merge(engine_column *column, graph_slot slot, engi
         engine_support_of(column)->accept(column, slot, offer);
 }
 
-/* Over a new edge, an equal offer that is no deeper also takes over the support: the newest edge is the last that a
- * sliding window will remove. That is done without a branch, since no predictor can foresee it. */
-BASE_INLINE void engine_offer_merge_fresh(engine_column *column, graph_slot slot, engine_offer offer,
+/* Over a new edge, an offer that is as good as its sender's state, equal to this one and no deeper also takes over the
+ * support. Such a value is shared by a whole tree, which is costly to lose, and the newest edge is the last that a
+ * sliding window will remove. The write has no branch, since no predictor can foresee it. True if it took over. */
+BASE_INLINE bool engine_offer_merge_fresh(engine_column *column, graph_slot slot, engine_offer offer,
                                           engine_shape shape) {
     const remo_word *cell = engine_cell_of(column, slot, shape.words);
-    if (shape.is_set || shape.words > 1 || BASE_UNLIKELY(engine_offer_may_matter(cell, offer.state, shape))) {
+    if (shape.is_set || shape.words > 1 || !offer.depth ||
+        BASE_UNLIKELY(engine_offer_may_matter(cell, offer.state, shape))) {
         engine_offer_merge(column, slot, offer, shape);
-        return;
+        return false;
     }
     bool takes_over =
         (offer.state[0] == cell[1]) & (offer.depth <= engine_cell_depth(cell)) & ((cell[0] & CELL_DERIVED) != 0);
     size_t spare = column->capacity - 1;
     column->supports[spare ^ ((spare ^ slot) & (0 - (size_t)takes_over))] = offer.from;
+    return takes_over;
 }
 
 #endif
