@@ -147,10 +147,21 @@ static void hear(void *solving, uint32_t peer, const net_run *run) {
         size_t count = BASE_MIN((size_t)(end - records) / stride, ENGINE_CHUNK);
         engine_vertices_find(rank, records, stride, count);
         engine_slots_prefetch(slots, count, self->totals, sizeof *self->totals);
-        for (size_t i = 0; i < count; i++, records += stride) {
-            add_checked(self, &self->totals[slots[i]], engine_fixed_read(same ? run->words : records + 1));
-            engine_linear_touch(self, slots[i]);
+        BASE_RESERVE(self->touched, self->touched.count + count);
+        engine_fixed *totals = self->totals;
+        graph_slot *touched = self->touched.items + self->touched.count;
+        const uint64_t *term = same ? run->words : records + 1;
+        bool in_range = true;
+        /* Touches without a branch: early in a round, whether a slot is new to it is a toss-up. */
+        for (size_t i = 0; i < count; i++, term += same ? 0 : stride) {
+            engine_fixed total = totals[ *touched = slots[i]];
+            touched += !(total & 1);
+            in_range &= engine_fixed_add(&total, engine_fixed_read(term));
+            totals[slots[i]] = total | 1;
         }
+        if (!in_range) engine_solvers_fail_range(rank, self->column);
+        self->touched.count = (size_t)(touched - self->touched.items);
+        records += count * stride;
         rank->totals.records += count;
     }
 }

@@ -1,9 +1,11 @@
 """`remo run` among other commands, with and without -n."""
 
 import gzip
+import os
 import signal
 import subprocess
 import time
+from pathlib import Path
 
 import pytest
 from programs import BIN, command, environment, table
@@ -54,3 +56,25 @@ def test_a_signal_at_any_moment_gives_the_whole_graph_or_none(tmp_path, ranks, d
             job.kill()
     assert (tmp_path / "out.tsv").exists() == (status == 0)
     assert status != 0 or len(table((tmp_path / "out.tsv").read_text())) == 1001
+
+
+def parent_of(stat):
+    try:
+        return int(stat.read_text().rpartition(")")[2].split()[1])
+    except OSError:
+        return None
+
+
+@pytest.mark.parametrize("bind", ["1", "0"])
+def test_ranks_that_the_launcher_left_unbound_take_a_share_of_the_cores_each(bind):
+    cores = {(Path(f"/sys/devices/system/cpu/cpu{cpu}/topology") / "thread_siblings").read_text() for cpu in os.sched_getaffinity(0)}
+    if len(cores) < 2 or os.sched_getaffinity(0) != os.sched_getaffinity(1):
+        pytest.skip("needs two whole cores, and a test run that is not bound itself")
+    run = ["mpirun", "-q", "--bind-to", "none", "-n", "2", BIN / "remo", "run", "-q", "none", "-", "--changes", "-"]
+    with subprocess.Popen(run, env=environment(REMO_BIND=bind), stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as job:
+        print("+ a", file=job.stdin, flush=True)
+        assert "vertex" in job.stdout.readline()
+        children = [stat.parent.name for stat in Path("/proc").glob("[0-9]*/stat") if parent_of(stat) == job.pid]
+        first, second = (os.sched_getaffinity(int(child)) for child in children)
+        job.communicate(timeout=60)
+    assert first.isdisjoint(second) if bind == "1" else first == second
