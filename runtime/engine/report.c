@@ -8,8 +8,6 @@
 #include "engine/naming.h"
 #include "io/outfile.h"
 
-enum { LONG_ROW_BYTES = 512 }; /* room left for the last row, so that a message fits a buffer of the round size */
-
 typedef struct {
     engine_image image;
     io_row_format format;
@@ -121,9 +119,9 @@ bool engine_report_step(engine_report *report) {
             io_row_write_header(bytes, first->format, (const char *const *)programs->columns.items,
                                 programs->columns.count);
     }
-    size_t count = engine_image_count(&first->image);
-    for (; first->written < count && bytes->count < ENGINE_ROW_BYTES - LONG_ROW_BYTES; first->written++)
-        add_row(report, first);
+    /* Rank 0 holds a message from every rank at once, so they shrink as batches do. The last row may overshoot. */
+    size_t count = engine_image_count(&first->image), enough = rank->net->batch_words * sizeof(uint64_t) * 15 / 8;
+    for (; first->written < count && bytes->count < enough; first->written++) add_row(report, first);
 
     bool last = first->written == count;
     base_error error;

@@ -29,7 +29,6 @@ enum {
 
     ENGINE_PENDING_IMAGES = 2,   /* snapshots being written while the stream runs on */
     ENGINE_STEPS_PER_WRITE = 16, /* of a busy rank */
-    ENGINE_ROW_BYTES = 16 << 10,
     ENGINE_WRITE_BYTES = 64 << 10
 };
 

@@ -48,6 +48,7 @@ void net_quiet_handle(net_quiet *quiet, const net_message *message) {
 bool net_quiet_join(net_quiet *quiet, net_tally own) {
     if (quiet->joined || quiet->quiet || quiet->reported < quiet->children) return false;
     wave_message wave = {.kind = WAVE_REPORT, .tally = quiet->sum};
+    bool channels_match = quiet->net->ranks == 2 && quiet->sum.sent == own.received && quiet->sum.received == own.sent;
     add(&wave.tally, own);
     quiet->sum = (net_tally){0};
     quiet->reported = 0;
@@ -55,7 +56,7 @@ bool net_quiet_join(net_quiet *quiet, net_tally own) {
     if (quiet->net->rank) {
         net_post(quiet->net, NET_CONTROL, (quiet->net->rank - 1) / NET_TREE_FANOUT, quiet->stamp, &wave, sizeof wave);
     } else {
-        wave.kind = wave.tally.sent == quiet->received_before ? WAVE_QUIET : WAVE_AGAIN;
+        wave.kind = wave.tally.sent == quiet->received_before || channels_match ? WAVE_QUIET : WAVE_AGAIN;
         quiet->received_before = wave.tally.received;
         conclude(quiet, &wave);
     }

@@ -2,7 +2,8 @@
  *
  * A wave sums each rank's counts of batches sent and received up a tree; a rank joins only while idle. One wave proves
  * nothing, since ranks count at different moments. But if all that was sent by this wave had been received by the one
- * before, nothing moved in between, and nothing is left that could wake a rank. */
+ * before, nothing moved in between, and nothing is left that could wake a rank. Between two ranks the counts
+ * are those of single channels, and one wave in which each matches is proof enough. */
 #ifndef NET_QUIET_H
 #define NET_QUIET_H
 

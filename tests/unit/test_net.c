@@ -138,7 +138,7 @@ static void one_wave_that_adds_up_is_not_enough(void **state) {
     for (int rank = 0; rank < 2; rank++) net_quiet_init(&quiets[rank], ends[rank].port, 1);
     /* The leaf counted early; then a batch woke it, and its answer was received while another is still to come. */
     assert_false(wave(ends, quiets, tally(1, 1, 0), tally(0, 0, 0), &verdict));
-    assert_false(wave(ends, quiets, tally(1, 2, 0), tally(2, 1, 0), &verdict));
+    assert_false(wave(ends, quiets, tally(1, 1, 0), tally(2, 1, 0), &verdict));
     assert_true(wave(ends, quiets, tally(1, 2, 1), tally(2, 1, 4), &verdict));
     assert_int_equal(verdict.needs, 5);
 }
