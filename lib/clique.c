@@ -82,7 +82,14 @@ static remo_vertex_set members_at(const lib_overlap *overlap, size_t count) {
 static void search_added_edges(remo_task *task, uint64_t *budget) {
     const remo_task_edges *edges = remo_task_read_edges(task, task->added);
     lib_overlap own = lib_overlap_with(task, remo_task_neighbours(task));
-    for (size_t i = 0; edges && i < task->added.count; i++) {
+    /* Asks for every list before the first search, or each that is missing would start them all again. */
+    bool at_hand = edges;
+    for (size_t i = 0; edges && task->added.count > 1 && i < task->added.count; i++) {
+        size_t common = lib_overlap_find(&own, 0, edges[i].neighbours);
+        if (common && common + 2 >= task->state[SIZE])
+            at_hand &= remo_task_read_edges(task, members_at(&own, common)) != NULL;
+    }
+    for (size_t i = 0; at_hand && i < task->added.count; i++) {
         size_t common = lib_overlap_find(&own, 0, edges[i].neighbours);
         if (common + 2 >= task->state[SIZE] && !search(task, task->added.members[i], members_at(&own, common), budget))
             return;

@@ -82,12 +82,16 @@ static int compare_vertices(const void *a, const void *b) {
 static bool parse_set(engine_programs *programs, const char *text, remo_vertex_set *set) {
     BASE_VECTOR(remo_vertex) members = {0};
     bool parsed = true;
-    for (const char *end; *text && parsed; text = *end ? end + 1 : end) {
-        end = strchrnul(text, ',');
+    char *name = base_alloc(strlen(text) + 1, 1);
+    for (; *text && parsed; text += *text == ',') {
+        char *end = name;
+        for (; *text && *text != ','; *end++ = *text++)
+            text += *text == '\\' && (text[1] == ',' || text[1] == '\\'); /* as lists are written */
         remo_vertex member = 0;
-        parsed = parse_vertex(programs, trimmed(text, end), &member);
+        parsed = parse_vertex(programs, trimmed(name, end), &member);
         BASE_PUSH(members, member);
     }
+    free(name);
     if (members.count) qsort(members.items, members.count, sizeof *members.items, compare_vertices);
     *set = (remo_vertex_set){.members = members.items};
     for (size_t i = 0; i < members.count; i++)

@@ -113,7 +113,7 @@ typedef struct {
     uint64_t events, fault_line;
     io_tally tally;
     io_direction direction;
-    bool faulty, falls_short, counts_records, ends_input, drained, unsplittable;
+    bool faulty, counts_records, ends_input, drained, unsplittable;
 } engine_claim;
 
 /* A turn: the right to put events into the stream. With ticket 0 there is no block, only what follows one. */

@@ -100,7 +100,9 @@ static inline bool engine_owns(const engine_rank *rank, graph_key key) {
 }
 
 /* False at a cut whose answers nobody will see, which a solver may therefore leave inexact. */
-static inline bool engine_cut_is_wanted(const engine_rank *rank) { return rank->watch || rank->cut != CUT_FENCE; }
+static inline bool engine_cut_is_wanted(const engine_rank *rank) {
+    return rank->watch || (rank->cut != CUT_FENCE && !(rank->cut & CUT_FAILED));
+}
 
 /* True for a slot that holds a vertex proper: not free, and not a copy of another rank's hub. */
 static inline bool engine_has_row(const engine_rank *rank, graph_slot slot) {

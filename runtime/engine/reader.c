@@ -187,18 +187,18 @@ static void send_claim(engine_reader *reader, const reading *input, const io_blo
     claim->events = block->count;
     claim->tally = block->tally;
     claim->direction = block->direction;
-    claim->fault_line = block->fault_line;
+    claim->fault_line = block->faulty ? block->fault_line : 0;
     claim->counts_records = strcmp(io_source_unit(input->source), "record") == 0;
 
     base_error shortfall, warning;
     bool whole = claim->ends_input && !block->faulty;
     bool warns = whole && io_source_warning(input->source, &input->assignment.so_far, &warning);
     bool describes = !input->assignment.split_bytes && (claim->ends_input || input->options.follow);
-    claim->falls_short = whole && io_source_check_end(input->source, &input->assignment.so_far, &shortfall);
-    claim->faulty = block->faulty || claim->falls_short;
-    const char *texts[] = {block->faulty        ? block->fault
-                           : claim->falls_short ? shortfall.message
-                                                : "",
+    bool falls_short = whole && io_source_check_end(input->source, &input->assignment.so_far, &shortfall);
+    claim->faulty = block->faulty || falls_short;
+    const char *texts[] = {block->faulty ? block->fault
+                           : falls_short ? shortfall.message
+                                         : "",
                            describes ? io_source_description(input->source) : "", warns ? warning.message : ""};
     reader->claim.count = 0;
     base_bytes_add(&reader->claim, claim, sizeof *claim);

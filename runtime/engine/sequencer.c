@@ -184,9 +184,7 @@ static void note_fault(engine_sequencer *sequencer, const input_state *input, co
                        const char *cause) {
     base_error *error = &sequencer->rank->outcome.error;
     uint64_t line = input->tally.lines + claim->fault_line;
-    if (claim->falls_short)
-        base_fail(error, REMO_FAILED, "%s", cause);
-    else if (!claim->fault_line)
+    if (!claim->fault_line)
         base_fail(error, REMO_FAILED, "%s: %s", name_of(sequencer, input), cause);
     else if (claim->counts_records)
         base_fail(error, REMO_FAILED, "%s: record %" PRIu64 ": %s", name_of(sequencer, input), line, cause);
@@ -211,7 +209,9 @@ static void end_input(engine_sequencer *sequencer, input_state *input) {
     engine_outcome *outcome = &sequencer->rank->outcome;
     base_error warning;
     if (input->source) {
-        io_source_check_end(input->source, &input->tally, &outcome->error);
+        base_error shortfall;
+        if (io_source_check_end(input->source, &input->tally, &shortfall))
+            base_fail(&outcome->error, REMO_FAILED, "%s: %s", name_of(sequencer, input), shortfall.message);
         if (io_source_warning(input->source, &input->tally, &warning))
             BASE_PUSH(outcome->warnings, base_format("%s: %s", name_of(sequencer, input), warning.message));
         io_source_close(input->source);

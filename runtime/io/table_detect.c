@@ -334,11 +334,32 @@ static void read_hints(table *t) {
     }
 }
 
+/* `u v` above `v w` is more likely an edge than a header, but either is possible. */
+static io_verdict check_header_is_no_edge(table *t) {
+    if (t->header.count > 3 || io_header_recognise(t->names, t->columns) != IO_NAMES_LIKELY) return IO_ACCEPTED;
+    bool starved = t->head->starved, recurs = false;
+    row r = t->header;
+    for (size_t count = 0; count < MAX_TITLE_ROWS && !recurs && next_row(t, r.after, t->header.separator, &r);
+         count++) {
+        if (io_header_recognise(t->fields, t->columns) != IO_NAMES_UNKNOWN && io_text_equals(r.line, t->header.line))
+            continue;
+        for (int pair = 0; pair < 4; pair++)
+            recurs |= io_text_equals(io_fields_get(t->fields, pair / 2).text, io_fields_get(t->names, pair % 2).text);
+    }
+    t->head->starved = starved;
+    if (!recurs) return IO_ACCEPTED;
+    return io_head_refuse(t->head, t->header.number,
+                          "`%.*s` looks like a header, but its words are ids in the rows below; say --header to skip "
+                          "it, or --no-header to read it as an edge",
+                          IO_EXCERPT(t->header.line));
+}
+
 static io_verdict find_header(table *t) {
     io_header option = t->head->reader->options->header;
     bool insisted = option == IO_HEADER_PRESENT || t->columns->by_name;
     if (option == IO_HEADER_ABSENT) return IO_ACCEPTED;
     find_known_header(t, insisted);
+    if (t->has_header && !insisted) return check_header_is_no_edge(t);
     if (!t->has_header) find_commented_header(t, insisted);
     if (t->has_header) return IO_ACCEPTED;
     if (insisted) {

@@ -165,6 +165,8 @@ TEST(titles_and_unknown_headers) {
     READS("left,right\n1,2\n", "+ 1 2", .header = IO_HEADER_PRESENT);
     READS("left,right\n1,2\n", "+ left right; + 1 2", .header = IO_HEADER_ABSENT);
     READS("My graph\n1,2\n", "+ 1 2", .header = IO_HEADER_PRESENT);
+    REFUSES("u v\nv w\nw u\n", 1, "--no-header", .weights = false);
+    READS("u v\nv w\n", "+ v w", .header = IO_HEADER_PRESENT);
     READS("a b\n1 2\nb 1\n", "+ a b; + 1 2; + b 1", .weights = true);
 }
 

@@ -130,3 +130,12 @@ def test_inputs_side_by_side_must_agree_on_direction_whichever_comes_first(tmp_p
     for inputs in (["plain.txt", "arcs.gr"], ["arcs.gr", "plain.txt"]):
         done = remo_run("cc", *inputs, "--concurrent", cwd=tmp_path)
         assert (done.returncode, "--directed or --undirected" in done.stderr) == (1, True)
+
+
+@pytest.mark.parametrize("name", ["short.gr", "-"])
+def test_a_body_that_falls_short_names_its_input(tmp_path, name):
+    text = "p sp 3 2\na 1 2 5\n"
+    (tmp_path / "short.gr").write_text(text)
+    done = remo_run("cc", name, stdin=text, cwd=tmp_path)
+    assert done.returncode == 1
+    assert done.stderr.startswith(f"remo: {'standard input' if name == '-' else name}: the header declares 2")

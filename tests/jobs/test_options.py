@@ -90,3 +90,8 @@ def test_list_and_help():
     assert all(f"\n{path.stem} " in "\n" + listed for path in (ROOT / "lib").glob("*.remo"))
     assert "--snapshot-every" in call("remo", "run", "--help").stdout
     assert "did you mean run?" in call("remo", "rnu").stderr
+
+
+def test_a_set_parameter_takes_names_as_lists_show_them():
+    rows = answer("reach", "-", "-p", "sources=a\\,b, d\\\\", stdin='src,dst\n"a,b",c\nd\\,c\n')
+    assert rows["c"] == {"reach.sources": "a\\,b,d\\\\"}
