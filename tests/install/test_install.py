@@ -124,7 +124,8 @@ def zsh_completions(prefix, *words):
 @pytest.mark.parametrize("completions", [bash_completions, zsh_completions])
 def test_completion(prefix, completions):
     assert {"run", "list", "gen"} <= completions(prefix, "remo", "")
-    assert {path.stem for path in ROOT.glob("lib/*.remo")} == completions(prefix, "remo", "run", "")
+    algorithms = {path.stem for path in ROOT.glob("lib/*.remo")} | {"color", "triangles", "clique"}
+    assert algorithms == completions(prefix, "remo", "run", "")
     assert {"rmat", "grid"} <= completions(prefix, "remo", "gen", "")
     for command in COMMANDS:
         assert completions(prefix, *command, "--") == options_of(prefix, command)
