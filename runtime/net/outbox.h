@@ -56,6 +56,7 @@ BASE_INLINE uint64_t *net_outbox_extend(const net_outbox *outbox, uint32_t peer,
     net_open_batch *batch = &outbox->batches[peer];
     uint64_t *record = batch->cursor;
     if (BASE_UNLIKELY(batch->tag != tag || words > (size_t)(batch->end - record))) return NULL;
+    if (!record) __builtin_unreachable(); /* a batch with a tag has a buffer, so callers need no second test */
     batch->cursor = record + words;
     return record;
 }
