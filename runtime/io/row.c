@@ -1,5 +1,6 @@
 #include "io/row.h"
 
+#include <ctype.h>
 #include <math.h>
 
 #include "io/ending.h"
@@ -81,6 +82,19 @@ static bool looks_like_formula(base_text name) {
     return i < name.length && name.bytes[i] && strchr("=+-@\t\r", name.bytes[i]);
 }
 
+/* TSV mostly feeds programs, so a lone handle or signed number, which can call nothing, is left as it came. */
+static bool could_compute_in_tsv(base_text name, bool alone) {
+    size_t i = 0;
+    while (i < name.length && name.bytes[i] == '"') i++; /* a spreadsheet takes these off first */
+    if (i == name.length || !name.bytes[i] || !strchr("=+-@", name.bytes[i])) return false;
+    if (name.bytes[i] == '=' || !alone) return true;
+    while (++i < name.length) {
+        unsigned char c = (unsigned char)name.bytes[i];
+        if (c < 128 && !isalnum(c) && c != '.' && c != '_') return true;
+    }
+    return false;
+}
+
 static bool needs_quotes(base_text name) {
     for (size_t i = 0; i < name.length; i++) {
         char c = name.bytes[i];
@@ -95,6 +109,7 @@ static void add_ids(base_bytes *out, io_row_format format, const io_id *ids, siz
     bool quoted = format == IO_CSV && (count > 1 || needs_quotes(ids->name));
     if (quoted) add_byte(out, '"');
     if (format == IO_CSV && looks_like_formula(ids->name)) add_byte(out, '\'');
+    if (format == IO_TSV && could_compute_in_tsv(ids->name, count == 1)) add_byte(out, '\\');
     for (size_t i = 0; i < count; i++) {
         if (i) add_byte(out, ',');
         if (ids[i].name.bytes)

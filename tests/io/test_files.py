@@ -121,7 +121,7 @@ def test_graphalytics_vertices_come_with_the_edges(file):
 
 def test_names_in_each_output(file):
     path = file("names.csv", '=1+1,"tab\there"\n007,né#1\n')
-    assert list(answer("cc", path)) == ["007", "=1+1", "né#1", "tab\\there"]
+    assert list(answer("cc", path)) == ["007", "\\=1+1", "né#1", "tab\\there"]
     for ending in ("csv", "jsonl"):
         assert remo_run("cc", path, "-o", path.with_name(f"out.{ending}")).returncode == 0
     with path.with_name("out.csv").open(encoding="utf-8", newline="") as rows:

@@ -48,6 +48,9 @@ TEST(cells) {
     expect_cell((io_cell){.kind = IO_CELL_IDS, .ids = {list, 3}}, "a\\,b,2,c\\\\", "\"a\\,b,2,c\\\\\"",
                 "[\"a,b\",2,\"c\\\\\"]");
     expect_cell((io_cell){.kind = IO_CELL_IDS, .ids = {list + 1, 1}}, "2", "2", "[2]");
+    const io_id signed_first[] = {NAME("-a"), NAME("f()")};
+    expect_cell((io_cell){.kind = IO_CELL_IDS, .ids = {signed_first, 2}}, "\\-a,f()", "\"'-a,f()\"",
+                "[\"-a\",\"f()\"]");
     expect_cell((io_cell){.kind = IO_CELL_IDS}, "", "", "[]");
 }
 
@@ -56,7 +59,12 @@ TEST(names_survive) {
     expect_name(NAME("né#1"), "né#1", "né#1", "\"né#1\"");
     expect_name(NAME("a\tb\r\n\\"), "a\\tb\\r\\n\\\\", "\"a\tb\r\n\\\"", "\"a\\tb\\r\\n\\\\\"");
     expect_name(NAME("5\", \x1b"), "5\", \x1b", "\"5\"\", \x1b\"", "\"5\\\", \\u001b\"");
-    expect_name(NAME("=1+1"), "=1+1", "'=1+1", "\"=1+1\"");
+    expect_name(NAME("=1+1"), "\\=1+1", "'=1+1", "\"=1+1\"");
+    expect_name(NAME("@SUM(A1)"), "\\@SUM(A1)", "'@SUM(A1)", "\"@SUM(A1)\"");
+    expect_name(NAME("-1+1"), "\\-1+1", "'-1+1", "\"-1+1\"");
+    expect_name(NAME("\"=A1"), "\\\"=A1", "\"\"\"=A1\"", "\"\\\"=A1\"");
+    expect_name(NAME("@a_1"), "@a_1", "'@a_1", "\"@a_1\"");
+    expect_name(NAME("-1.5"), "-1.5", "'-1.5", "\"-1.5\"");
     expect_name(NAME("'@a,"), "'@a,", "\"''@a,\"", "\"'@a,\"");
     expect_name(NAME("'t Hooft"), "'t Hooft", "'t Hooft", "\"'t Hooft\"");
 }
