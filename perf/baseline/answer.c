@@ -79,8 +79,29 @@ static bool read_answer(const char *path, checker *check) {
     return whole;
 }
 
+/* Of the name at `*cursor`, without its TSV escapes. Moves past it and past the separator that ends it. */
+static uint64_t take_key(const char **cursor, char separator) {
+    const char *at = *cursor;
+    char *name = base_alloc(strlen(at) + 1, 1);
+    size_t length = 0;
+    while (*at && *at != separator) {
+        char c = *at++;
+        if (c == '\\' && *at) {
+            c = *at++;
+            if (c == 't') c = '\t';
+            if (c == 'n') c = '\n';
+            if (c == 'r') c = '\r';
+        }
+        name[length++] = c;
+    }
+    *cursor = at + (*at != '\0');
+    uint64_t key = baseline_key((base_text){name, length});
+    free(name);
+    return key;
+}
+
 static const row *row_of(const checker *check, const char *id) {
-    row wanted = {.key = baseline_key((base_text){id, strlen(id)})};
+    row wanted = {.key = take_key(&id, '\t')};
     return bsearch(&wanted, check->rows, check->head.row_count, sizeof wanted, by_key);
 }
 
@@ -106,12 +127,11 @@ static bool component_agrees(checker *check, const char *field, uint64_t compone
 static bool sources_agree(const header *head, const char *field, uint64_t expected) {
     uint64_t found = 0;
     while (*field) {
-        size_t length = strcspn(field, ","), i = 0;
-        uint64_t key = baseline_key((base_text){field, length});
+        uint64_t key = take_key(&field, ',');
+        size_t i = 0;
         while (i < head->source_count && head->source_keys[i] != key) i++;
         if (i == head->source_count) return false;
         found |= UINT64_C(1) << i;
-        field += length + (field[length] == ',');
     }
     return found == expected;
 }

@@ -90,6 +90,12 @@ open("ran-before", "w")
     assert "1 gave a wrong answer" in done.stderr
 
 
+def test_vertex_names_that_results_escape_are_checked(tmp_path):
+    (tmp_path / "names.csv").write_text('src,dst\n=1+1,a\\b\na\\b,"x,y"\n"x,y","tab\there"\nc,@f(1)\n')
+    _, results = perf(tmp_path, "-f", "names.csv", "-a", "bfs,cc", "-n", 2, "-r", 1)
+    assert [case["check"] for case in cases(results, system="remo")] == ["every vertex"] * 2
+
+
 def test_own_file_and_program_with_awkward_names(tmp_path):
     name = "<b>$(touch x) 'a&b' {source}.txt"
     (tmp_path / name).write_text("p q\n" + "".join(f"v{i} v{i + 1}\n" for i in range(40)))
