@@ -101,8 +101,8 @@ static void make_offers(const engine_linear *self, graph_slot slot, linear_argum
     }
     for (size_t i = 0; i < count; i++)
         states[i] = &state, selves[i] = sender, degrees[i] = from.degree, strengths[i] = from.strength;
-    program->algorithm->propagate(&(remo_batch){count, 1, program->params, states, selves, weights, degrees, strengths},
-                                  made);
+    program->algorithm->propagate(
+        &(remo_batch){count, 1, program->params, states, selves, weights, degrees, strengths, NULL, NULL}, made);
     for (size_t i = 0; i < count; i++) offers[i] = within(remo_word_to_f64(made[i]), from.limit);
 }
 

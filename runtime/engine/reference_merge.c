@@ -66,7 +66,7 @@ static size_t take_best(solver *s) {
 static void make_offer(const solver *s, const engine_arc *edge, const remo_word *from, size_t words, remo_word *offer) {
     remo_vertex self = graph_key_to_vertex(s->graph->keys[edge->from]);
     s->program->algorithm->propagate(
-        &(remo_batch){1, words, s->program->params, &from, &self, &edge->weight, NULL, NULL}, offer);
+        &(remo_batch){1, words, s->program->params, &from, &self, &edge->weight, NULL, NULL, NULL, NULL}, offer);
 }
 
 static void relax(solver *s, const engine_arc *edge) {

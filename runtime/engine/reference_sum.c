@@ -29,7 +29,7 @@ static void add_up(const engine_program *program, const engine_reference_graph *
             remo_vertex self = graph_key_to_vertex(graph->keys[arc->from]);
             remo_word offer[REMO_MAX_FIELDS];
             (second ? algorithm->second_propagate : algorithm->propagate)(
-                &(remo_batch){1, fields, program->params, &from, &self, &arc->weight, NULL, NULL}, offer);
+                &(remo_batch){1, fields, program->params, &from, &self, &arc->weight, NULL, NULL, NULL, NULL}, offer);
             for (size_t f = 0; f < fields; f++)
                 engine_fixed_add_word(&totals[arc->to * fields + f], algorithm->fields[f].type, offer[f], 1);
         }
@@ -60,7 +60,8 @@ static void find_shares(const engine_program *program, const engine_reference_gr
         remo_vertex self = graph_key_to_vertex(graph->keys[arc->from]);
         remo_word share;
         program->algorithm->propagate(&(remo_batch){1, 1, program->params, &from, &self, &arc->weight,
-                                                    &accounts[arc->from].degree, &accounts[arc->from].strength},
+                                                    &accounts[arc->from].degree, &accounts[arc->from].strength, NULL,
+                                                    NULL},
                                       &share);
         arc->weight = remo_word_to_f64(share);
     }

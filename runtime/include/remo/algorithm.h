@@ -27,6 +27,7 @@ extern "C" {
 
 #define REMO_ALGORITHM_ABI 1
 #define REMO_MAX_FIELDS 8
+#define REMO_MAX_PROPERTIES 16 /* in one job */
 #define REMO_MAX_SET_MEMBERS 4096
 #define REMO_MAX_LENGTH 1024 /* of the k best, or a list */
 
@@ -77,6 +78,8 @@ typedef struct {
     /* For propagate with REMO_RULE_READS_DEGREE: the number of edges along which the sender offers, and the sum of
      * their weights. */
     const double *degrees, *strengths;
+    const double *times;             /* for propagate with REMO_RULE_READS_TIME: of one contact of the edge */
+    const double *const *properties; /* [index in remo_algorithm.properties][entry], wherever there are weights */
 } remo_batch;
 
 typedef struct {
@@ -137,7 +140,10 @@ enum {
     /* The next three go only with REMO_RULE_LINEAR. */
     REMO_RULE_READS_DEGREE = 32,
     REMO_RULE_READS_STRENGTH = 64, /* comes with READS_DEGREE and READS_WEIGHT */
-    REMO_RULE_NORMALIZED = 128     /* values are never negative, and are shown divided by their total */
+    REMO_RULE_NORMALIZED = 128,    /* values are never negative, and are shown divided by their total */
+    /* Under min or max, and with READS_WEIGHT: the rule is applied to each contact of an edge, and the best offer
+     * counts. */
+    REMO_RULE_READS_TIME = 256
 };
 
 typedef struct {
@@ -178,6 +184,11 @@ typedef struct {
     uint32_t (*rounds)(const remo_batch *batch);
 
     const struct remo_task_rules *tasks; /* under REMO_MERGE_TASKS (remo/task.h), where `propagate` is NULL */
+
+    /* The numeric edge properties that rules and requirements read; those that do also say that they read the weight.
+     */
+    uint32_t property_count;
+    const char *const *properties;
 } remo_algorithm;
 
 /* The algorithms of one call of remoc. Generated C defines `remo_module_entry`, and nothing else outside itself. */
