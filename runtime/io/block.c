@@ -1,5 +1,6 @@
 #include "io/block_fill.h"
 
+#include <math.h>
 #include <stdio.h>
 
 #include "base/hash.h"
@@ -16,8 +17,15 @@ typedef struct {
     uint32_t name; /* its index + 1; 0 in a free slot */
 } name_slot;
 
+typedef struct {
+    size_t start, length;
+} byte_range;
+
 struct io_block_storage {
     size_t capacity;
+    size_t time_capacity, number_capacity; /* apart, so that a stream without them allocates none */
+    BASE_VECTOR(byte_range) properties;    /* of each event, in property_bytes */
+    base_bytes property_bytes;
     BASE_VECTOR(line_run) runs;
     base_bytes name_bytes;
     BASE_VECTOR(size_t) name_ends;
@@ -41,9 +49,14 @@ void io_block_clear(io_block *block) {
         } else if (block->name_count) {
             memset(storage->slots, 0, storage->slot_count * sizeof *storage->slots);
         }
-        storage->runs.count = storage->name_bytes.count = storage->name_ends.count = 0;
+        storage->runs.count = storage->name_bytes.count = storage->name_ends.count = storage->property_bytes.count = 0;
     }
-    *block = (io_block){.ends = block->ends, .weights = block->weights, .removes = block->removes, .storage = storage};
+    *block = (io_block){.ends = block->ends,
+                        .weights = block->weights,
+                        .removes = block->removes,
+                        .times = block->times,
+                        .numbers = block->numbers,
+                        .storage = storage};
 }
 
 void io_block_free(io_block *block) {
@@ -52,12 +65,29 @@ void io_block_free(io_block *block) {
         free(block->storage->name_bytes.items);
         free(block->storage->name_ends.items);
         free(block->storage->slots);
+        free(block->storage->properties.items);
+        free(block->storage->property_bytes.items);
     }
     free(block->storage);
     free(block->ends);
     free(block->weights);
     free(block->removes);
+    free(block->times);
+    free(block->numbers);
     *block = (io_block){0};
+}
+
+static void fit_optional_arrays(io_block *block) {
+    struct io_block_storage *storage = storage_of(block);
+    if (block->has_times && storage->time_capacity < storage->capacity) {
+        storage->time_capacity = storage->capacity;
+        block->times = base_resize(block->times, storage->time_capacity, sizeof *block->times);
+    }
+    if (storage->number_capacity < storage->capacity * block->number_count) {
+        storage->number_capacity = storage->capacity * block->number_count;
+        block->numbers = base_resize(block->numbers, storage->number_capacity, sizeof *block->numbers);
+    }
+    if (block->has_properties) BASE_RESERVE(storage->properties, storage->capacity);
 }
 
 void io_block_reserve(io_block *block, size_t more) {
@@ -67,6 +97,69 @@ void io_block_reserve(io_block *block, size_t more) {
     block->ends = base_resize(block->ends, storage->capacity, 2 * sizeof *block->ends);
     block->weights = base_resize(block->weights, storage->capacity, sizeof *block->weights);
     block->removes = base_resize(block->removes, storage->capacity, sizeof *block->removes);
+    fit_optional_arrays(block);
+}
+
+void io_block_keep_times(io_block *block) {
+    if (block->has_times) return;
+    block->has_times = true;
+    fit_optional_arrays(block);
+    for (size_t event = 0; event < block->count; event++) block->times[event] = IO_NO_TIME;
+}
+
+void io_block_set_time(io_block *block, io_time time) {
+    if (time != IO_NO_TIME) io_block_keep_times(block);
+    if (block->has_times) block->times[block->count - 1] = time;
+}
+
+static void clear_numbers(io_block *block, size_t from) {
+    for (size_t i = from * block->number_count; i < block->count * block->number_count; i++) block->numbers[i] = NAN;
+}
+
+static void clear_json(io_block *block, size_t from) {
+    for (size_t event = from; event < block->count; event++) block->storage->properties.items[event] = (byte_range){0};
+}
+
+void io_block_keep_numbers(io_block *block, size_t number_count) {
+    if (block->number_count == number_count) return;
+    block->number_count = number_count;
+    fit_optional_arrays(block);
+    clear_numbers(block, 0);
+}
+
+void io_block_clear_properties(io_block *block, size_t from) {
+    clear_numbers(block, from);
+    if (block->has_properties) clear_json(block, from);
+}
+
+void io_block_set_properties(io_block *block, size_t event, base_text json) {
+    struct io_block_storage *storage = block->storage;
+    if (!block->has_properties) {
+        block->has_properties = true;
+        fit_optional_arrays(block);
+        clear_json(block, 0);
+    }
+    storage->properties.items[event] = (byte_range){storage->property_bytes.count, json.length};
+    base_bytes_add(&storage->property_bytes, json.bytes, json.length);
+}
+
+base_text io_block_properties(const io_block *block, size_t event) {
+    byte_range range = block->has_properties ? block->storage->properties.items[event] : (byte_range){0};
+    return (base_text){range.length ? block->storage->property_bytes.items + range.start : "", range.length};
+}
+
+static void move_items(void *items, size_t item_bytes, size_t to, size_t from, size_t count) {
+    memmove((char *)items + to * item_bytes, (char *)items + from * item_bytes, count * item_bytes);
+}
+
+void io_block_move_events(io_block *block, size_t to, size_t from, size_t count) {
+    if (!count) return;
+    move_items(block->ends, 2 * sizeof *block->ends, to, from, count);
+    if (block->has_weights) move_items(block->weights, sizeof *block->weights, to, from, count);
+    if (block->has_removals) move_items(block->removes, sizeof *block->removes, to, from, count);
+    if (block->has_times) move_items(block->times, sizeof *block->times, to, from, count);
+    if (block->number_count) move_items(block->numbers, block->number_count * sizeof *block->numbers, to, from, count);
+    if (block->has_properties) move_items(block->storage->properties.items, sizeof(byte_range), to, from, count);
 }
 
 void io_block_mark_line(io_block *block, uint64_t line) {
@@ -104,6 +197,8 @@ void io_block_add(io_block *block, bool removes, uint64_t src, uint64_t dst, dou
     block->has_weights |= weight != 1;
     block->has_removals |= removes;
     block->has_vertex_events |= dst == IO_NO_ID;
+    if (block->has_times) block->times[event] = IO_NO_TIME;
+    if (block->number_count || block->has_properties) io_block_clear_properties(block, event);
 }
 
 base_text io_block_name(const io_block *block, size_t index) {

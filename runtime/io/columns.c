@@ -16,7 +16,7 @@ bool io_roles_use(const io_roles *roles, int column) {
 static remo_status parse_item(base_text item, int position, io_columns *columns, base_error *error) {
     const char *equals = memchr(item.bytes, '=', item.length);
     base_text word = io_text_trim(equals ? io_text_between(item.bytes, equals) : item);
-    *(equals ? &columns->by_name : &columns->by_position) = true;
+    columns->by_position |= !equals;
     if (!equals && io_text_is(word, "_")) return REMO_OK;
 
     io_role role = 0;
@@ -33,6 +33,7 @@ static remo_status parse_item(base_text item, int position, io_columns *columns,
         return REMO_OK;
     }
     columns->names[role] = io_text_trim(io_text_between(equals + 1, item.bytes + item.length));
+    columns->by_name |= role != IO_TIME || !io_columns_turn_off(columns, role);
     bool is_end = role == IO_SRC || role == IO_DST;
     if (!columns->names[role].length || (is_end && io_text_is(columns->names[role], "_")))
         return base_fail(error, REMO_WRONG_CALL, "--columns: %s= needs the name of a column", io_role_name(role));

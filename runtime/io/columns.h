@@ -24,7 +24,14 @@ typedef struct {
     bool by_position, by_name;
     io_roles positions;
     base_text names[IO_ROLES]; /* empty where none is given; `_` turns a role off */
+    bool optional;             /* they were given for another input, and apply only as far as they fit this one */
 } io_columns;
+
+/* False for no --columns, and for `time=_` alone, which suits any input. */
+static inline bool io_columns_map(const io_columns *columns) { return columns->by_position || columns->by_name; }
+static inline bool io_columns_turn_off(const io_columns *columns, io_role role) {
+    return io_text_is(columns->names[role], "_");
+}
 
 const char *io_role_name(io_role role);
 

@@ -21,7 +21,7 @@ static io_verdict offer(io_head *head, const io_format *format) {
     io_head_start_body(head, &head->start);
     io_verdict verdict = format->detect(head);
     if (head->layout.is_bipartite) io_head_describe(head, "two sides named L1... and R1...");
-    if (verdict == IO_ACCEPTED && head->reader->options->columns && !format->takes_columns)
+    if (verdict == IO_ACCEPTED && io_columns_map(&head->reader->columns) && !format->takes_columns)
         io_head_describe(head, "--columns does not apply");
     return verdict;
 }

@@ -107,6 +107,8 @@ io_verdict io_head_refuse(io_head *head, uint64_t line, const char *format, ...)
 
 /* Reads the records that begin before `stop`, or as many of them as are whole. */
 void io_reader_read_text(io_reader *reader, io_cursor *cursor, const char *stop, io_block *block);
+/* Fills in what holds for every block of the input. */
+void io_reader_finish_block(const io_reader *reader, io_block *block);
 void io_reader_free(io_reader *reader);
 
 /* The current line is bad: a fault, or one more skipped. */

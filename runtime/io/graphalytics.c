@@ -20,7 +20,7 @@ static io_verdict detect(io_head *head) {
     if (!head->forced) {
         io_cursor cursor = head->start;
         base_text line;
-        if (!io_text_is(head->ending, "v") || head->reader->options->columns) return IO_OTHER_FORMAT;
+        if (!io_text_is(head->ending, "v") || io_columns_map(&head->reader->columns)) return IO_OTHER_FORMAT;
         if (!io_head_content_line(head, &cursor, &line) && head->starved) return IO_UNDECIDED;
         base_text first = io_text_word(&line);
         if (io_text_word(&line).length || memchr(first.bytes, ',', first.length))

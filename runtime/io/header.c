@@ -104,6 +104,12 @@ static io_roles named_roles(const io_fields *names, const io_columns *columns) {
     return roles;
 }
 
+/* True if --columns leaves the role to the usual names. */
+static bool is_open(const io_columns *columns, const io_roles *named, io_role role) {
+    if (!columns->names[role].length) return true;
+    return columns->optional && named->of[role] == IO_NO_COLUMN && !io_columns_turn_off(columns, role);
+}
+
 io_names io_header_recognise(const io_fields *row, const io_columns *columns) {
     if (io_text_among(io_fields_get(row, 0).text, "+ -") ||
         io_text_among(io_fields_get(row, columns->positions.of[IO_OP]).text, IO_ADD_WORDS " " IO_REMOVE_WORDS))
@@ -150,7 +156,7 @@ static remo_status find_ends(const io_fields *names, const io_columns *columns, 
         for (int end = 0; end < 2; end++) merge(both ? &paired[end] : &lone[end], found[end]);
     }
     for (io_role role = IO_SRC; role <= IO_DST; role++) {
-        if (columns->names[role].length) continue;
+        if (!is_open(columns, roles, role)) continue;
         match found = (paired[0].first != IO_NO_COLUMN ? paired : lone)[role - IO_SRC];
         if (found.other != IO_NO_COLUMN) return two_claim(names, found, role, error);
         roles->of[role] = found.first;
@@ -172,9 +178,9 @@ remo_status io_header_roles(const io_fields *names, const io_fields *values, con
     *roles = named_roles(names, columns);
     remo_status status = find_ends(names, columns, roles, error);
     if (status) return status;
-    if (!columns->names[IO_OP].length) roles->of[IO_OP] = find_op(names, values, roles);
-    if (!columns->names[IO_TIME].length) roles->of[IO_TIME] = find(names, is_among, TIME_NAMES, roles).first;
-    if (columns->names[IO_WEIGHT].length) return REMO_OK;
+    if (is_open(columns, roles, IO_OP)) roles->of[IO_OP] = find_op(names, values, roles);
+    if (is_open(columns, roles, IO_TIME)) roles->of[IO_TIME] = find(names, is_among, TIME_NAMES, roles).first;
+    if (!is_open(columns, roles, IO_WEIGHT)) return REMO_OK;
     match weight = find(names, is_among, WEIGHT_NAMES, roles);
     if (weight.first == IO_NO_COLUMN) weight = find(names, is_among, WEIGHT_NAMES_SECOND, roles);
     if (weight.other == IO_NO_COLUMN) roles->of[IO_WEIGHT] = weight.first;

@@ -164,7 +164,7 @@ static io_verdict detect(io_head *head) {
             return IO_OTHER_FORMAT;
     }
     if (!has_line && head->starved) return IO_UNDECIDED;
-    if (head->reader->columns.by_position)
+    if (head->reader->columns.by_position && !head->reader->columns.optional)
         return io_head_refuse(head, 0, "the keys of JSON Lines have no positions; say --columns src=KEY,dst=KEY");
     io_head_describe(head, "JSON Lines");
     json_error_t error;

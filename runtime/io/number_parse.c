@@ -60,3 +60,10 @@ bool io_parse_f64(base_text text, char point, double *value) {
     *value = negative && size != 0 ? -size : size;
     return isfinite(size);
 }
+
+bool io_may_group_thousands(base_text number, char mark) {
+    const char *at = number.bytes, *end = at + number.length;
+    take_minus(&at, end);
+    size_t length = (size_t)(end - at);
+    return length >= 5 && length <= 7 && *at != '0' && *at != mark && end[-4] == mark && !memchr(at, 'e', length);
+}

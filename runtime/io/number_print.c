@@ -158,3 +158,9 @@ char *io_print_f64(char *out, double value) {
     if (end) return end;
     return print_decimal(out, value >= 1e-14 && value < 1e15 ? shortest_in_range(value) : shortest_by_trial(value));
 }
+
+void io_write_fraction(base_bytes *out, uint64_t fraction, int decimals) {
+    for (; fraction && fraction % 10 == 0; fraction /= 10) decimals--;
+    if (fraction) base_bytes_printf(out, ".%0*llu", decimals, (unsigned long long)fraction);
+    *base_bytes_room(out, 0) = '\0';
+}

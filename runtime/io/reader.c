@@ -50,6 +50,11 @@ void io_reader_read_text(io_reader *reader, io_cursor *cursor, const char *stop,
     block->tally.lines = cursor->lines;
 }
 
+void io_reader_finish_block(const io_reader *reader, io_block *block) {
+    block->direction = reader->layout.direction;
+    io_block_keep_numbers(block, reader->options->property_count);
+}
+
 bool io_reader_op(io_reader *reader, base_text text, bool *removes) {
     if (text.length == 1 && (text.bytes[0] == '+' || text.bytes[0] == '1')) {
         *removes = false;
@@ -62,17 +67,10 @@ bool io_reader_op(io_reader *reader, base_text text, bool *removes) {
     return false;
 }
 
-/* Like 1,200 or 1.200: either 1200 or 1.2. */
-static bool may_group_thousands(base_text text, char mark) {
-    if (text.bytes[0] == '-' || text.bytes[0] == '+') text = io_text_after(text, 1);
-    return text.length >= 5 && text.length <= 7 && text.bytes[0] != '0' && text.bytes[0] != mark &&
-           text.bytes[text.length - 4] == mark && !memchr(text.bytes, 'e', text.length);
-}
-
 /* Semicolons come from places that write a decimal comma, so there it is the point that may group thousands. */
 static bool is_ambiguous(const io_layout *layout, base_text text, char mark) {
-    if (layout->separator != ';') return mark == ',' && may_group_thousands(text, mark);
-    return layout->decimal_mark == '.' ? mark == ',' : mark == '.' && may_group_thousands(text, mark);
+    if (layout->separator != ';') return mark == ',' && io_may_group_thousands(text, mark);
+    return layout->decimal_mark == '.' ? mark == ',' : mark == '.' && io_may_group_thousands(text, mark);
 }
 
 bool io_reader_weight(io_reader *reader, base_text text, double *weight) {

@@ -16,6 +16,10 @@ enum {
 
 static remo_status parse_options(const io_options *options, const io_format **forced, io_columns *columns,
                                  base_error *error) {
+    if (options->time.format && io_time_format_check(options->time.format, error)) return error->status;
+    if (options->property_count > IO_MAX_PROPERTIES)
+        return base_fail(error, REMO_WRONG_CALL, "%zu properties are read, past the limit of %d",
+                         options->property_count, IO_MAX_PROPERTIES);
     *forced = NULL;
     if (options->format && !io_text_is(io_text_of(options->format), "auto")) {
         *forced = io_format_named(io_text_of(options->format));
@@ -25,7 +29,7 @@ static remo_status parse_options(const io_options *options, const io_format **fo
     }
     remo_status status = io_columns_parse(options->columns, columns, error);
     if (status) return status;
-    if (options->columns && *forced && !(*forced)->takes_columns)
+    if (io_columns_map(columns) && *forced && !(*forced)->takes_columns)
         return base_fail(error, REMO_WRONG_CALL, "--columns does not apply to --format %s", options->format);
     if (columns->by_name && options->header == IO_HEADER_ABSENT)
         return base_fail(error, REMO_WRONG_CALL, "--columns by name needs a header, which --no-header rules out");
@@ -157,7 +161,7 @@ void io_source_close(io_source *source) {
 }
 
 void io_source_finish_block(io_source *source, io_block *block) {
-    block->direction = source->reader.layout.direction;
+    io_reader_finish_block(&source->reader, block);
     if (source->reader.saw_windows_1252) describe(source);
 }
 

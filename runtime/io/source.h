@@ -8,6 +8,7 @@
 
 #include "base/error.h"
 #include "io/block.h"
+#include "io/time.h"
 
 /* The values of --format, for help texts. */
 #define IO_FORMAT_NAMES "edges, events, csv, tsv, jsonl, mtx, dimacs, metis, konect, vertices, bin, wbin"
@@ -21,14 +22,26 @@ typedef struct {
     bool skip_bad, follow;
     bool needs_weights; /* some algorithm reads them; otherwise blocks need carry none */
     size_t block_bytes; /* of input per block; any value from 1, and 0 for the default */
+
+    io_time_options time;
+    bool needs_times;                  /* an unreadable time is a bad line, and a lone third column is the time */
+    bool keeps_properties;             /* for io_block_properties */
+    const char *const *property_names; /* those to be read into a block's `numbers`; at most IO_MAX_PROPERTIES */
+    size_t property_count;
 } io_options;
 
-/* REMO_WRONG_CALL for a --format or --columns that could suit no input. */
+/* REMO_WRONG_CALL for a --format, --columns or --time-format that could suit no input. */
 remo_status io_options_check(const io_options *options, base_error *error);
 
 /* For a Graphalytics NAME.e, the path of the NAME.v beside it, to be freed; otherwise NULL. Its vertices belong to the
  * graph, so it is to be read first unless it is among the inputs already. */
 char *io_vertex_list_beside(const char *path);
+
+/* Reads a whole text into one block, or fails with the cause and its line (0 if no one line is at fault). Any thread
+ * may call it. The text need not look like the inputs that the options were given for: its format and header are
+ * detected, `columns` applies as far as the text has such columns, and no bad line is skipped. */
+remo_status io_read_body(base_text body, const io_options *options, io_block *block, uint64_t *fault_line,
+                         base_error *error);
 
 typedef struct io_source io_source;
 

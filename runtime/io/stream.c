@@ -5,6 +5,9 @@
 
 /* One record of the smaller binary form. */
 enum { PROBE_BYTES = 16, WORD_BYTES = 8 };
+#define GZIP_MAGIC "\x1f\x8b\x08"
+#define ZSTD_MAGIC "\x28\xb5\x2f\xfd"
+#define ZSTD_SKIPPABLE_MAGIC "\x50\x2a\x4d\x18"
 
 remo_status io_stream_open(io_stream *stream, const char *path, bool follow, io_expectation expectation,
                            base_error *error) {
@@ -59,9 +62,9 @@ static io_packing packing_of(const io_stream *stream) {
     if (expects_binary(stream) && !io_ending_is_packed(stream->inlet.path) && probe.length == PROBE_BYTES &&
         !memcmp(probe.bytes + 4, "\0\0\0", 4) && !memcmp(probe.bytes + 12, "\0\0\0", 4))
         return IO_PLAIN;
-    if (starts_with(probe, "\x1f\x8b\x08")) return IO_GZIP;
-    bool skippable_frame = !expects_binary(stream) && starts_with(probe, "\x50\x2a\x4d\x18");
-    return skippable_frame || starts_with(probe, "\x28\xb5\x2f\xfd") ? IO_ZSTD : IO_PLAIN;
+    if (starts_with(probe, GZIP_MAGIC)) return IO_GZIP;
+    bool skippable_frame = !expects_binary(stream) && starts_with(probe, ZSTD_SKIPPABLE_MAGIC);
+    return skippable_frame || starts_with(probe, ZSTD_MAGIC) ? IO_ZSTD : IO_PLAIN;
 }
 
 static const char *unreadable_kind(base_text probe) {
@@ -73,7 +76,7 @@ static const char *unreadable_kind(base_text probe) {
         {"BZh91AY", "bzip2 data; pipe it through bzcat and name the input -"},
         {"\xfd\x37zXZ", "xz data; pipe it through xzcat and name the input -"},
         {"PAR1\x15", "a Parquet file; export it as CSV"},
-        {"\x1f\x8b\x08", "compressed twice; unpack it once"},
+        {GZIP_MAGIC, "compressed twice; unpack it once"},
     };
     for (size_t i = 0; i < BASE_COUNT(kinds); i++)
         if (starts_with(probe, kinds[i].magic)) return kinds[i].advice;
@@ -98,6 +101,15 @@ static io_content content_of(const io_stream *stream) {
     bool small_id = probe.length >= WORD_BYTES && !probe.bytes[WORD_BYTES - 1] && !probe.bytes[WORD_BYTES - 2];
     return stream->expectation == IO_EXPECT_ANY && small_id && !holds_short_line(stream) ? IO_CONTENT_BINARY
                                                                                          : IO_CONTENT_TEXT;
+}
+
+const char *io_unlike_text(base_text bytes) {
+    base_text probe = {bytes.bytes, BASE_MIN(bytes.length, PROBE_BYTES)};
+    if (starts_with(probe, GZIP_MAGIC)) return "gzip data";
+    if (starts_with(probe, ZSTD_MAGIC) || starts_with(probe, ZSTD_SKIPPABLE_MAGIC)) return "zstd data";
+    if (is_utf16(probe, false) || is_utf16(probe, true)) return "UTF-16";
+    if (unreadable_kind(probe)) return "an archive or other binary data";
+    return probe.length && memchr(probe.bytes, 0, probe.length) ? "binary data" : NULL;
 }
 
 /* IO_FLOW_FULL once the content is known. */

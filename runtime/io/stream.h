@@ -36,6 +36,9 @@ void io_stream_close(io_stream *stream);
 io_flow io_stream_fill(io_stream *stream, size_t wanted);
 void io_stream_drop(io_stream *stream, size_t count);
 
+/* For bytes that are to be taken as they are: what they hold if that is not 8-bit text, or else NULL. */
+const char *io_unlike_text(base_text bytes);
+
 /* True if `bytes` are a shared file's own, which can be read at any offset. */
 bool io_stream_is_seekable(const io_stream *stream);
 void io_stream_seek(io_stream *stream, uint64_t offset);

@@ -58,7 +58,7 @@ static bool check_shape(io_reader *reader, base_text line, const io_roles *roles
 static base_text end_of(const io_reader *reader, const io_roles *roles, io_role role) {
     io_field field = io_fields_get(&reader->fields, roles->of[role]);
     if (field.text.length == 1 && field.text.bytes[0] == '_' && !field.quoted &&
-        (roles->of[IO_OP] != IO_NO_COLUMN || reader->options->columns))
+        (roles->of[IO_OP] != IO_NO_COLUMN || io_columns_map(&reader->columns)))
         field.text.length = 0;
     return field.text;
 }

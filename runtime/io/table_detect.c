@@ -230,7 +230,7 @@ static io_verdict take_named_roles(table *t) {
     bool needs_weights = head->reader->options->needs_weights;
     head->refused_line = t->header.number;
     if (io_header_roles(t->names, t->fields, t->columns, needs_weights, roles, &head->refusal)) return IO_REFUSED;
-    for (io_role role = 0; role < IO_ROLES; role++) {
+    for (io_role role = 0; role < IO_ROLES && !t->columns->optional; role++) {
         base_text wanted = t->columns->names[role];
         if (wanted.length && !io_text_is(wanted, "_") && roles->of[role] == IO_NO_COLUMN)
             return io_head_refuse(head, t->header.number, "--columns names `%.*s`, but the header is `%.*s`",
@@ -356,7 +356,7 @@ static io_verdict check_header_is_no_edge(table *t) {
 
 static io_verdict find_header(table *t) {
     io_header option = t->head->reader->options->header;
-    bool insisted = option == IO_HEADER_PRESENT || t->columns->by_name;
+    bool insisted = option == IO_HEADER_PRESENT || (t->columns->by_name && !t->columns->optional);
     if (option == IO_HEADER_ABSENT) return IO_ACCEPTED;
     find_known_header(t, insisted);
     if (t->has_header && !insisted) return check_header_is_no_edge(t);
@@ -370,6 +370,10 @@ static io_verdict find_header(table *t) {
     }
     if (!find_first_row(t, t->start, 0, &t->first)) return IO_ACCEPTED;
     return weigh_unknown_header(t);
+}
+
+static bool starts_with_unmapped_sign(const table *t) {
+    return io_field_is_sign(io_fields_get(t->fields, 0)) && t->columns->positions.of[IO_OP] != 0;
 }
 
 io_verdict io_table_detect(io_head *head) {
@@ -389,9 +393,10 @@ io_verdict io_table_detect(io_head *head) {
     io_head_start_body(head, &body);
     layout->separator = t.first.separator;
 
-    bool by_names = t.names_known && !t.columns->by_position;
+    bool by_position = t.columns->by_position && !(t.columns->optional && starts_with_unmapped_sign(&t));
+    bool by_names = t.names_known && !by_position;
     layout->roles = t.columns->positions;
-    if (!t.columns->by_position) verdict = by_names ? take_named_roles(&t) : assume_roles(&t);
+    if (!by_position) verdict = by_names ? take_named_roles(&t) : assume_roles(&t);
     if (verdict != IO_ACCEPTED) return verdict;
     if (by_names) {
         layout->header_fields = header_width(&t);

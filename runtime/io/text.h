@@ -9,6 +9,7 @@
 static inline bool io_is_blank(char c) { return c == ' ' || c == '\t'; }
 static inline bool io_is_line_end(char c) { return c == '\n' || c == '\r'; }
 static inline char io_lower(char c) { return (char)(c >= 'A' && c <= 'Z' ? c - 'A' + 'a' : c); }
+static inline bool io_is_letter(char c) { return io_lower(c) >= 'a' && io_lower(c) <= 'z'; }
 
 static inline base_text io_text_of(const char *string) { return (base_text){string, strlen(string)}; }
 static inline base_text io_text_between(const char *start, const char *end) {
@@ -47,6 +48,22 @@ static inline base_text io_text_word(base_text *rest) {
     base_text word = {rest->bytes + start, end - start};
     *rest = io_text_after(*rest, end);
     return word;
+}
+
+/* Takes the first character off `rest` if it is one of `choices`, and returns it; otherwise 0. */
+static inline char io_take_one_of(base_text *rest, const char *choices) {
+    for (; rest->length && *choices; choices++) {
+        if (rest->bytes[0] != *choices) continue;
+        *rest = io_text_after(*rest, 1);
+        return *choices;
+    }
+    return 0;
+}
+
+static inline bool io_take_start(base_text *rest, const char *start) {
+    bool starts = io_text_starts(*rest, start);
+    if (starts) *rest = io_text_after(*rest, strlen(start));
+    return starts;
 }
 
 /* `words` are separated by spaces. */
