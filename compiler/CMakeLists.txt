@@ -1,6 +1,6 @@
 add_library(remo_compiler STATIC
-            check.c compile.c emit.c facts.c gain.c program.c prove.c remedy.c states.c sums.c trend.c typing.c value.c
-            verdict.c witness.c writer.c)
+            check.c compile.c edge.c emit.c facts.c gain.c program.c prove.c remedy.c states.c sums.c trend.c typing.c
+            value.c verdict.c witness.c writer.c)
 target_link_libraries(remo_compiler PUBLIC remo_dsl)
 
 add_executable(remoc main.c output.c)

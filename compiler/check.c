@@ -1,5 +1,6 @@
 #include "compiler/check.h"
 
+#include "compiler/edge.h"
 #include "compiler/typing.h"
 
 #define REFUSE(scope, span, ...) dsl_error((scope)->report, (scope)->algorithm->source, span, __VA_ARGS__)
@@ -340,11 +341,11 @@ program *check_algorithm(dsl_source *source, const dsl_algorithm *syntax, dsl_re
     static const statement_check fields[BASE_COUNT(verbs)] = {[DSL_STATE] = {check_fields, "the state", 0}};
     static const statement_check merge[BASE_COUNT(verbs)] = {[DSL_MERGE] = {check_merge, "`merge`", 0}};
     static const statement_check uses[BASE_COUNT(verbs)] = {
-        [DSL_REQUIRE] = {check_requirement, "`require`", INPUT_PARAMS | INPUT_WEIGHT},
+        [DSL_REQUIRE] = {check_requirement, "`require`", INPUT_PARAMS | INPUT_EDGE},
         [DSL_STATE] = {check_start, "the start value", INPUT_PARAMS | INPUT_SELF},
         [DSL_SEED] = {check_seed, "a seed", INPUT_PARAMS | INPUT_SELF},
         [DSL_PROPAGATE] = {check_propagate, "`propagate`",
-                           INPUT_PARAMS | INPUT_SELF | INPUT_STATE | INPUT_WEIGHT | INPUT_DEGREE},
+                           INPUT_PARAMS | INPUT_SELF | INPUT_STATE | INPUT_EDGE | INPUT_TIME | INPUT_DEGREE},
         [DSL_WHEN] = {check_trigger, "a trigger", INPUT_PARAMS | INPUT_SELF | INPUT_STATE | INPUT_RANKING},
         [DSL_AGGREGATE] = {check_aggregate, "an aggregate", INPUT_PARAMS | INPUT_SELF | INPUT_STATE | INPUT_RANKING},
     };
@@ -359,7 +360,7 @@ program *check_algorithm(dsl_source *source, const dsl_algorithm *syntax, dsl_re
     algorithm->source = source;
     algorithm->name = syntax->name;
     algorithm->summary = syntax->summary;
-    algorithm->weight = program_add_term(algorithm, (term){.op = OP_WEIGHT, .type = REMO_F64});
+    edge_declare_weight(algorithm);
     algorithm->self = program_add_term(algorithm, (term){.op = OP_SELF, .type = REMO_VERTEX});
 
     /* Each stage would only repeat the errors of the one before in other words. */

@@ -175,7 +175,7 @@ static void put_requirements(writer *out) {
         PUT(out, "    {.text = ");
         writer_string(out, program_quote(algorithm, condition));
         PUT(out, ", .reads_weight = %s, .first_breach = breach%u_%s},\n",
-            condition->reads & INPUT_WEIGHT ? "true" : "false", i, out->name);
+            condition->reads & INPUT_EDGE ? "true" : "false", i, out->name);
     }
     PUT(out, "};\n\n");
 }
@@ -255,6 +255,18 @@ static void put_variables(writer *out, const char *kind, const program_variable 
     PUT(out, "};\n\n");
 }
 
+static void put_properties(writer *out) {
+    const program *algorithm = out->algorithm;
+    if (!algorithm->property_count) return;
+    PUT(out, "static const char *const properties_%s[] = {\n", out->name);
+    for (uint32_t i = 0; i < algorithm->property_count; i++) {
+        PUT(out, "    ");
+        writer_string(out, algorithm->properties[i]);
+        PUT(out, ",\n");
+    }
+    PUT(out, "};\n\n");
+}
+
 static void put_table_member(writer *out, const char *kind, uint32_t count) {
     if (count) PUT(out, "    .%s_count = %u,\n    .%ss = %ss_%s,\n", kind, count, kind, kind, out->name);
 }
@@ -263,14 +275,15 @@ static void put_flags(writer *out) {
     const program *algorithm = out->algorithm;
     input_set reads = program_rule_reads(algorithm);
     if (reads & INPUT_STRENGTH) reads |= INPUT_DEGREE | INPUT_WEIGHT;
-    const char *flags[] = {reads & INPUT_WEIGHT ? "REMO_RULE_READS_WEIGHT" : NULL,
+    const char *flags[] = {reads & (INPUT_EDGE | INPUT_TIME) ? "REMO_RULE_READS_WEIGHT" : NULL,
                            reads & INPUT_SELF ? "REMO_RULE_READS_SELF" : NULL,
                            algorithm->may_improve ? "REMO_RULE_MAY_IMPROVE" : NULL,
                            algorithm->length ? "REMO_RULE_KEEPS_BEST" : NULL,
                            program_is_linear(algorithm) ? "REMO_RULE_LINEAR" : NULL,
                            reads & INPUT_DEGREE ? "REMO_RULE_READS_DEGREE" : NULL,
                            reads & INPUT_STRENGTH ? "REMO_RULE_READS_STRENGTH" : NULL,
-                           algorithm->normalize ? "REMO_RULE_NORMALIZED" : NULL};
+                           algorithm->normalize ? "REMO_RULE_NORMALIZED" : NULL,
+                           reads & INPUT_TIME ? "REMO_RULE_READS_TIME" : NULL};
     size_t written = 0;
     for (size_t i = 0; i < BASE_COUNT(flags); i++)
         if (flags[i]) PUT(out, "%s%s", written++ ? " | " : "    .flags = ", flags[i]);
@@ -281,6 +294,7 @@ static void put_description(writer *out) {
     const program *algorithm = out->algorithm;
     put_variables(out, "field", algorithm->fields, algorithm->field_count);
     put_variables(out, "param", algorithm->params, algorithm->param_count);
+    put_properties(out);
     PUT(out, "static const remo_algorithm algorithm_%s = {\n    .size = sizeof(remo_algorithm),\n", out->name);
     put_flags(out);
     PUT(out, "    .name = \"%s\",\n    .summary = ", out->name);
@@ -293,6 +307,8 @@ static void put_description(writer *out) {
     put_table_member(out, "requirement", algorithm->requirement_count);
     put_table_member(out, "trigger", algorithm->trigger_count);
     put_table_member(out, "aggregate", algorithm->aggregate_count);
+    if (algorithm->property_count)
+        PUT(out, "    .property_count = %u,\n    .properties = properties_%s,\n", algorithm->property_count, out->name);
     if (algorithm->rule_count > 1)
         PUT(out, "    .second_along = %s,\n    .second_propagate = offers2_%s,\n",
             directions[algorithm->second_rule.along], out->name);

@@ -16,6 +16,14 @@ bool facts_at_most(const facts *known, const term *lower, const term *higher) {
     return false;
 }
 
+bool facts_below(const facts *known, const term *lower, const term *higher) {
+    if (facts_range(known, lower).high < facts_range(known, higher).low) return true;
+    for (uint32_t i = 0; i < known->order_count; i++)
+        if (known->orders[i].lower == lower->id && known->orders[i].higher == higher->id && known->orders[i].strict)
+            return true;
+    return false;
+}
+
 static range over_corners(term_op op, remo_type type, range left, range right) {
     range result = RANGE_EMPTY;
     for (int corner = 0; corner < 4; corner++) {
@@ -60,7 +68,9 @@ static range range_of(const facts *known, const term *subject) {
     case OP_RANKED_KTH: return whole(subject->type);
     case OP_DEGREE: return (range){value_of_double(REMO_F64, 1), value_of_double(REMO_F64, 0x1p64)};
     case OP_RANKED_COUNT: return (range){0, REMO_MAX_LENGTH};
-    case OP_WEIGHT: return (range){value_of_double(REMO_F64, -DBL_MAX), value_of_double(REMO_F64, DBL_MAX)};
+    case OP_WEIGHT:
+    case OP_TIME:
+    case OP_PROPERTY: return (range){value_of_double(REMO_F64, -DBL_MAX), value_of_double(REMO_F64, DBL_MAX)};
     case OP_COUNT: return (range){0, REMO_MAX_SET_MEMBERS};
     case OP_MEMBER: return MAYBE;
     case OP_NOT: return (range){!facts_range(known, subject->left).high, !facts_range(known, subject->left).low};
@@ -122,8 +132,11 @@ static void narrow_operand(facts *known, const term *subject, const term *operan
     narrow(known, operand, kept);
 }
 
-static void note_order(facts *known, const term *lower, const term *higher) {
-    if (facts_at_most(known, lower, higher) || known->order_count == FACTS_MAX_ORDERS) return;
+/* Only ever appends, so that cutting the list short takes back what was supposed. */
+static void note_order(facts *known, const term *lower, const term *higher, bool strictly) {
+    if ((strictly ? facts_below : facts_at_most)(known, lower, higher) || known->order_count == FACTS_MAX_ORDERS)
+        return;
+    known->orders[known->order_count].strict = strictly;
     known->orders[known->order_count].lower = lower->id;
     known->orders[known->order_count++].higher = higher->id;
 }
@@ -134,15 +147,15 @@ static void narrow_order(facts *known, const term *lower, const term *higher, bo
         known->impossible = true;
         return;
     }
-    note_order(known, lower, higher);
+    note_order(known, lower, higher, strictly);
     narrow(known, lower, (range){0, high.high - strictly});
     narrow(known, higher, (range){low.low + strictly, UINT64_MAX});
 }
 
 static void narrow_equality(facts *known, const term *left, const term *right, bool equal) {
     if (equal) {
-        note_order(known, left, right);
-        note_order(known, right, left);
+        note_order(known, left, right, false);
+        note_order(known, right, left, false);
         narrow(known, left, facts_range(known, right));
         narrow(known, right, facts_range(known, left));
     } else if (facts_at_most(known, left, right)) {

@@ -29,11 +29,12 @@ typedef struct {
     uint32_t order_count;
     struct {
         uint32_t lower, higher;
+        bool strict;
     } orders[FACTS_MAX_ORDERS];
     range ranges[PROGRAM_MAX_TERMS]; /* by id */
 } facts;
 
-/* Knows only the types, and that weights are finite and vertices real. */
+/* Knows only the types, and that an edge's numbers are finite and vertices real. */
 void facts_init(facts *known, const program *algorithm);
 
 void facts_assume(facts *known, const term *condition);
@@ -45,5 +46,6 @@ void facts_assume_required(facts *known, input_set inputs);
 static inline range facts_range(const facts *known, const term *subject) { return known->ranges[subject->id]; }
 /* For terms of one type. */
 bool facts_at_most(const facts *known, const term *lower, const term *higher);
+bool facts_below(const facts *known, const term *lower, const term *higher);
 
 #endif

@@ -14,6 +14,8 @@ static input_set inputs_of(const term *draft) {
     case OP_PARAM: return INPUT_PARAM(draft->value);
     case OP_FIELD: return INPUT_FIELD(draft->value);
     case OP_WEIGHT: return INPUT_WEIGHT;
+    case OP_TIME: return INPUT_TIME;
+    case OP_PROPERTY: return INPUT_PROPERTY(draft->value);
     case OP_SELF: return INPUT_SELF;
     case OP_DEGREE: return INPUT_DEGREE;
     case OP_STRENGTH: return INPUT_STRENGTH;

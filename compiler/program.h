@@ -7,7 +7,8 @@
 
 enum {
     PROGRAM_MAX_PARAMS = 32,
-    PROGRAM_MAX_LINES = 32, /* of each of require, seed, when and aggregate */
+    PROGRAM_MAX_LINES = 32,                            /* of each of require, seed, when and aggregate */
+    PROGRAM_MAX_EDGE_INPUTS = REMO_MAX_PROPERTIES + 2, /* with the weight and the time */
     PROGRAM_MAX_TERMS = 1000
 };
 
@@ -20,15 +21,20 @@ typedef uint64_t input_set;
 #define INPUT_DEGREE (INPUT_WEIGHT << 2)
 #define INPUT_STRENGTH (INPUT_WEIGHT << 3)
 #define INPUT_RANKING (INPUT_WEIGHT << 4) /* the k best as a whole; comes with INPUT_FIELD(0) */
+#define INPUT_TIME (INPUT_WEIGHT << 5)
+#define INPUT_PROPERTY(index) (INPUT_WEIGHT << (6 + (index)))
 #define INPUT_PARAMS (INPUT_FIELD(0) - 1)
 #define INPUT_STATE (INPUT_WEIGHT - INPUT_FIELD(0))
+#define INPUT_PROPERTIES (INPUT_PROPERTY(REMO_MAX_PROPERTIES) - INPUT_PROPERTY(0))
+#define INPUT_EDGE (INPUT_WEIGHT | INPUT_PROPERTIES) /* all that an edge has one value of, unlike the time */
+_Static_assert(INPUT_PROPERTY(REMO_MAX_PROPERTIES) != 0, "every input needs a bit");
 
 /* `a > b` is held as `b < a`, `a != b` as `not a == b`, and `-a` as `0 - a`. */
 typedef struct term {
     term_op op;
     remo_type type;
     dsl_span span;
-    remo_word value; /* of a constant; the index of a parameter or field */
+    remo_word value; /* of a constant; the index of a parameter, field or property */
     const struct term *left, *right;
     input_set reads;
     uint32_t id; /* shared by terms that are written alike, and higher than their operands' */
@@ -91,6 +97,11 @@ typedef struct {
     /* Of a linear sum; NULL where the line is left out. */
     const term *tolerance, *rounds;
     const dsl_statement *normalize;
+
+    /* The weight, then the time and properties in the order of first use; each is named as written, `edge.` and all. */
+    program_variable edge_inputs[PROGRAM_MAX_EDGE_INPUTS];
+    const char *properties[REMO_MAX_PROPERTIES]; /* as the input names them */
+    uint32_t edge_input_count, property_count;
 
     const term *weight, *self;
     const term *terms[PROGRAM_MAX_TERMS]; /* one for each id */

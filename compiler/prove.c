@@ -10,7 +10,7 @@
 typedef struct {
     program *algorithm;
     dsl_report *report;
-    facts at_vertex; /* a `require` that reads a weight is not checked until there is an edge */
+    facts at_vertex; /* a `require` that reads an edge is not checked until there is one */
     facts at_edge;
     states found;
 } proof;
@@ -191,7 +191,7 @@ void prove_algorithm(program *algorithm, dsl_report *report) {
     facts_init(&p.at_vertex, algorithm);
     facts_assume_required(&p.at_vertex, INPUT_PARAMS);
     p.at_edge = p.at_vertex;
-    facts_assume_required(&p.at_edge, INPUT_PARAMS | INPUT_WEIGHT);
+    facts_assume_required(&p.at_edge, INPUT_PARAMS | INPUT_EDGE);
     if (!check_requirements(&p)) return;
     if (algorithm->merge == REMO_MERGE_SUM) {
         sums_prove(algorithm, &p.at_vertex, &p.at_edge, report);

@@ -18,8 +18,8 @@ typedef struct {
     const facts *at_vertex, *at_edge;
     const term *trigger;
     size_t count;
-    program_variable inputs[PROGRAM_MAX_PARAMS + 1];
-    size_t chosen[PROGRAM_MAX_PARAMS + 1]; /* indices of limits */
+    program_variable inputs[PROGRAM_MAX_PARAMS + PROGRAM_MAX_EDGE_INPUTS];
+    size_t chosen[PROGRAM_MAX_PARAMS + PROGRAM_MAX_EDGE_INPUTS]; /* indices of limits */
 } attempt;
 
 static bool rule_is_accepted(const facts *at_edge, const states *found) {
@@ -33,7 +33,7 @@ static bool succeeds(const attempt *a) {
         const term *input = a->inputs[i].term;
         range values = {value_of_double(input->type, limits[a->chosen[i]].low),
                         value_of_double(input->type, limits[a->chosen[i]].high)};
-        if (input->op != OP_WEIGHT) facts_assume_range(&at_vertex, input, values);
+        if (input->op == OP_PARAM) facts_assume_range(&at_vertex, input, values);
         facts_assume_range(&at_edge, input, values);
         /* Pinning an input to one value is no advice. */
         range left = facts_range(&at_edge, input);
@@ -79,7 +79,8 @@ const char *remedy_require(const facts *at_vertex, const facts *at_edge, const t
     input_set reads = trigger ? trigger->reads : program_rule_reads(algorithm) | program_row_reads(&algorithm->start);
     for (uint32_t i = 0; i < algorithm->seed_count && !trigger; i++)
         reads |= program_row_reads(&algorithm->seeds[i].row);
-    if (reads & INPUT_WEIGHT) a.inputs[a.count++] = (program_variable){"edge.weight", algorithm->weight, NULL};
+    for (uint32_t i = 0; i < algorithm->edge_input_count; i++)
+        if (reads & INPUT_EDGE & algorithm->edge_inputs[i].term->reads) a.inputs[a.count++] = algorithm->edge_inputs[i];
     for (uint32_t i = 0; i < algorithm->param_count; i++)
         if (reads & INPUT_PARAM(i) && value_is_number(algorithm->params[i].term->type))
             a.inputs[a.count++] = algorithm->params[i];

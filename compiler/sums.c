@@ -108,10 +108,14 @@ static void prove_tolerance(proof *p) {
     dsl_help(p->report, "add `require %s > 0`", program_quote(p->algorithm, tolerance));
 }
 
-/* A weight or parameter in `subject` that no `require` keeps from being negative, or NULL. */
+/* A weight, property or parameter in `subject` that no `require` keeps from being negative, or NULL. */
 static const char *possibly_negative_input(const proof *p, const facts *known, const term *subject) {
     const program *algorithm = p->algorithm;
     if (subject->reads & (INPUT_WEIGHT | INPUT_STRENGTH) && p->weights_can_be_negative) return "edge.weight";
+    for (uint32_t i = 0; i < algorithm->edge_input_count; i++) {
+        const program_variable *input = &algorithm->edge_inputs[i];
+        if (subject->reads & input->term->reads && can_be_negative(known, input->term)) return input->name;
+    }
     for (uint32_t i = 0; i < algorithm->param_count; i++) {
         const term *param = algorithm->params[i].term;
         if (subject->reads & INPUT_PARAM(i) && value_is_number(param->type) && can_be_negative(known, param))

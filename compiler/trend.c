@@ -77,15 +77,18 @@ static standing chained(standing first, standing second) {
     return first && second ? BASE_MAX(first, second) : STANDING_UNKNOWN;
 }
 
-static standing standing_by_operands(const facts *known, const term *subject, const term *field) {
+typedef standing standing_finder(const facts *known, const term *subject, const term *field);
+
+static standing standing_by_operands(const facts *known, const term *subject, const term *field,
+                                     standing_finder *find) {
     const term *left = subject->left, *right = subject->right;
     if (subject->op == OP_CONVERT) {
         /* Rounding never carries a value past one that the new type holds exactly. */
         bool exact = subject->type == field->type || field->type == REMO_U32;
-        return exact && trend_standing(known, left, field) ? STANDING_NO_BETTER : STANDING_UNKNOWN;
+        return exact && find(known, left, field) ? STANDING_NO_BETTER : STANDING_UNKNOWN;
     }
     if (subject->op < OP_ADD || subject->op > OP_MAX) return STANDING_UNKNOWN;
-    standing by_left = trend_standing(known, left, field), by_right = trend_standing(known, right, field);
+    standing by_left = find(known, left, field), by_right = find(known, right, field);
     if (subject->op == OP_MIN || subject->op == OP_MAX) {
         bool takes_better = (subject->op == OP_MIN) == (known->algorithm->merge == REMO_MERGE_MIN);
         return takes_better ? BASE_MIN(by_left, by_right) : BASE_MAX(by_left, by_right);
@@ -99,13 +102,35 @@ static standing standing_by_facts(const facts *known, const term *subject, const
     bool worse_is_up = known->algorithm->merge == REMO_MERGE_MIN;
     const term *lower = worse_is_up ? field : subject, *higher = worse_is_up ? subject : field;
     if (subject->type != field->type || !facts_at_most(known, lower, higher)) return STANDING_UNKNOWN;
-    return facts_range(known, lower).high < facts_range(known, higher).low ? STANDING_WORSE : STANDING_NO_BETTER;
+    return facts_below(known, lower, higher) ? STANDING_WORSE : STANDING_NO_BETTER;
+}
+
+static standing direct_standing(const facts *known, const term *subject, const term *field) {
+    standing by_facts = standing_by_facts(known, subject, field);
+    standing by_operands = standing_by_operands(known, subject, field, direct_standing);
+    return BASE_MAX(by_facts, by_operands);
+}
+
+/* Through a term that lies between the two, as in `time + wait <= edge.time`. One only, since orders can form cycles.
+ */
+static standing standing_by_bound(const facts *known, const term *subject, const term *field) {
+    bool worse_is_up = known->algorithm->merge == REMO_MERGE_MIN;
+    standing found = STANDING_UNKNOWN;
+    for (uint32_t i = 0; i < known->order_count && subject->type == field->type; i++) {
+        uint32_t lower = known->orders[i].lower, higher = known->orders[i].higher;
+        if ((worse_is_up ? higher : lower) != subject->id) continue;
+        const term *bound = known->algorithm->terms[worse_is_up ? lower : higher];
+        standing by_bound = chained(direct_standing(known, bound, field),
+                                    known->orders[i].strict ? STANDING_WORSE : STANDING_NO_BETTER);
+        found = BASE_MAX(found, by_bound);
+    }
+    return found;
 }
 
 standing trend_standing(const facts *known, const term *subject, const term *field) {
-    standing by_facts = standing_by_facts(known, subject, field);
-    standing by_operands = standing_by_operands(known, subject, field);
-    return BASE_MAX(by_facts, by_operands);
+    standing by_facts = standing_by_facts(known, subject, field), by_bound = standing_by_bound(known, subject, field);
+    standing by_operands = standing_by_operands(known, subject, field, trend_standing);
+    return BASE_MAX(BASE_MAX(by_facts, by_bound), by_operands);
 }
 
 static bool has_few_values(const facts *known, const term *subject) {

@@ -7,6 +7,8 @@
 
 #include <remo/word.h>
 
+#include "compiler/edge.h"
+
 #define REFUSE(scope, span, ...) dsl_error((scope)->report, (scope)->algorithm->source, span, __VA_ARGS__)
 #define TYPE_BIT(type) (1u << (type))
 
@@ -107,23 +109,19 @@ static const term *check_name(const typing_scope *scope, dsl_word name) {
     for (uint32_t i = 0; i < algorithm->param_count; i++) names[count++] = algorithm->params[i].name;
     bool means_weight = dsl_nearest(name.text, (const char *const[]){"weight", "edge", "w", "edge_weight", NULL});
     const char *nearest = dsl_nearest(name.text, names);
+    if (!nearest && means_weight) nearest = "edge.weight";
+    if (!nearest && scope->visible & INPUT_TIME && strcmp(name.text, "time") == 0) nearest = "edge.time";
     REFUSE(scope, name.span, "unknown name `%s`", name.text);
-    if (nearest || means_weight)
-        dsl_help(scope->report, "did you mean `%s`?", nearest ? nearest : "edge.weight");
+    if (nearest)
+        dsl_help(scope->report, "did you mean `%s`?", nearest);
     else
         dsl_help(scope->report, "if it is a parameter, declare it: `param %s: TYPE`", name.text);
     return NULL;
 }
 
 static const term *check_property(const typing_scope *scope, const dsl_expression *expression) {
-    const dsl_expression *owner = expression->operands;
-    if (owner->form != DSL_NAME || strcmp(owner->word.text, "edge") != 0) {
-        REFUSE(scope, owner->span, "only `edge` has properties");
-        dsl_help(scope->report, "write `edge.weight`, or a field of the state by its bare name");
-        return NULL;
-    }
-    if (typing_choose(scope, expression->word, "edge property", (const char *const[]){"weight", NULL}) < 0) return NULL;
-    return read_input(scope, scope->algorithm->weight, expression->span);
+    const term *input = edge_resolve(scope, expression);
+    return input ? read_input(scope, input, expression->span) : NULL;
 }
 
 /* False when the types have none in common. */
@@ -235,7 +233,8 @@ static const term *check_operand(const typing_scope *scope, const dsl_expression
     case DSL_DECIMAL: return build_literal(scope, expression, REMO_F64);
     case DSL_SELF: return read_input(scope, scope->algorithm->self, span);
     case DSL_NAME: return check_name(scope, (dsl_word){expression->word.text, span});
-    case DSL_PROPERTY: return check_property(scope, expression);
+    case DSL_PROPERTY:
+    case DSL_QUOTED_PROPERTY: return check_property(scope, expression);
     case DSL_NOT: return unary(scope, span, OP_NOT, REMO_BOOL, typing_check(scope, expression->operands, REMO_BOOL));
     case DSL_AND: return check_pair(scope, expression, OP_MIN, REMO_BOOL, REMO_BOOL);
     case DSL_OR: return check_pair(scope, expression, OP_MAX, REMO_BOOL, REMO_BOOL);

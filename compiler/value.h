@@ -10,6 +10,8 @@ typedef enum {
     OP_PARAM,
     OP_FIELD,
     OP_WEIGHT,
+    OP_TIME,
+    OP_PROPERTY,
     OP_SELF,
     OP_DEGREE,
     OP_STRENGTH,

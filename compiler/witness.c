@@ -91,7 +91,7 @@ static bool send(const search *s, const tuple *state, tuple *offer) {
 
 /* False when what was drawn breaks a `require`. */
 static bool draw_edge(search *s) {
-    draw(s, s->algorithm->weight);
+    for (uint32_t i = 0; i < s->algorithm->edge_input_count; i++) draw(s, s->algorithm->edge_inputs[i].term);
     draw(s, s->algorithm->self);
     for (uint32_t i = 0; i < s->algorithm->requirement_count; i++)
         if (!evaluate(s, s->algorithm->requirements[i], &s->start)) return false;
@@ -142,7 +142,8 @@ static void put_input(search *s, const char *name, const term *input) {
 static void put_state(search *s, const char *before, const tuple *state) {
     for (uint32_t i = 0; i < s->algorithm->param_count; i++)
         put_input(s, s->algorithm->params[i].name, s->algorithm->params[i].term);
-    put_input(s, "edge.weight", s->algorithm->weight);
+    for (uint32_t i = 0; i < s->algorithm->edge_input_count; i++)
+        put_input(s, s->algorithm->edge_inputs[i].name, s->algorithm->edge_inputs[i].term);
     put_input(s, "self", s->algorithm->self);
     if (s->text.count) base_bytes_printf(&s->text, ": ");
     put_tuple(s, before, state, true);

@@ -104,6 +104,8 @@ void writer_term(writer *out, const term *written) {
     case OP_PARAM: PUT(out, "param_%s", out->algorithm->params[written->value].name); break;
     case OP_FIELD: PUT(out, "state_%s", out->algorithm->fields[written->value].name); break;
     case OP_WEIGHT: PUT(out, "weight"); break;
+    case OP_TIME: PUT(out, "edge_time"); break;
+    case OP_PROPERTY: PUT(out, "property%u", (uint32_t)written->value); break;
     case OP_SELF: PUT(out, "self"); break;
     case OP_DEGREE: PUT(out, "degree"); break;
     case OP_STRENGTH: PUT(out, "strength"); break;
@@ -162,6 +164,9 @@ void writer_inputs(writer *out, input_set reads) {
                 name, value_type_names[type], i, writer_merge(out));
     }
     if (reads & INPUT_WEIGHT) PUT(out, "    const double weight = remo_site_weight(at);\n");
+    if (reads & INPUT_TIME) PUT(out, "    const double edge_time = remo_site_time(at);\n");
+    for (uint32_t i = 0; i < algorithm->property_count; i++)
+        if (reads & INPUT_PROPERTY(i)) PUT(out, "    const double property%u = remo_site_property(at, %u);\n", i, i);
     if (reads & INPUT_SELF) PUT(out, "    const remo_vertex self = remo_site_self(at);\n");
     if (reads & INPUT_DEGREE) PUT(out, "    const double degree = remo_site_degree(at);\n");
     if (reads & INPUT_STRENGTH) PUT(out, "    const double strength = remo_site_strength(at);\n");

@@ -203,6 +203,7 @@ atom:
 |   "none"                                { $$ = dsl_make(parser, DSL_NONE, @$, NO_WORD, NULL); }
 |   "self"                                { $$ = dsl_make(parser, DSL_SELF, @$, NO_WORD, NULL); }
 |   atom "." name                         { $$ = dsl_make(parser, DSL_PROPERTY, @$, $3, $1); }
+|   atom "." STRING                       { $$ = dsl_make(parser, DSL_QUOTED_PROPERTY, @$, $3, $1); }
 |   name "(" items ")"                    { $$ = dsl_make(parser, DSL_CALL, @$, $1, $3); }
 |   "{" items "}"                         { $$ = dsl_make(parser, DSL_SET, @$, NO_WORD, $2); }
 |   "(" expressions ")"                   {

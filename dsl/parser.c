@@ -17,7 +17,7 @@ dsl_word dsl_token_name(dsl_parser *parser) {
     return dsl_token_word(parser);
 }
 
-/* A name in another encoding would silently stand for another vertex. */
+/* A name in another encoding would silently stand for another vertex or property. */
 dsl_word dsl_token_string(dsl_parser *parser) {
     const char *text = copy_span(parser, (dsl_span){parser->token.start + 1, parser->token.end - 1}), *rest = text;
     while (*rest && dsl_character_length(rest)) rest += dsl_character_length(rest);
@@ -137,6 +137,8 @@ static void help_with_syntax(dsl_parser *parser, const char *found, const char *
         dsl_help(parser->report, "a trigger reads `when CONDITION emit NAME`");
     else if (is_among("within", expected) && !is_among("name", expected))
         dsl_help(parser->report, "an error bound reads `converge within BOUND`");
+    else if (is_word && is_among("string", expected) && !is_among("inf", expected))
+        dsl_help(parser->report, "`%s` is a keyword; for a property of that name, write `edge.\"%s\"`", found, found);
     else if (is_word && is_among("name", expected) && !is_among("inf", expected))
         dsl_help(parser->report, "`%s` is a keyword, so it cannot be a name", found);
     else if (is_word && is_among("propagate", expected))

@@ -87,11 +87,12 @@ const char *dsl_keep(dsl_source *source, char *allocated) {
 
 const char *dsl_quote(dsl_source *source, dsl_span span) {
     char *quote = dsl_alloc(source, span.end - span.start + 1, 1), *end = quote;
-    bool in_comment = false;
+    bool in_comment = false, in_string = false;
     for (uint32_t i = span.start; i < span.end; i++) {
         char c = source->text[i];
-        in_comment = c == '#' || (in_comment && c != '\n');
-        if (!in_comment && (unsigned char)c > ' ')
+        in_comment = (c == '#' && !in_string) || (in_comment && c != '\n');
+        if (c == '"' && !in_comment) in_string = !in_string;
+        if (!in_comment && ((unsigned char)c > ' ' || (c == ' ' && in_string)))
             *end++ = c;
         else if (end > quote && end[-1] != ' ')
             *end++ = ' ';

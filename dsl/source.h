@@ -36,7 +36,7 @@ void dsl_source_free(dsl_source *source);
 /* Trees and their texts live as long as their source. */
 void *dsl_alloc(dsl_source *source, size_t count, size_t size) __attribute__((returns_nonnull)); /* zeroed */
 const char *dsl_keep(dsl_source *source, char *allocated) __attribute__((returns_nonnull));
-/* The span on one line: comments dropped and each run of blanks made one space. */
+/* The span on one line: comments dropped and each run of blanks outside a string made one space. */
 const char *dsl_quote(dsl_source *source, dsl_span span) __attribute__((returns_nonnull));
 
 dsl_position dsl_locate(const dsl_source *source, uint32_t offset);

@@ -22,8 +22,9 @@ typedef enum {
     DSL_NONE,
     DSL_SELF,
     DSL_NAME,
-    DSL_PROPERTY, /* operand.word */
-    DSL_CALL,     /* word(operands) */
+    DSL_PROPERTY,        /* operand.word */
+    DSL_QUOTED_PROPERTY, /* operand."word" */
+    DSL_CALL,            /* word(operands) */
     DSL_TUPLE,
     DSL_SET,
     DSL_NEGATE,

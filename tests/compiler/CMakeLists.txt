@@ -3,6 +3,7 @@ remo_add_cmocka_test(compiler_ranges SOURCES test_ranges.c LIBRARIES remo_compil
 remo_add_pytest(compiler_cases test_cases.py)
 remo_add_pytest(compiler_callbacks test_callbacks.py)
 remo_add_pytest(compiler_kinds test_kinds.py)
+remo_add_pytest(compiler_edges test_edges.py)
 remo_add_pytest(compiler_driver test_driver.py)
 remo_add_pytest(compiler_soundness test_soundness.py)
 

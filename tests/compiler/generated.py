@@ -8,6 +8,7 @@ from programs import call
 
 READS_WEIGHT, READS_SELF, MAY_IMPROVE, KEEPS_BEST = 1, 2, 4, 8
 LINEAR, READS_DEGREE, READS_STRENGTH, NORMALIZED = 16, 32, 64, 128
+READS_TIME = 256
 U32, U64, I64, F64, BOOL, VERTEX, SET = range(7)
 MIN, MAX, UNION, SUM = range(4)
 AGGREGATES = ["count", "sum", "min", "max", "groups", "sizes"]
@@ -42,6 +43,8 @@ Batch = struct_of(
     weights=c.POINTER(c.c_double),
     degrees=c.POINTER(c.c_double),
     strengths=c.POINTER(c.c_double),
+    times=c.POINTER(c.c_double),
+    properties=c.POINTER(c.POINTER(c.c_double)),
 )
 RowCallback = c.CFUNCTYPE(None, c.POINTER(Batch), Words)
 Param = struct_of(name=c.c_char_p, type=c.c_int, default_text=c.c_char_p)
@@ -80,6 +83,8 @@ Description = struct_of(
     tolerance=c.CFUNCTYPE(c.c_double, c.POINTER(Batch)),
     rounds=c.CFUNCTYPE(c.c_uint32, c.POINTER(Batch)),
     tasks=c.c_void_p,
+    property_count=c.c_uint32,
+    properties=c.POINTER(c.c_char_p),
 )
 Module = struct_of(abi=c.c_uint32, count=c.c_uint32, algorithms=c.POINTER(c.POINTER(Description)))
 
@@ -129,6 +134,7 @@ class Algorithm:
         self.requirements = description.requirements[: description.requirement_count]
         self.triggers = description.triggers[: description.trigger_count]
         self.aggregates = description.aggregates[: description.aggregate_count]
+        self.properties = [name.decode() for name in description.properties[: description.property_count]]
         self.words = len(self.fields)
         self.values = None
 
@@ -145,7 +151,11 @@ class Algorithm:
             setattr(slot, Value._fields_[param.type][0], value)
         return self
 
-    def batch(self, count, rows=None, selves=None, weights=None, degrees=None, strengths=None):
+    def batch(
+        self, count, rows=None, selves=None, weights=None, degrees=None, strengths=None, times=None, properties=None
+    ):
+        """`properties` maps each name to a value for each entry."""
+        columns = properties and [array(c.c_double, properties[name]) for name in self.properties]
         return Batch(
             count,
             self.words,
@@ -155,6 +165,8 @@ class Algorithm:
             weights and array(c.c_double, weights),
             degrees and array(c.c_double, degrees),
             strengths and array(c.c_double, strengths),
+            times and array(c.c_double, times),
+            array(c.POINTER(c.c_double), columns) if columns else None,
         )
 
     def rows(self, callback, batch):
@@ -165,14 +177,22 @@ class Algorithm:
     def start(self, selves):
         return self.rows(self.description.start, self.batch(len(selves), selves=selves))
 
-    def propagate(self, rows, selves, weights, degrees=None, strengths=None, second=False):
+    def propagate(self, rows, selves, weights, degrees=None, strengths=None, second=False, times=None, properties=None):
         """Leaves out the arrays that the flags do not ask for."""
         selves = selves if self.flags & READS_SELF else None
         weights = weights if self.flags & READS_WEIGHT else None
         degrees = degrees if self.flags & READS_DEGREE else None
         strengths = strengths if self.flags & READS_STRENGTH else None
+        times = times if self.flags & READS_TIME else None
+        properties = properties if self.flags & READS_WEIGHT else None
         callback = self.description.second_propagate if second else self.description.propagate
-        return self.rows(callback, self.batch(len(rows), rows, selves, weights, degrees, strengths))
+        return self.rows(callback, self.batch(len(rows), rows, selves, weights, degrees, strengths, times, properties))
+
+    def across(self, rows, selves, edges, degrees=None, strengths=None):
+        """`propagate` over edges that are each a dict of the weight, the time and the properties."""
+        columns = {name: [edge[name] for edge in edges] for name in edges[0]}
+        weights, times = columns.get("weight"), columns.get("time")
+        return self.propagate(rows, selves, weights, degrees, strengths, times=times, properties=columns)
 
     def measure(self, aggregate, rows, selves):
         """The values of the vertices that are counted."""
@@ -188,8 +208,9 @@ class Algorithm:
     def allows_params(self):
         return all(r.first_breach(self.batch(1)) == 1 for r in self.requirements if not r.reads_weight)
 
-    def allows_weight(self, weight):
-        return all(r.first_breach(self.batch(1, weights=[weight])) == 1 for r in self.requirements if r.reads_weight)
+    def allows_edge(self, edge):
+        batch = self.batch(1, weights=[edge["weight"]], properties={name: [edge[name]] for name in self.properties})
+        return all(r.first_breach(batch) == 1 for r in self.requirements if r.reads_weight)
 
     def decoded(self, row):
         flip = ONES if self.description.merge == MAX else 0

@@ -20,6 +20,9 @@ def cases(*names):
     return [pytest.param(program, expected, id=title) for title, program, expected in parts]
 
 
+REJECTED = cases("syntax", "types", "proofs", "sums", "best", "aggregates", "edges")
+
+
 @pytest.mark.parametrize(("program", "flags"), cases("accepted"))
 def test_accepted(program, flags):
     done = remoc("--emit-c", "-", stdin=program)
@@ -27,7 +30,7 @@ def test_accepted(program, flags):
     assert re.findall(r"REMO_RULE_(\w+)", done.stdout) == flags.split()
 
 
-@pytest.mark.parametrize(("program", "errors"), cases("syntax", "types", "proofs", "sums", "best", "aggregates"))
+@pytest.mark.parametrize(("program", "errors"), REJECTED)
 def test_rejected(program, errors):
     done = remoc("--emit-c", "-", stdin=program)
     assert (done.returncode, done.stdout, done.stderr) == (1, "", errors)
@@ -40,9 +43,7 @@ def test_what_is_proved_and_assumed_of_a_sum(program, findings):
     assert (compiled.returncode, compiled.stderr) == (0, checked.stderr)
 
 
-@pytest.mark.parametrize(
-    ("program", "errors"), [case for case in cases("proofs", "sums", "best") if "add `require" in case.values[1]]
-)
+@pytest.mark.parametrize(("program", "errors"), [case for case in REJECTED if "add `require" in case.values[1]])
 def test_the_suggested_require_is_enough(program, errors):
     line = re.search(r"add `(require .*)`", errors)[1]
     assert remoc("--check", "-", stdin=program.replace("{", "{ " + line, 1)).stderr == ""

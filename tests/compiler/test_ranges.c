@@ -16,7 +16,7 @@ static void assert_range(const char *statements, bool of_state, const char *expe
 
     facts known;
     facts_init(&known, algorithm);
-    facts_assume_required(&known, INPUT_PARAMS | INPUT_WEIGHT);
+    facts_assume_required(&known, INPUT_PARAMS | INPUT_EDGE);
     uint32_t last = algorithm->field_count - 1;
     const term *subject = of_state ? algorithm->fields[last].term : algorithm->params[1].term;
     range found = of_state ? states_find(&known, &known).from[ORIGIN_OFFER].fields[last] : facts_range(&known, subject);
@@ -37,6 +37,7 @@ static void requirements_narrow_their_inputs(void **state) {
     assert_range(REQUIRING("u32", "k != 0 and k != inf"), false, "1..4294967294");
     assert_range(REQUIRING("u32", "k + 1 <= 2.5"), false, "0..1");
     assert_range(REQUIRING("i64", "k <= edge.weight and edge.weight <= 7 and min(k, 0) >= -2"), false, "-2..7");
+    assert_range(REQUIRING("i64", "k >= 0 and k <= edge.fee and edge.fee <= 7 and edge.toll <= 3"), false, "0..7");
     assert_range(REQUIRING("f64", "k < 0"), false, "-inf..-5e-324");
     assert_range(REQUIRING("f64", "k > 1 and k < 0 or k == 3"), false, "3..3");
     assert_range(REQUIRING("u32", "k < 0"), false, "impossible");

@@ -9,7 +9,8 @@ import re
 import sys
 
 import pytest
-from generated import BOOL, F64, I64, INF, LINEAR, MAY_IMPROVE, NORMALIZED, ONES, U32, U64, VERTEX, build, encode, remoc
+from generated import BOOL, F64, I64, INF, ONES, U32, U64, VERTEX, build, encode, remoc
+from generated import LINEAR, MAY_IMPROVE, NORMALIZED, READS_TIME
 
 TYPES = {"u32": U32, "u64": U64, "i64": I64, "f64": F64}
 HUGE = sys.float_info.max
@@ -23,6 +24,7 @@ VALUES = {
     VERTEX: [1],
 }
 ARITHMETIC = ["({} + {})", "({} + {})", "({} - {})", "({} * {})", "({} / {})", "min({}, {})", "max({}, {})"]
+EDGE_VALUES = ["edge.weight", "edge.fee", 'edge."Fee Paid"']
 CANDIDATES, PER_CALL = 600, 4
 TRAPS = "-fsanitize=undefined,float-cast-overflow -fsanitize-undefined-trap-on-error"
 
@@ -65,7 +67,9 @@ class Writer:
 
     def algorithm(self, name):
         kind, second, merge = self.pick("f64", "f64", *TYPES), self.pick(*TYPES), self.pick("min", "max")
-        inputs = ["edge.weight", "edge.weight", "a", "b"]
+        main, other = self.random.sample(EDGE_VALUES, 2)
+        lasting = [main, main, self.pick(main, other), "a", "a", "b"]
+        inputs = lasting + self.pick([], [], ["edge.time"])
         worst = "inf" if merge == "min" else "0" if kind[0] == "u" else self.pick("0", "-inf")
         start, seed = self.pick(worst, worst, worst, "a", self.constant(kind)), self.pick("a", "a", self.constant(kind))
         offer, fields = self.around(kind, "x", inputs + self.pick([], [], ["x"])), f"x: {kind}"
@@ -77,8 +81,8 @@ class Writer:
             seed = f"({seed}, {self.constant(second)}, none)"
             later = self.pick("y + 1", "y - 1", "y", self.around(second, "y", [*inputs, "x"]))
             offer = f"({offer}, {later}, {self.pick('self', 'z')})"
-        usual = ["edge.weight >= 0", "edge.weight >= 0 and edge.weight <= 1", "edge.weight >= 1", "a >= 0", "b >= 0"]
-        required = [self.pick(*usual, self.condition(kind, inputs, 1)) for _ in range(self.pick(0, 1, 2, 3))]
+        usual = [f"{main} >= 0", f"{main} >= 0 and {main} <= 1", f"{main} >= 1", f"{other} >= 0", "a >= 0", "b >= 0"]
+        required = [self.pick(*usual, self.condition(kind, lasting, 1)) for _ in range(self.pick(0, 1, 2, 3))]
         guard = self.pick("", "", f"if x != {worst}", "if " + self.condition(kind, [*inputs, "x", "x"], 1))
         trigger = self.pick("", "", f"when {self.condition(kind, ['x', 'x', 'a'], 1)} emit t")
         return (
@@ -87,9 +91,41 @@ class Writer:
             f"seed s = {seed}  propagate {offer} {guard}  {trigger} }}\n"
         )
 
+    def journey(self, name):
+        """A rule whose guard sets the state against the contact's time, so that the proof must draw on the guard."""
+        kind, merge = self.pick("f64", "f64", "f64", "i64", "u32"), self.pick("min", "max")
+        later, earlier = ("+", "-") if merge == "min" else ("-", "+")
+        forwards, backwards = (["<=", "<"], [">=", ">"]) if merge == "min" else ([">=", ">"], ["<=", "<"])
+
+        def shifted(core):
+            step = f"{kind}({self.pick('a', 'b', 'edge.fee', '1')})"
+            near = [core] * 4 + [f"{core} {later} {step}"] * 3 + [f"{core} {earlier} {step}"]
+            return self.pick(*near, self.around(kind, core, ["a", "edge.fee", "edge.time", "x"]))
+
+        def in_time():
+            state, contact = shifted("x"), self.pick(time, shifted(time))
+            flipped = f"{contact} {self.pick(*backwards * 4, *forwards)} {state}"
+            return self.pick(f"{state} {self.pick(*forwards * 4, '==', '!=')} {contact}", flipped)
+
+        time = f"{kind}(edge.time)"
+        worst = "inf" if merge == "min" else "0" if kind == "u32" else "-inf"
+        fields, start, seed, offer = f"x: {kind}", worst, "b", shifted(time)
+        if self.random.random() < 0.4:
+            fields, start, seed = f"({fields}, y: i64)", f"({start}, 0)", f"({seed}, 1)"
+            offer = f"({offer}, {self.pick(f'y {later} 1', f'y {earlier} 1', 'y', '0', '-y', 'i64(edge.fee)')})"
+        guard = self.pick(*["{}"] * 4, "{} and {}", "{} or {}", "{} and edge.fee < a").format(in_time(), in_time())
+        usual = [self.pick("a >= 0", "a >= 1"), "b >= 0", "edge.fee >= 0"]
+        required = "".join(f"require {line}  " for line in usual if self.random.random() < 0.6)
+        return (
+            f"algorithm {name} {{ param s: vertex  param a: {kind}  param b: {kind}  {required}"
+            f"state {fields} = {start}  merge {merge}  seed s = {seed}  propagate {offer} if {guard} }}\n"
+        )
+
     def ranking(self, name):
-        kind, merge, inputs = self.pick("f64", *TYPES), self.pick("min", "max"), ["edge.weight", "edge.weight", "a"]
-        required = self.pick("edge.weight >= 0", "edge.weight >= 0 and edge.weight <= 1 and a >= 0", "true")
+        main, other = self.random.sample(EDGE_VALUES, 2)
+        kind, merge = self.pick("f64", *TYPES), self.pick("min", "max")
+        inputs = [main, self.pick(main, main, other), "a"]
+        required = self.pick(f"{main} >= 0", f"{main} >= 0 and {main} <= 1 and a >= 0", "true")
         guard = self.pick("", "", "if " + self.condition(kind, [*inputs, "x", "x"], 1))
         trigger = self.pick("", f"when {self.condition(kind, ['count(x)', 'best(x)', 'kth(x)'], 1)} emit t")
         return (
@@ -103,13 +139,16 @@ class Writer:
             offer = f"({self.share(depth - 1)} {self.pick('+', '-')} {self.share(depth - 1)})"
         else:
             offer = self.pick("x", "x / degree", "x / degree", "x * edge.weight / strength", "x / (degree + a)")
+            offer = self.pick(offer, offer, offer.replace("weight", "fee"))
         for _ in range(self.pick(1, 1, 2)):
             other = self.pick("a", "a", "0.5", "0.5", "2", "-0.5", "(1 - a)", "edge.weight", "degree", "strength", "x")
+            other = other if self.random.random() < 0.85 else "edge.fee"
             offer = self.pick(*["{} * {}"] * 6, "{} / {}", "{} / {}", "({} + {})", "min({}, {})").format(offer, other)
         return offer
 
     def linear_sum(self, name):
         usual = ["edge.weight >= 0", "a >= 0 and a < 1", self.pick("a >= 0", "a < 1", "edge.weight <= 1", "a >= 2")]
+        usual.append(self.pick("edge.fee >= 0", "edge.fee >= 0 and edge.fee <= 1"))
         required = "".join(f"require {line}  " for line in usual if self.random.random() < 0.7)
         guard = self.pick("", "", "if edge.weight >= 0", "if degree > 2", "if edge.weight < a")
         return (
@@ -132,19 +171,25 @@ def accepted_programs(seed, write, candidates=CANDIDATES):
     return accepted
 
 
-def reachable_rows(algorithm, weights, chance):
+def allowed_edges(algorithm, chance, most, values=WEIGHTS):
+    """Each number of an edge is drawn by itself."""
+    drawn = [{name: chance.choice(values) for name in ["weight", "time", *algorithm.properties]} for _ in range(30)]
+    return [edge for edge in drawn if algorithm.allows_edge(edge)][:most]
+
+
+def reachable_rows(algorithm, edges, chance):
     """Rows that vertex 2 can hold, if other vertices are named 1 and 3 and the seeded one may be any of them."""
     seeded, own, other = algorithm.start([1, 2, 3])
     rows = {seeded, own, other}
-    for _ in range(4 if weights else 0):
+    for _ in range(4 if edges else 0):
         senders = chance.choices(sorted(rows), k=10)
-        rows |= set(algorithm.propagate(senders, chance.choices([1, 2, 3], k=10), chance.choices(weights, k=10)))
+        rows |= set(algorithm.across(senders, chance.choices([1, 2, 3], k=10), chance.choices(edges, k=10)))
         rows = {row for row in rows if row <= max(own, other)}
     return sorted(row for row in rows if row <= own), own
 
 
-def check_edge(algorithm, rows, start, weight):
-    offers = algorithm.propagate(rows, [2] * len(rows), [weight] * len(rows))
+def check_edge(algorithm, rows, start, edge):
+    offers = algorithm.across(rows, [2] * len(rows), [edge] * len(rows))
     for row, offer in zip(rows, offers):
         withheld = offer == (ONES,) * len(offer)
         assert withheld or not any(map(math.isnan, algorithm.decoded(offer))), f"NaN from {row}"
@@ -156,10 +201,10 @@ def check_edge(algorithm, rows, start, weight):
         assert alike == sorted(alike), "neither strictly worse nor monotone"
 
 
-def check_cycle_settles(algorithm, row, weights):
+def check_cycle_settles(algorithm, row, edges):
     """Each lap can bring in one more of the values that the edges fix, but there are only so many."""
-    for _ in range(4 * len(weights) + 4):
-        best = min(algorithm.propagate([row] * len(weights), [2] * len(weights), weights))
+    for _ in range(4 * len(edges) + 4):
+        best = min(algorithm.across([row] * len(edges), [2] * len(edges), edges))
         if best >= row:
             return
         row = best
@@ -171,20 +216,19 @@ def check(algorithm, chance):
     values = {param.name.decode(): chance.choice(VALUES[param.type]) for param in algorithm.params}
     if not algorithm.bind(**values).allows_params():
         return 0
-    weights = [weight for weight in WEIGHTS if algorithm.allows_weight(weight)]
-    weights = chance.sample(weights, min(5, len(weights)))
-    rows, start = reachable_rows(algorithm, weights, chance)
+    edges = allowed_edges(algorithm, chance, 5)
+    rows, start = reachable_rows(algorithm, edges, chance)
     try:
         for trigger in algorithm.triggers:
             holds = algorithm.holds(trigger, rows, [2] * len(rows))
             assert holds == sorted(holds, reverse=True), "the trigger ends"
-        for weight in weights:
-            check_edge(algorithm, rows, start, weight)
-        for row in rows[:3] if weights and algorithm.flags & MAY_IMPROVE else []:
-            check_cycle_settles(algorithm, row, weights)
+        for edge in edges:
+            check_edge(algorithm, rows, start, edge)
+        for row in rows[:3] if edges and algorithm.flags & MAY_IMPROVE else []:
+            check_cycle_settles(algorithm, row, edges)
     except AssertionError as error:
-        raise AssertionError(f"{error} with {values} and weights {weights}") from None
-    return len(weights)
+        raise AssertionError(f"{error} with {values} and edges {edges}") from None
+    return len(edges)
 
 
 def check_ranking(algorithm, chance):
@@ -192,30 +236,29 @@ def check_ranking(algorithm, chance):
     a = chance.choice(VALUES[algorithm.params[1].type])
     if not algorithm.bind(k=2, a=a).allows_params():
         return 0
-    weights = [weight for weight in WEIGHTS if algorithm.allows_weight(weight)]
-    weights = chance.sample(weights, min(4, len(weights)))
+    edges = allowed_edges(algorithm, chance, 4)
 
     def row(values):
         return (*(word for origin, value in enumerate(values, 10) for word in (value, origin)), *[ONES] * 6)[:6]
 
-    def offers(values, weight):
-        return [offer[0] for offer in algorithm.propagate([row([v]) for v in values], None, [weight] * len(values))]
+    def offers(values, edge):
+        return [offer[0] for offer in algorithm.across([row([v]) for v in values], None, [edge] * len(values))]
 
     values = sorted({algorithm.start([1])[0][0]} - {ONES})
     if not values:
         return 0
-    for weight in weights:
-        values = sorted({*values, *offers(values, weight)} - {ONES})
-    for weight in weights:
-        made = offers(values, weight)
-        assert made == sorted(made), f"not monotone with a = {a} and weight {weight}"
-        assert all(offer >= value for offer, value in zip(made, values)), f"improves with a = {a} and weight {weight}"
+    for edge in edges:
+        values = sorted({*values, *offers(values, edge)} - {ONES})
+    for edge in edges:
+        made = offers(values, edge)
+        assert made == sorted(made), f"not monotone with a = {a} and edge {edge}"
+        assert all(offer >= value for offer, value in zip(made, values)), f"improves with a = {a} and edge {edge}"
     arrivals = chance.choices(values, k=6)
     rows = [row(sorted(arrivals[:count])) for count in range(7)]
     for trigger in algorithm.triggers:
         holds = algorithm.holds(trigger, rows, [1] * len(rows))
         assert holds == sorted(holds), f"the trigger ends with a = {a}"
-    return len(weights)
+    return len(edges)
 
 
 def check_linear_sum(algorithm, chance):
@@ -223,15 +266,16 @@ def check_linear_sum(algorithm, chance):
     a = chance.choice([0, 0.1, 0.5, 0.99, 1, 2, 7, -0.5, -3])
     if not algorithm.flags & LINEAR or not algorithm.bind(a=a).allows_params():
         return 0
-    allowed = [weight for weight in [0, 0.25, 0.5, 1, 3, 100, -1, -0.5] if algorithm.allows_weight(weight)]
-    weights = chance.choices(allowed, k=chance.choice([1, 2, 9]))
-    count = len(weights)
+    edges = allowed_edges(algorithm, chance, chance.choice([1, 2, 9]), [0, 0.25, 0.5, 1, 3, 100, -1, -0.5])
+    if not edges:
+        return 0
+    count, strength = len(edges), sum(edge["weight"] for edge in edges)
 
     def offers(state):
-        rows, degrees, strengths = [(encode(F64, state),)] * count, [count] * count, [sum(weights)] * count
-        return [algorithm.decoded(row)[0] for row in algorithm.propagate(rows, None, weights, degrees, strengths)]
+        rows, degrees, strengths = [(encode(F64, state),)] * count, [count] * count, [strength] * count
+        return [algorithm.decoded(row)[0] for row in algorithm.across(rows, None, edges, degrees, strengths)]
 
-    factors, inputs = offers(1), f"with a = {a} and weights {weights}"
+    factors, inputs = offers(1), f"with a = {a} and edges {edges}"
     assert offers(0) == [0] * count and offers(-2) == [-2 * factor for factor in factors], f"not linear {inputs}"
     assert sum(map(abs, factors)) < 1, f"may diverge {inputs}"
     if algorithm.flags & NORMALIZED:
@@ -274,3 +318,13 @@ def test_accepted_rules_keep_their_promises(tmp_path, seed):
     assert edges > 3000
     assert sum(len(a.fields) > 1 for a in algorithms.values()) >= 5
     assert sum(bool(a.flags & MAY_IMPROVE) for a in algorithms.values()) >= 5
+    assert sum(bool(a.properties) for a in algorithms.values()) >= 20
+
+
+@each_seed
+def test_accepted_rules_over_contacts_keep_their_promises(tmp_path, seed):
+    algorithms, edges = check_all(tmp_path, seed, accepted_programs(seed, Writer.journey, 300), check)
+    never_improving = [a for a in algorithms.values() if a.flags & (READS_TIME | MAY_IMPROVE) == READS_TIME]
+    assert edges > 3000
+    assert len(never_improving) >= 40
+    assert sum(len(a.fields) > 1 for a in never_improving) >= 10

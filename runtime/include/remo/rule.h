@@ -21,6 +21,10 @@ REMO_INLINE remo_site remo_site_at(const remo_batch *batch, size_t index) { retu
 REMO_INLINE remo_value remo_site_param(remo_site at, size_t param) { return at.batch->params[param]; }
 REMO_INLINE remo_vertex remo_site_self(remo_site at) { return at.batch->selves[at.index]; }
 REMO_INLINE double remo_site_weight(remo_site at) { return at.batch->weights[at.index]; }
+REMO_INLINE double remo_site_time(remo_site at) { return at.batch->times[at.index]; }
+REMO_INLINE double remo_site_property(remo_site at, size_t property) {
+    return at.batch->properties[property][at.index];
+}
 REMO_INLINE double remo_site_degree(remo_site at) { return at.batch->degrees[at.index]; }
 REMO_INLINE double remo_site_strength(remo_site at) { return at.batch->strengths[at.index]; }
 REMO_INLINE const remo_word *remo_site_state(remo_site at) { return at.batch->states[at.index] + at.first_word; }

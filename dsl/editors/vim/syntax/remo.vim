@@ -14,7 +14,8 @@ syntax keyword remoType u32 u64 i64 f64 bool vertex set
 syntax match remoFunction /\<\%(min\|max\|count\|sum\|groups\|sizes\|best\|kth\)\ze\s*(/
 syntax match remoChoice /\%(\<merge\s\+\)\@<=\%(min\|max\|union\|sum\)\>/
 syntax match remoChoice /\%(\<along\s\+\)\@<=\%(out\|both\)\>/
-syntax match remoProperty /\<\%(edge\.weight\|degree\|strength\)\>/
+syntax match remoProperty /\<\%(edge\.\h\w*\|degree\|strength\)\>/
+syntax match remoProperty /\<edge\."[^"]*"/
 syntax match remoNumber /\%(\<\d\+\%(\.\d*\)\=\|\.\d\+\)\%([eE][-+]\=\d\+\)\=/
 syntax match remoString /"[^"]*"/
 syntax match remoComment /#.*/ contains=@Spell
