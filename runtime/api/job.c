@@ -98,7 +98,7 @@ static void compare_options(remo_job *job) {
 
 remo_status remo_job_start(const remo_job_options *options, remo_job **started) {
     remo_job *job = *started = base_alloc(1, sizeof *job);
-    if (net_start(&job->net, &job->error)) {
+    if (net_start(&job->net, false, &job->error)) {
         job->net = NULL;
         return job->error.status;
     }

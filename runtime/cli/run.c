@@ -113,7 +113,7 @@ static void run_ranks(cli_plan *plan, const remo_module *module, base_error *err
     cli_catch_endings(note_interruption, true);
     net_port *net;
     base_error failure;
-    if (net_start(&net, &failure)) {
+    if (net_start(&net, false, &failure)) {
         print_error(&failure);
         *error = failure;
         return;

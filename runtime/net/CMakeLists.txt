@@ -2,5 +2,6 @@ pkg_check_modules(UCX REQUIRED IMPORTED_TARGET ucx)
 pkg_check_modules(PMIX REQUIRED IMPORTED_TARGET pmix)
 pkg_check_modules(HWLOC REQUIRED IMPORTED_TARGET hwloc)
 
-add_library(remo_net STATIC agree.c host.c launcher.c message.c net.c outbox.c quiet.c start.c ucx.c ucx_window.c window.c)
+add_library(remo_net STATIC agree.c card.c host.c launcher.c message.c net.c outbox.c peers.c pulse.c quiet.c reading.c
+    start.c ucx.c ucx_window.c window.c)
 target_link_libraries(remo_net PUBLIC remo_base PRIVATE PkgConfig::UCX PkgConfig::PMIX PkgConfig::HWLOC)

@@ -1,7 +1,11 @@
 #include "net/message.h"
 
+#include <string.h>
+
 #include "base/memory.h"
 #include "net/tuning.h"
+
+_Static_assert(NET_MAX_RANKS <= 1 << 14, "a header has 14 bits for a seat");
 
 enum { SMALLEST_BYTES = 128 };
 
@@ -32,6 +36,12 @@ net_message *net_message_new(net_pool *pool, size_t words) {
     return message;
 }
 
+net_message *net_message_from_wire(net_pool *pool, const void *wire, size_t bytes) {
+    net_message *message = net_message_new(pool, net_words_for(bytes - sizeof(net_header)));
+    memcpy((char *)message + offsetof(net_message, header), wire, bytes);
+    return message;
+}
+
 void net_message_free(net_message *message) {
     net_pool *pool = message->pool;
     size_t bytes = bytes_of(message->capacity);
@@ -48,6 +58,17 @@ void net_message_free(net_message *message) {
 
 void net_queue_free(net_queue *queue) {
     for (net_message *message; (message = net_queue_pop(queue));) net_message_free(message);
+}
+
+void net_queue_drop_from(net_queue *queue, uint32_t source) {
+    net_queue left = {0};
+    for (net_message *message; (message = net_queue_pop(queue));) {
+        if (message->header.source == source)
+            net_message_free(message);
+        else
+            net_queue_push(&left, message);
+    }
+    *queue = left;
 }
 
 void net_pool_free(net_pool *pool) {

@@ -1,7 +1,7 @@
 /* A message and its buffer. Everything from `header` on is what travels:
  *
- *   [ next, capacity, length ][ source, lane, sequence, stamp ][ words ... ]
- *     stays here                header                                        */
+ *   [ next, capacity, length ][ source, lane, ranks, sequence, stamp ][ words ... ]
+ *     stays here                header                                               */
 #ifndef NET_MESSAGE_H
 #define NET_MESSAGE_H
 
@@ -12,9 +12,10 @@
 typedef enum { NET_CONTROL, NET_SERVICE, NET_STREAM, NET_WORK, NET_ROWS, NET_LANES } net_lane;
 
 typedef struct {
-    uint32_t source : 24, lane : 8;
-    uint32_t sequence; /* per lane and pair of ranks */
-    uint64_t stamp;    /* the sender's to use */
+    uint32_t source : 14, lane : 3;
+    uint32_t ranks : 15; /* as the sender counts them, from which its credit window follows */
+    uint32_t sequence;   /* per lane and pair of ranks; once in order, the channel's tenure */
+    uint64_t stamp;      /* the sender's to use */
 } net_header;
 
 typedef struct net_message {
@@ -55,8 +56,10 @@ typedef struct net_pool {
 } net_pool;
 
 net_message *net_message_new(net_pool *pool, size_t words);
+net_message *net_message_from_wire(net_pool *pool, const void *wire, size_t bytes);
 void net_message_free(net_message *message);
 void net_queue_free(net_queue *queue);
+void net_queue_drop_from(net_queue *queue, uint32_t source);
 void net_pool_free(net_pool *pool);
 
 #endif

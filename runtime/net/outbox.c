@@ -1,7 +1,7 @@
 #include "net/outbox.h"
 
 void net_outbox_init(net_outbox *outbox, net_port *net, net_lane lane) {
-    *outbox = (net_outbox){.net = net, .lane = lane, .batches = base_alloc(net->ranks, sizeof *outbox->batches)};
+    *outbox = (net_outbox){.net = net, .lane = lane, .batches = base_alloc(net->seats, sizeof *outbox->batches)};
 }
 
 void net_outbox_free(net_outbox *outbox) {

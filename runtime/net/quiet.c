@@ -2,19 +2,27 @@
 
 #include <string.h>
 
-#include "net/tuning.h"
-
 typedef struct {
     enum { WAVE_REPORT, WAVE_AGAIN, WAVE_QUIET } kind;
     uint32_t unused;
     net_tally tally;
 } wave_message;
 
-static uint32_t first_child(const net_quiet *quiet) { return quiet->net->rank * NET_TREE_FANOUT + 1; }
-
 void net_quiet_init(net_quiet *quiet, net_port *net, uint64_t stamp) {
     *quiet = (net_quiet){.net = net, .stamp = stamp};
-    if (first_child(quiet) < net->ranks) quiet->children = BASE_MIN(net->ranks - first_child(quiet), NET_TREE_FANOUT);
+    net_quiet_regroup(quiet);
+}
+
+/* Reports that are here already stay: the old tree's last wave is over, so they come from the new children. */
+void net_quiet_regroup(net_quiet *quiet) {
+    const net_port *net = quiet->net;
+    uint32_t place = net_member_place(net, net->rank);
+    quiet->ranks = net->ranks;
+    quiet->parent = place && place < net->ranks ? net->members[(place - 1) / NET_TREE_FANOUT] : NET_NO_SEAT;
+    quiet->children = 0;
+    for (uint32_t child = place * NET_TREE_FANOUT + 1; child < net->ranks && quiet->children < NET_TREE_FANOUT; child++)
+        quiet->child_seats[quiet->children++] = net->members[child];
+    quiet->received_before = 0;
 }
 
 static void add(net_tally *sum, net_tally more) {
@@ -28,7 +36,7 @@ static void add(net_tally *sum, net_tally more) {
 
 static void conclude(net_quiet *quiet, const wave_message *verdict) {
     for (uint32_t i = 0; i < quiet->children; i++)
-        net_post(quiet->net, NET_CONTROL, first_child(quiet) + i, quiet->stamp, verdict, sizeof *verdict);
+        net_post(quiet->net, NET_CONTROL, quiet->child_seats[i], quiet->stamp, verdict, sizeof *verdict);
     quiet->joined = false;
     quiet->quiet = verdict->kind == WAVE_QUIET;
     quiet->verdict = verdict->tally;
@@ -48,13 +56,13 @@ void net_quiet_handle(net_quiet *quiet, const net_message *message) {
 bool net_quiet_join(net_quiet *quiet, net_tally own) {
     if (quiet->joined || quiet->quiet || quiet->reported < quiet->children) return false;
     wave_message wave = {.kind = WAVE_REPORT, .tally = quiet->sum};
-    bool channels_match = quiet->net->ranks == 2 && quiet->sum.sent == own.received && quiet->sum.received == own.sent;
+    bool channels_match = quiet->ranks == 2 && quiet->sum.sent == own.received && quiet->sum.received == own.sent;
     add(&wave.tally, own);
     quiet->sum = (net_tally){0};
     quiet->reported = 0;
     quiet->joined = true;
-    if (quiet->net->rank) {
-        net_post(quiet->net, NET_CONTROL, (quiet->net->rank - 1) / NET_TREE_FANOUT, quiet->stamp, &wave, sizeof wave);
+    if (quiet->parent != NET_NO_SEAT) {
+        net_post(quiet->net, NET_CONTROL, quiet->parent, quiet->stamp, &wave, sizeof wave);
     } else {
         wave.kind = wave.tally.sent == quiet->received_before || channels_match ? WAVE_QUIET : WAVE_AGAIN;
         quiet->received_before = wave.tally.received;

@@ -8,6 +8,7 @@
 #define NET_QUIET_H
 
 #include "net/net.h"
+#include "net/tuning.h"
 
 /* Figures that travel with a wave. All ranks get the very same result. */
 typedef struct {
@@ -23,7 +24,9 @@ typedef struct {
 
 typedef struct {
     net_port *net;
-    uint64_t stamp; /* marks its messages on the control lane */
+    uint64_t stamp;         /* marks its messages on the control lane */
+    uint32_t ranks, parent; /* the root's is NET_NO_SEAT */
+    uint32_t child_seats[NET_TREE_FANOUT];
     uint32_t children, reported;
     bool joined, quiet;
     net_tally sum;
@@ -32,9 +35,12 @@ typedef struct {
 } net_quiet;
 
 void net_quiet_init(net_quiet *quiet, net_port *net, uint64_t stamp);
+/* Builds the tree over the members as they are now; the counts start again from 0. Every member calls it at its own
+ * moment, after the same quiescence and before it joins another wave. Until then the old tree stands. */
+void net_quiet_regroup(net_quiet *quiet);
 void net_quiet_handle(net_quiet *quiet, const net_message *message);
 
-/* Call while idle, with counts that never restart. True if this rank joined a wave. */
+/* Call while idle, with counts that restart only on regrouping. True if this rank joined a wave. */
 bool net_quiet_join(net_quiet *quiet, net_tally own);
 /* True once for each quiescence, on every rank, with the same tally. */
 bool net_quiet_reached(net_quiet *quiet, net_tally *verdict);

@@ -40,7 +40,13 @@ static uint64_t real_time(net_transport *transport) {
 
 bool net_launched(void) { return net_launcher_present(); }
 
-remo_status net_start(net_port **net, base_error *error) {
+remo_status net_start_newcomer(net_port **net, base_error *error) {
+    (void)net;
+    return base_fail(error, REMO_WRONG_CALL, "the UCX transport has fixed ranks");
+}
+
+remo_status net_start(net_port **net, bool elastic, base_error *error) {
+    if (elastic) return net_start_newcomer(net, error);
     net_launcher launcher = {.ranks = 1, .local_ranks = 1};
     bool launched = net_launched();
     if (launched ? net_launcher_join(&launcher, error) : net_launcher_check_alone(error)) return error->status;

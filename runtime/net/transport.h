@@ -9,18 +9,26 @@
 
 typedef struct net_port net_port;
 
+#define NET_NO_SEAT UINT32_MAX
+
 typedef struct net_transport {
-    uint32_t rank, ranks;
-    size_t batch_bytes;  /* what suits this host's caches */
-    size_t window_bytes; /* if not 0, replaces every credit window and backlog limit */
-    net_port *net;       /* where arrivals go, through net_arrive; while NULL they are dropped */
-    size_t unsent;       /* messages taken that need this rank's progress to leave */
-    base_error error;    /* set once the transport has broken */
+    uint32_t rank, ranks; /* at the start; NET_NO_SEAT and 0 for a newcomer */
+    size_t batch_bytes;   /* what suits this host's caches */
+    size_t window_bytes;  /* if not 0, replaces every credit window and backlog limit */
+    net_port *net;        /* where arrivals go, through net_arrive; while NULL they are dropped */
+    size_t unsent;        /* messages taken that need this rank's progress to leave */
+    base_error error;     /* set once the transport has broken */
 
     /* Bytes that each peer has released, at [peer * NET_LANES + lane]. The peers write here, one-sidedly. */
     const volatile uint64_t *released;
 
     const struct net_window_calls *windows; /* net/window.h; a rank alone needs none */
+
+    /* Only in an elastic job, whose port keeps `released` itself and never calls `credit`; see net/link.h. */
+    const struct net_link_calls *link_calls;
+    uint64_t identity;       /* of this process among all that ever take part; travels with each message */
+    struct net_link **links; /* by seat; the port keeps it */
+    bool links_changed;
 
     /* Takes the message, and frees it once sent. */
     void (*send)(struct net_transport *, uint32_t peer, net_message *);
@@ -30,7 +38,7 @@ typedef struct net_transport {
     /* Sleeps until a message comes, one of the descriptors turns readable, or the time is up. Credits wake nobody. */
     void (*sleep)(struct net_transport *, const int *descriptors, size_t count, uint64_t nanoseconds);
     uint64_t (*nanoseconds)(struct net_transport *);
-    /* Collective. Completes every send, and frees the transport. */
+    /* Frees the transport. Unless the job is elastic, it is collective and completes every send. */
     void (*close)(struct net_transport *);
 } net_transport;
 

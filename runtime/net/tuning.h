@@ -4,6 +4,8 @@
 
 enum {
     NET_MAX_RANKS = 16384,
+    NET_FEWEST_SEATS = 256, /* of an elastic job */
+    NET_SEATS_PER_RANK = 4, /* that it starts with */
 
     NET_OPEN_BATCH_BYTES = 2 << 20, /* all the batches being filled on one lane */
     NET_SMALLEST_BATCH_BYTES = 512,
@@ -13,6 +15,12 @@ enum {
     NET_OTHER_WINDOW_BYTES = 2 << 20,
     NET_BACKLOG_BYTES = 512 << 10, /* waiting for credit on one lane, before its producers are told to pause */
     NET_SPARE_BYTES = 4 << 20,     /* free buffers kept for reuse */
+
+    NET_PIECE_WORDS = 4096,       /* of a get that the owner serves */
+    NET_AWAITED_WORDS = 64 << 10, /* asked of one owner at a time */
+
+    NET_PARTING_SECONDS = 60, /* for a disconnected peer to confirm that it has all that was sent */
+    NET_LINGER_SECONDS = 5,   /* the same for a rank that leaves, counted from when its peers last took something */
 
     NET_TREE_FANOUT = 8
 };

@@ -65,7 +65,7 @@ static net_view *open_view(net_transport *transport, uint32_t peer, const uint64
     void *words;
     if (ucp_rkey_ptr(key, card[CARD_ADDRESS], &words) != UCS_OK) words = NULL;
     ucx_view *view = base_alloc(1, sizeof *view);
-    *view = (ucx_view){{words}, endpoint, key, card[CARD_ADDRESS]};
+    *view = (ucx_view){{.words = words}, endpoint, key, card[CARD_ADDRESS]};
     BASE_PUSH(self->views, &view->base);
     return &view->base;
 }
@@ -108,4 +108,4 @@ static void start_get(net_transport *transport, net_view *view, size_t offset, n
         finish(transport, UCS_PTR_STATUS(request), get);
 }
 
-const net_window_calls net_ucx_windows = {map, unmap, open_view, shut_view, start_get};
+const net_window_calls net_ucx_windows = {map, unmap, open_view, shut_view, start_get, NULL};

@@ -117,7 +117,7 @@ static void sim_start_get(net_transport *transport, net_view *view, size_t offse
     carry(network, sim_get_start(view, offset, get, base_random(&network->random)));
 }
 
-static const net_window_calls window_calls = {sim_map, sim_unmap, sim_open, sim_shut, sim_start_get};
+static const net_window_calls window_calls = {sim_map, sim_unmap, sim_open, sim_shut, sim_start_get, NULL};
 
 static bool sim_progress(net_transport *transport) {
     sim_rank *rank = (sim_rank *)transport;

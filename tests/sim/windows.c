@@ -58,8 +58,8 @@ net_view *sim_view_open(sim_windows *all, uint32_t reader, uint32_t owner, const
     sim_window *window = (sim_window *)all->windows.items[*card];
     require(window->base.words, "a view was opened on a window that had gone");
     sim_view *view = base_alloc(1, sizeof *view);
-    *view =
-        (sim_view){.base = {direct ? window->base.words : NULL}, .window = window, .reader = reader, .owner = owner};
+    *view = (sim_view){
+        .base = {.words = direct ? window->base.words : NULL}, .window = window, .reader = reader, .owner = owner};
     window->views++;
     BASE_PUSH(all->views, &view->base);
     return &view->base;

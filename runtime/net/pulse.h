@@ -1,0 +1,14 @@
+/* Notices peers that have fallen silent. Any message shows life, and a quiet peer is asked for one, so ranks need not
+ * agree on their patience. Silence is counted in rounds, not read off the clock: however long this rank was itself
+ * stopped, that is one round. */
+#ifndef NET_PULSE_H
+#define NET_PULSE_H
+
+#include "net/peers.h"
+
+/* True if a seat was lost. */
+bool net_pulse_check(net_port *net, uint64_t now);
+/* Shortens a sleep so that it ends by the next round. */
+uint64_t net_pulse_limit_sleep(net_port *net, uint64_t nanoseconds);
+
+#endif
