@@ -13,9 +13,11 @@ static bool check_type(const typing_scope *scope, const dsl_variable *variable, 
     return chosen >= 0;
 }
 
-static program_variable declare(const typing_scope *scope, dsl_word name, term_op op, remo_type type, uint32_t index) {
-    term input = {.op = op, .type = type, .span = name.span, .value = index};
-    return (program_variable){.name = name.text, .term = program_add_term(scope->algorithm, input)};
+/* `type` is NULL when it was refused. */
+static program_variable declare(const typing_scope *scope, dsl_word name, term_op op, const remo_type *type,
+                                uint32_t index) {
+    term input = {.op = op, .type = type ? *type : REMO_F64, .span = name.span, .value = index};
+    return (program_variable){.name = name.text, .term = program_add_term(scope->algorithm, input), .mistyped = !type};
 }
 
 static void refuse_second(const typing_scope *scope, dsl_word name) {
@@ -57,13 +59,13 @@ static void check_param(const typing_scope *scope, const dsl_statement *statemen
     remo_type type;
     if (typing_find(algorithm->params, algorithm->param_count, variable->name.text))
         refuse_second(scope, variable->name);
-    if (!check_type(scope, variable, &type)) return;
+    bool typed = check_type(scope, variable, &type);
     if (variable->universe.text) {
         REFUSE(scope, variable->universe.span, "the type of a parameter takes no `of`");
         dsl_help(scope->report, "a set of vertices is `param %s: set`", variable->name.text);
     }
-    program_variable param = declare(scope, variable->name, OP_PARAM, type, algorithm->param_count);
-    if (statement->value) param.default_text = check_default(scope, statement->value, type);
+    program_variable param = declare(scope, variable->name, OP_PARAM, typed ? &type : NULL, algorithm->param_count);
+    if (typed && statement->value) param.default_text = check_default(scope, statement->value, type);
     algorithm->params[algorithm->param_count++] = param;
 }
 
@@ -73,6 +75,7 @@ static const term *check_vertices(const typing_scope *scope, dsl_word name, bool
     const char *suitable[PROGRAM_MAX_PARAMS + 1] = {0};
     for (uint32_t i = 0, count = 0; i < algorithm->param_count; i++) {
         const program_variable *param = &algorithm->params[i];
+        if (param->mistyped && strcmp(param->name, name.text) == 0) return NULL;
         if (param->term->type != REMO_VERTEX_SET && !(may_be_one && param->term->type == REMO_VERTEX)) continue;
         if (strcmp(param->name, name.text) == 0) return param->term;
         suitable[count++] = param->name;
@@ -85,9 +88,10 @@ static const term *check_vertices(const typing_scope *scope, dsl_word name, bool
     return NULL;
 }
 
-static void check_universe(const typing_scope *scope, const dsl_variable *field, remo_type type, bool alone) {
+static bool check_universe(const typing_scope *scope, const dsl_variable *field, remo_type type, bool alone) {
     if (type != REMO_VERTEX_SET) {
-        if (field->universe.text) REFUSE(scope, field->universe.span, "only a set takes `of`");
+        if (!field->universe.text) return true;
+        REFUSE(scope, field->universe.span, "only a set takes `of`");
     } else if (!alone) {
         REFUSE(scope, field->type.span, "a tuple cannot hold a set");
     } else if (!field->universe.text) {
@@ -96,7 +100,9 @@ static void check_universe(const typing_scope *scope, const dsl_variable *field,
     } else {
         const term *universe = check_vertices(scope, field->universe, false);
         if (universe) scope->algorithm->universe = (uint32_t)universe->value;
+        return universe;
     }
+    return false;
 }
 
 static void check_fields(const typing_scope *scope, const dsl_statement *statement) {
@@ -105,15 +111,16 @@ static void check_fields(const typing_scope *scope, const dsl_statement *stateme
         remo_type type;
         if (algorithm->field_count == REMO_MAX_FIELDS) {
             REFUSE(scope, field->name.span, "a state has at most %d fields", REMO_MAX_FIELDS);
+            algorithm->field_count = 0;
             return;
         }
         bool named_for_universe = field->universe.text && strcmp(field->universe.text, field->name.text) == 0;
         if (typing_find(algorithm->fields, algorithm->field_count, field->name.text) ||
             (typing_find(algorithm->params, algorithm->param_count, field->name.text) && !named_for_universe))
             refuse_second(scope, field->name);
-        if (!check_type(scope, field, &type)) continue;
-        check_universe(scope, field, type, !statement->variables->next);
-        algorithm->fields[algorithm->field_count] = declare(scope, field->name, OP_FIELD, type, algorithm->field_count);
+        bool typed = check_type(scope, field, &type) && check_universe(scope, field, type, !statement->variables->next);
+        algorithm->fields[algorithm->field_count] =
+            declare(scope, field->name, OP_FIELD, typed ? &type : NULL, algorithm->field_count);
         algorithm->field_count++;
     }
 }
@@ -135,7 +142,7 @@ static void check_top(const typing_scope *scope, const dsl_statement *statement)
     } else if (algorithm->field_count > 1 || !value_is_number(algorithm->fields[0].term->type)) {
         REFUSE(scope, statement->span, "`top` needs a state that is one number");
         dsl_note(scope->report, "the vertex that each value started from is kept beside it");
-    } else if (!length || length->term->type != REMO_U32) {
+    } else if (!length || (length->term->type != REMO_U32 && !length->mistyped)) {
         REFUSE(scope, name.span, "`%s` is not a parameter of type u32", name.text);
         dsl_help(scope->report, "declare `param %s: u32 = 4`", name.text);
     } else {
@@ -148,7 +155,7 @@ static void check_merge(const typing_scope *scope, const dsl_statement *statemen
     int merge = typing_choose(scope, statement->word, "merge", merges);
     if (merge < 0) return;
     scope->algorithm->merge = (remo_merge)merge;
-    if (holds_set(scope->algorithm) != (merge == REMO_MERGE_UNION)) {
+    if (!scope->algorithm->fields[0].mistyped && holds_set(scope->algorithm) != (merge == REMO_MERGE_UNION)) {
         REFUSE(scope, statement->word.span, "sets, and only sets, merge by union");
         dsl_help(scope->report, "write %s", merge == REMO_MERGE_UNION ? "`merge min` or `merge max`" : "`merge union`");
     } else if (statement->detail.text) {
@@ -178,8 +185,13 @@ static program_row check_row(const typing_scope *scope, const dsl_expression *va
                algorithm->field_count == 1 ? "" : "s", given);
         return row;
     }
-    for (const dsl_expression *item = given > 1 ? value->operands : value; item; item = item->next, row.count++)
-        row.terms[row.count] = typing_check(scope, item, algorithm->fields[row.count].term->type);
+    for (const dsl_expression *item = given > 1 ? value->operands : value; item; item = item->next, row.count++) {
+        const program_variable *field = &algorithm->fields[row.count];
+        if (field->mistyped)
+            typing_survey(scope, item);
+        else
+            row.terms[row.count] = typing_check(scope, item, field->term->type);
+    }
     return row;
 }
 
@@ -363,12 +375,12 @@ program *check_algorithm(dsl_source *source, const dsl_algorithm *syntax, dsl_re
     edge_declare_weight(algorithm);
     algorithm->self = program_add_term(algorithm, (term){.op = OP_SELF, .type = REMO_VERTEX});
 
-    /* Each stage would only repeat the errors of the one before in other words. */
+    /* Without the right statements, or a state, the later stages would only repeat the errors in other words. */
     count_statements(&scope, syntax);
     if (report->errors > errors) return NULL;
     check_statements(scope, syntax, params);
     check_statements(scope, syntax, fields);
-    if (report->errors > errors) return NULL;
+    if (!algorithm->field_count) return NULL;
     check_statements(scope, syntax, merge);
     check_statements(scope, syntax, uses);
     if (report->errors == errors) check_statements(scope, syntax, settings);

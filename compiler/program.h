@@ -51,6 +51,7 @@ typedef struct {
     const char *name;
     const term *term;
     const char *default_text; /* of a parameter, if it has one */
+    bool mistyped;            /* its type was refused: `term` is a stand-in, and its uses draw no further error */
 } program_variable;
 
 typedef struct {

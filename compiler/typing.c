@@ -94,6 +94,7 @@ static const term *check_name(const typing_scope *scope, dsl_word name) {
     const program *algorithm = scope->algorithm;
     const program_variable *field = typing_find(algorithm->fields, algorithm->field_count, name.text);
     const program_variable *param = typing_find(algorithm->params, algorithm->param_count, name.text);
+    if ((field && field->mistyped) || (param && param->mistyped)) return NULL;
     if (field && (!param || scope->visible & INPUT_STATE)) return read_field(scope, field, name.span);
     if (param) return read_input(scope, param->term, name.span);
     if (strcmp(name.text, "degree") == 0) return read_sender(scope, OP_DEGREE, name.span);
@@ -302,6 +303,7 @@ static bool names_ranking(const typing_scope *scope, const dsl_expression *expre
 }
 
 static const term *check_ranked(const typing_scope *scope, const dsl_expression *call, term_op op) {
+    if (scope->algorithm->fields[0].mistyped) return NULL;
     if (!names_ranking(scope, call->operands)) {
         REFUSE(scope, call->span, "`%s` takes a state that is merged with `top`, in a trigger or an aggregate",
                call->word.text);
@@ -351,6 +353,14 @@ static const term *too_wide(const run *gathered, remo_type wanted) {
     if (gathered->operand) return gathered->operand->reads ? gathered->operand : NULL;
     const term *left = too_wide(gathered->left, wanted);
     return left ? left : too_wide(gathered->right, wanted);
+}
+
+void typing_survey(const typing_scope *scope, const dsl_expression *expression) {
+    if (expression->form != DSL_SET) {
+        gather(scope, expression);
+        return;
+    }
+    for (const dsl_expression *member = expression->operands; member; member = member->next) gather(scope, member);
 }
 
 const term *typing_infer(const typing_scope *scope, const dsl_expression *expression) {

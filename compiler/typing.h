@@ -12,10 +12,12 @@ typedef struct {
     input_set visible;
 } typing_scope;
 
-/* NULL when it has added errors to the report. */
+/* NULL when it has added errors to the report, or has met a mistyped variable. */
 const term *typing_check(const typing_scope *scope, const dsl_expression *expression, remo_type wanted);
 /* The same, in the widest type among the operands. */
 const term *typing_infer(const typing_scope *scope, const dsl_expression *expression);
+/* Reports only what would be wrong whatever type were wanted. */
+void typing_survey(const typing_scope *scope, const dsl_expression *expression);
 
 /* NULL when there is none of that name. */
 const program_variable *typing_find(const program_variable *variables, uint32_t count, const char *name);
