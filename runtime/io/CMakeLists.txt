@@ -8,9 +8,10 @@ add_library(remo_io STATIC
     # Times.
     time.c time_text.c date.c date_iso.c date_format.c
     # What formats share.
-    detect.c reader.c plain.c fields.c columns.c header.c declared.c number_parse.c json_text.c
+    detect.c reader.c details.c plain.c fields.c columns.c header.c declared.c number_parse.c json_text.c
     # Formats.
-    table.c table_detect.c separator.c jsonl.c matrix_market.c dimacs.c metis.c konect.c graphalytics.c binary.c
+    table.c table_detect.c table_fields.c separator.c
+    jsonl.c matrix_market.c dimacs.c metis.c konect.c graphalytics.c binary.c
     # Rows out.
     row.c number_print.c outfile.c)
 target_link_libraries(remo_io PUBLIC remo_base PRIVATE PkgConfig::IO_LIBRARIES)

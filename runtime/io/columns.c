@@ -13,6 +13,12 @@ bool io_roles_use(const io_roles *roles, int column) {
     return false;
 }
 
+io_roles io_roles_without_off(io_roles roles, const io_columns *columns) {
+    for (io_role role = IO_WEIGHT; role < IO_ROLES; role++)
+        if (io_columns_turn_off(columns, role)) roles.of[role] = IO_NO_COLUMN;
+    return roles;
+}
+
 static remo_status parse_item(base_text item, int position, io_columns *columns, base_error *error) {
     const char *equals = memchr(item.bytes, '=', item.length);
     base_text word = io_text_trim(equals ? io_text_between(item.bytes, equals) : item);

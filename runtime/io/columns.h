@@ -57,6 +57,11 @@ remo_status io_header_roles(const io_fields *names, const io_fields *values, con
 remo_status io_header_check_weight(const io_fields *names, const io_fields *values, const io_roles *roles,
                                    base_error *error);
 
+/* Fails if a second column has a name for the time. */
+remo_status io_header_check_time(const io_fields *names, const io_columns *columns, const io_roles *roles,
+                                 base_error *error);
+
+io_roles io_roles_without_off(io_roles roles, const io_columns *columns);
 bool io_roles_use(const io_roles *roles, int column);
 
 #endif

@@ -93,6 +93,7 @@ static uint64_t id_of(const io_layout *layout, int side, uint64_t number, io_blo
 void io_declared_add(io_reader *reader, bool removes, uint64_t src, uint64_t dst, double weight) {
     uint64_t first = id_of(&reader->layout, 0, src, reader->block);
     io_block_add(reader->block, removes, first, id_of(&reader->layout, 1, dst, reader->block), weight, reader->line);
+    io_details_attach(&reader->details, reader->options, reader->block);
 }
 
 uint64_t io_declared_block_count(const io_layout *layout) {

@@ -82,7 +82,6 @@ void io_head_describe_roles(io_head *head, const io_roles *roles, const io_field
         if (names) base_bytes_printf(&list, "=%.*s", IO_EXCERPT(io_fields_get(names, column).text));
     }
     if (list.count) io_head_describe(head, "columns %s", list.items);
-    if (roles->of[IO_TIME] != IO_NO_COLUMN) io_head_describe(head, "times ignored (events keep the file's order)");
     free(list.items);
 }
 

@@ -7,6 +7,19 @@ void io_fields_free(io_fields *fields) {
     free(fields->unquoted.items);
 }
 
+void io_fields_copy(io_fields *to, const io_fields *from) {
+    size_t length = 0;
+    for (size_t i = 0; i < from->list.count; i++) length += from->list.items[i].text.length;
+    to->list.count = to->unquoted.count = 0;
+    char *at = base_bytes_room(&to->unquoted, length);
+    for (size_t i = 0; i < from->list.count; i++) {
+        io_field field = from->list.items[i];
+        field.text.bytes = memcpy(at, field.text.bytes, field.text.length);
+        at += field.text.length;
+        BASE_PUSH(to->list, field);
+    }
+}
+
 bool io_fields_have_number(const io_fields *fields) {
     double value;
     for (size_t i = 0; i < fields->list.count; i++)

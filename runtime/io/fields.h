@@ -27,6 +27,8 @@ typedef enum {
 
 /* `line` is the one the cursor has just passed. On IO_SPLIT_DONE the cursor has passed the rest of the record too. */
 io_split io_fields_split(io_fields *fields, base_text line, char separator, io_cursor *cursor);
+/* The copy owns its text. */
+void io_fields_copy(io_fields *to, const io_fields *from);
 void io_fields_free(io_fields *fields);
 bool io_fields_have_number(const io_fields *fields);
 

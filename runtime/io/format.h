@@ -7,6 +7,7 @@
 
 #include "io/block_fill.h"
 #include "io/columns.h"
+#include "io/details.h"
 #include "io/plain.h"
 #include "io/source.h"
 
@@ -27,6 +28,7 @@ typedef struct {
     size_t header_fields; /* 0 without a header that names the roles */
     uint64_t header_hash; /* of that header's line */
     bool roles_assumed;   /* neither a header nor --columns gave them */
+    bool third_is_time;   /* the field after the ends is the time, unless a row has both a weight and a time */
     uint64_t edges_in_comment;
 
     /* Formats that declare their size. Vertices count from 1 on each side; a plain graph has only side 0. */
@@ -45,6 +47,8 @@ typedef struct {
     io_cursor cursor; /* past the line being read */
     uint64_t line;    /* that line's number in the block */
     io_fields fields, names;
+    io_fields column_names; /* a table's header, kept for properties */
+    io_details details;
     base_bytes decoded[2], scratch;
     bool saw_windows_1252;
     uint64_t rows, checksum; /* for a format that is read in sequence */
@@ -111,12 +115,20 @@ void io_reader_read_text(io_reader *reader, io_cursor *cursor, const char *stop,
 void io_reader_finish_block(const io_reader *reader, io_block *block);
 void io_reader_free(io_reader *reader);
 
+typedef enum { IO_NO_NUMBER, IO_NUMBER_AMBIGUOUS, IO_NUMBER_CLEAR } io_number_form;
+/* A finite number with either decimal mark. */
+io_number_form io_layout_number(const io_layout *layout, base_text text, double *value);
+
 /* The current line is bad: a fault, or one more skipped. */
 void io_reader_reject(io_reader *reader, const char *format, ...) __attribute__((format(printf, 2, 3)));
 /* Each of these rejects the line and is false if its text is bad. An empty weight is 1, as is one that nothing needs.
  */
 bool io_reader_op(io_reader *reader, base_text text, bool *removes);
 bool io_reader_weight(io_reader *reader, base_text text, double *weight);
+/* These two add to the line's details. An unreadable time is bad only if times are needed. `key` is borrowed until the
+ * line is done. */
+bool io_reader_time(io_reader *reader, base_text text);
+bool io_reader_property(io_reader *reader, base_text key, base_text value, io_value_kind kind);
 /* An empty `dst` makes it an event on a vertex. */
 void io_reader_add(io_reader *reader, bool removes, base_text src, base_text dst, double weight);
 

@@ -203,3 +203,10 @@ remo_status io_header_check_weight(const io_fields *names, const io_fields *valu
     }
     return REMO_OK;
 }
+
+remo_status io_header_check_time(const io_fields *names, const io_columns *columns, const io_roles *roles,
+                                 base_error *error) {
+    if (columns->names[IO_TIME].length) return REMO_OK;
+    match rivals = {roles->of[IO_TIME], find(names, is_among, TIME_NAMES, roles).first};
+    return rivals.other == IO_NO_COLUMN ? REMO_OK : two_claim(names, rivals, IO_TIME, error);
+}

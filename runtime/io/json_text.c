@@ -40,3 +40,22 @@ bool io_json_is_flat_object(base_text text) {
     } while (io_take_one_of(&text, ","));
     return io_text_is(text, "}");
 }
+
+base_text io_json_take_member(base_text *rest) {
+    *rest = io_text_trim(*rest);
+    take_string(rest);
+    *rest = io_text_trim(*rest);
+    io_take_one_of(rest, ":");
+    const char *start = rest->bytes;
+    for (size_t depth = 0; rest->length && (depth || !strchr(",}", rest->bytes[0]));) {
+        if (io_take_one_of(rest, "{["))
+            depth++;
+        else if (io_take_one_of(rest, "}]"))
+            depth--;
+        else if (!take_string(rest))
+            *rest = io_text_after(*rest, rest->length > 0);
+    }
+    base_text value = io_text_trim(io_text_between(start, rest->bytes));
+    io_take_one_of(rest, ",");
+    return value;
+}

@@ -1,4 +1,4 @@
-/* Quick checks that a text is JSON, for text that is passed on as it is. */
+/* JSON as text, where it is passed on as it was written. */
 #ifndef IO_JSON_TEXT_H
 #define IO_JSON_TEXT_H
 
@@ -8,5 +8,7 @@
 bool io_json_is_number(base_text text);
 /* An object of one or more numbers and strings, in UTF-8, with no blanks between them. */
 bool io_json_is_flat_object(base_text text);
+/* Takes the next member off a valid object whose opening brace is gone, and returns the text of its value. */
+base_text io_json_take_member(base_text *rest);
 
 #endif

@@ -4,6 +4,7 @@
 #include <jansson.h>
 
 #include "io/encoding.h"
+#include "io/json_text.h"
 #include "io/number.h"
 
 enum { LONGEST_INT64_DIGITS = 18 };
@@ -79,7 +80,29 @@ static bool check_types(io_reader *reader, json_t *object, const io_roles *roles
     return true;
 }
 
-static void read_object(io_reader *reader, json_t *object) {
+/* Numbers are taken from the line, since a double would not hold a time's nanoseconds. */
+static bool read_details(io_reader *reader, json_t *object, base_text line, const io_roles *roles) {
+    bool wants_properties = io_wants_properties(reader->options);
+    base_text rest = io_text_after(io_text_trim(line), 1);
+    void *item = json_object_iter(object);
+    for (int column = 0; item && (wants_properties || column <= roles->of[IO_TIME]);
+         column++, item = json_object_iter_next(object, item)) {
+        const json_t *value = json_object_iter_value(item);
+        base_text text = io_json_take_member(&rest), key = io_fields_get(&reader->names, column).text;
+        bool is_string = io_text_starts(text, "\"");
+        if (json_is_null(value)) continue;
+        if (is_string) text = (base_text){json_string_value(value), json_string_length(value)};
+        if (column == roles->of[IO_TIME]) {
+            if (!io_reader_time(reader, io_text_trim(text))) return false;
+        } else if (wants_properties && (column == roles->of[IO_WEIGHT] || !io_roles_use(roles, column))) {
+            if (!io_reader_property(reader, key, text, is_string ? IO_VALUE_STRING : IO_VALUE_AS_IT_LOOKS))
+                return false;
+        }
+    }
+    return true;
+}
+
+static void read_object(io_reader *reader, json_t *object, base_text line) {
     const io_fields *fields = &reader->fields;
     io_roles roles;
     base_error error;
@@ -106,7 +129,8 @@ static void read_object(io_reader *reader, json_t *object) {
         return;
     }
     double weight = 1;
-    if (removes || io_reader_weight(reader, weight_text, &weight)) io_reader_add(reader, removes, src, dst, weight);
+    if ((removes || io_reader_weight(reader, weight_text, &weight)) && read_details(reader, object, line, &roles))
+        io_reader_add(reader, removes, src, dst, weight);
 }
 
 static bool read_line(io_reader *reader, base_text line) {
@@ -114,7 +138,7 @@ static bool read_line(io_reader *reader, base_text line) {
     json_error_t error;
     json_t *value = parse(line, &reader->scratch, &error);
     if (json_is_object(value))
-        read_object(reader, value);
+        read_object(reader, value, line);
     else if (io_text_starts(io_text_trim(line), "["))
         io_reader_reject(reader,
                          "this is a JSON array, and JSON Lines has one object a line; `jq -c '.[]'` converts it");
@@ -146,6 +170,8 @@ static io_verdict examine_first(io_head *head, json_t *object, uint64_t line) {
     bool is_edge = roles.of[IO_SRC] != IO_NO_COLUMN && roles.of[IO_DST] != IO_NO_COLUMN;
     if (is_edge && needs_weights && !reader->columns.by_name &&
         io_header_check_weight(&reader->names, &reader->fields, &roles, &head->refusal))
+        return IO_REFUSED;
+    if (reader->options->needs_times && io_header_check_time(&reader->names, &reader->columns, &roles, &head->refusal))
         return IO_REFUSED;
     io_head_describe_roles(head, &roles, &reader->names);
     return IO_ACCEPTED;

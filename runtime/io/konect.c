@@ -4,6 +4,7 @@
  *   % entries left right       may be absent
  *   u v [weight [time]]        if KIND is `dynamic`, the weight is +1 to add the edge and -1 to remove it */
 #include "io/declared.h"
+#include "io/number.h"
 
 enum { DYNAMIC = 1 };
 
@@ -45,7 +46,16 @@ static io_verdict detect(io_head *head) {
         verdict = io_declared_accept(head, cursor.lines);
     }
     if (!layout->variant) layout->plain = io_declared_plain(head, 0, 2);
+    if (!io_columns_turn_off(&head->reader->columns, IO_TIME))
+        io_plain_place_time(&layout->plain, 2, &head->reader->options->time);
     return verdict;
+}
+
+/* A date may have blanks in it. */
+static base_text time_of(base_text rest) {
+    base_text all = io_text_trim(rest), word = io_text_word(&rest);
+    double number;
+    return io_parse_f64(word, '.', &number) ? word : all;
 }
 
 static bool read_line(io_reader *reader, base_text line) {
@@ -54,8 +64,10 @@ static bool read_line(io_reader *reader, base_text line) {
     bool removes = false;
     reader->block->tally.entries++;
     if (!io_declared_ends(reader, &line, ends)) return true;
-    if (reader->layout.variant == DYNAMIC ? io_reader_op(reader, io_text_word(&line), &removes)
-                                          : io_declared_value(reader, &line, &weight))
+    if (reader->layout.variant == DYNAMIC ? !io_reader_op(reader, io_text_word(&line), &removes)
+                                          : !io_declared_value(reader, &line, &weight))
+        return true;
+    if (io_columns_turn_off(&reader->columns, IO_TIME) || io_reader_time(reader, time_of(line)))
         io_declared_add(reader, removes, ends[0], ends[1], weight);
     return true;
 }

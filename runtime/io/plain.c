@@ -8,6 +8,7 @@
 #include "io/block_fill.h"
 
 enum { SHORTEST_LINE = 4, MAX_ID_DIGITS = 18, EXACT_DIGITS = 15, MAX_IGNORED_BYTES = 256 };
+enum { MAX_TIME_DIGITS = 19, FINE_DECIMALS = 9 };
 
 #define EACH_BYTE(byte) (UINT64_C(0x0101010101010101) * (byte))
 
@@ -128,12 +129,31 @@ BASE_INLINE bool skip_fields(const char **at, char separator, size_t allowed) {
     return true;
 }
 
+BASE_INLINE bool take_line_end(const char **at, char separator, size_t fields_allowed) {
+    if (**at == '\n') return true;
+    if (**at != '\r' && !skip_fields(at, separator, fields_allowed)) return false;
+    *at += **at == '\r';
+    return **at == '\n';
+}
+
+static void finish_lines(io_cursor *cursor, const char *next_line, io_block *block, size_t count, bool weighted,
+                         bool any_removal) {
+    size_t first = block->count, added = count - first;
+    block->has_weights |= weighted && added;
+    block->has_removals |= any_removal;
+    block->tally.entries += added;
+    block->count = count;
+    io_block_clear_properties(block, first);
+    cursor->lines += added;
+    cursor->at = next_line;
+}
+
 /* The flags are constants in each of the four copies of this loop. */
 BASE_INLINE void read_lines(const io_plain *plain, io_cursor *cursor, const char *stop, io_block *block, bool has_lead,
                             bool weighted) {
     const char separator = plain->separator, adds = plain->lead, drops = (char)(adds == IO_LEAD_SIGN ? '-' : adds);
     const uint64_t declared = plain->declared_vertices;
-    const size_t max_extra = plain->max_extra;
+    const size_t max_extra = plain->time_field ? BASE_MIN(plain->max_extra, plain->time_field - 1) : plain->max_extra;
     const bool needs_extra = plain->min_extra;
     uint64_t *restrict ends = block->ends;
     double *restrict weights = block->weights;
@@ -156,13 +176,7 @@ BASE_INLINE void read_lines(const io_plain *plain, io_cursor *cursor, const char
         double weight = 1;
         bool has_weight = weighted && *at == separator && !io_is_line_end(at[1]);
         if (has_weight && (at++, !take_weight(&at, &weight))) break;
-        if (*at == '\r' && at[1] == '\n') {
-            at++;
-        } else if (*at != '\n') {
-            if (!skip_fields(&at, separator, max_extra - has_weight)) break;
-            at += *at == '\r';
-            if (*at != '\n') break;
-        }
+        if (!take_line_end(&at, separator, max_extra - has_weight)) break;
         ends[2 * event] = ids[0];
         ends[2 * event + 1] = ids[1];
         weights[event] = removal ? 1 : weight;
@@ -170,19 +184,88 @@ BASE_INLINE void read_lines(const io_plain *plain, io_cursor *cursor, const char
         any_removal |= removal;
         line = at + 1;
     }
-    size_t added = event - block->count;
-    block->has_weights |= weighted && added;
-    block->has_removals |= any_removal;
-    block->tally.entries += added;
-    block->count = event;
-    cursor->lines += added;
-    cursor->at = line;
+    finish_lines(cursor, line, block, event, weighted, any_removal);
 }
 
+BASE_INLINE bool take_time(const char **at, io_time *time) {
+    uint64_t whole, fraction;
+    size_t count = scan_digits(*at, &whole);
+    if (BASE_UNLIKELY(count - 1 >= MAX_TIME_DIGITS)) return false;
+    *at += count;
+    if (BASE_UNLIKELY(whole >= IO_FINE_TIMES)) return (*time = io_time_of_whole(whole)) != IO_END_OF_TIME;
+    *time = (io_time)whole * IO_SPAN_UNIT;
+    if (**at != '.') return true;
+    size_t decimals = scan_digits(*at + 1, &fraction);
+    if (BASE_UNLIKELY(decimals > FINE_DECIMALS)) return false;
+    *at += 1 + decimals;
+    *time += (io_time)(fraction * POWERS_OF_TEN[FINE_DECIMALS - decimals]);
+    return true;
+}
+
+/* `_` or, where that can be told, nothing; with the separator behind it. */
+BASE_INLINE bool take_empty_field(const char **at, char separator) {
+    size_t length = **at == '_';
+    if ((*at)[length] != separator || (!length && separator == ' ')) return false;
+    *at += length + 1;
+    return true;
+}
+
+/* With the separator behind it. */
+BASE_INLINE bool take_weight_field(const char **at, char separator, bool weighted, double *weight) {
+    if (take_empty_field(at, separator)) return true;
+    *at += !weighted && **at == '-';
+    return take_weight(at, weight) && *(*at)++ == separator;
+}
+
+/* Every line here has a time. */
+static void read_timed_lines(const io_plain *plain, io_cursor *cursor, const char *stop, io_block *block) {
+    const char separator = plain->separator;
+    const bool has_sign = plain->lead, weighted = plain->weighted, has_weight_field = plain->time_field == 2;
+    const uint64_t declared = plain->declared_vertices;
+    const size_t fields_after = plain->max_extra - plain->time_field;
+    uint64_t *restrict ends = block->ends;
+    double *restrict weights = block->weights;
+    bool *restrict removes = block->removes;
+    io_time *restrict times = block->times;
+    bool any_removal = false, any_vertex = false;
+    size_t event = block->count;
+    const char *line = cursor->at;
+    while (line < stop) {
+        bool removal = line[0] == '-';
+        if (has_sign && (((line[0] != '+') & !removal) || line[1] != separator)) break;
+        const char *first_end = has_sign ? line + 2 : line, *at = first_end;
+        uint64_t ids[2];
+        double weight = 1;
+        if (take_ids(&at, separator, ids)) {
+            if (*at++ != separator || (declared && (ids[0] - 1 >= declared || ids[1] - 1 >= declared))) break;
+            if (has_weight_field && !take_weight_field(&at, separator, weighted, &weight)) break;
+        } else {
+            at = first_end;
+            ids[1] = IO_NO_ID;
+            if (!has_sign || !take_id(&at, &ids[0]) || *at++ != separator || !take_empty_field(&at, separator)) break;
+            if (has_weight_field && !take_empty_field(&at, separator)) break;
+        }
+        if (!take_time(&at, &times[event]) || !take_line_end(&at, separator, fields_after)) break;
+        ends[2 * event] = ids[0];
+        ends[2 * event + 1] = ids[1];
+        weights[event] = weighted && !removal ? weight : 1;
+        removes[event++] = removal;
+        any_removal |= removal;
+        any_vertex |= ids[1] == IO_NO_ID;
+        line = at + 1;
+    }
+    block->has_vertex_events |= any_vertex;
+    finish_lines(cursor, line, block, event, weighted, any_removal);
+}
+
+/* The format reads a block's first timed line, which is how a stream without times never pays for them. */
 void io_plain_read(const io_plain *plain, io_cursor *cursor, const char *stop, io_block *block) {
+    if (block->has_times && !plain->reads_times) return;
     io_block_reserve(block, (size_t)(stop - cursor->at) / SHORTEST_LINE + 1);
     io_block_mark_line(block, cursor->lines + 1);
-    if (plain->lead && plain->weighted)
+    if (block->has_times)
+        read_timed_lines(plain, cursor, stop, block);
+    else if (plain->lead && plain->weighted)
         read_lines(plain, cursor, stop, block, true, true);
     else if (plain->lead)
         read_lines(plain, cursor, stop, block, true, false);

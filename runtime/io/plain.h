@@ -1,4 +1,4 @@
-/* The fast path for lines of plain decimal fields: `12 34`, `+ 12 34 0.5`, `a 12 34 7`.
+/* The fast path for lines of plain decimal fields: `12 34`, `+ 12 34 0.5`, `a 12 34 7`, `- 12 _ _ 1700000000`.
  *
  * It stops at the first line of any other shape and leaves it to the format, which would also read every plain line
  * to the same event. */
@@ -16,8 +16,15 @@ typedef struct {
     bool weighted;    /* the field after the ends is a weight that is needed */
     size_t min_extra; /* fields after the ends: 0 or 1 */
     size_t max_extra;
+    size_t time_field;          /* which field after the ends is the time, from 1; 0 for none */
+    bool reads_times;           /* otherwise a line that has one is left to the format */
     uint64_t declared_vertices; /* ids lie between 1 and this; 0 for no bounds */
 } io_plain;
+
+static inline void io_plain_place_time(io_plain *plain, size_t field, const io_time_options *options) {
+    plain->time_field = field;
+    plain->reads_times = field <= 2 && !options->format;
+}
 
 static inline bool io_plain_may_start(const io_plain *plain, const char *line) {
     if (!plain->separator) return false;

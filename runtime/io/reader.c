@@ -7,6 +7,8 @@
 void io_reader_free(io_reader *reader) {
     io_fields_free(&reader->fields);
     io_fields_free(&reader->names);
+    io_fields_free(&reader->column_names);
+    io_details_free(&reader->details);
     free(reader->decoded[0].items);
     free(reader->decoded[1].items);
     free(reader->scratch.items);
@@ -36,6 +38,7 @@ void io_reader_read_text(io_reader *reader, io_cursor *cursor, const char *stop,
         base_text line;
         reader->cursor = *cursor;
         reader->line = cursor->lines + 1;
+        io_details_start(&reader->details);
         bool whole = io_cursor_line(&reader->cursor, &line);
         if (line.length > max_line_bytes) {
             io_block_fail(block, reader->line, "the line is longer than the limit of %zu MiB", max_line_bytes >> 20);
@@ -73,12 +76,17 @@ static bool is_ambiguous(const io_layout *layout, base_text text, char mark) {
     return layout->decimal_mark == '.' ? mark == ',' : mark == '.' && io_may_group_thousands(text, mark);
 }
 
+io_number_form io_layout_number(const io_layout *layout, base_text text, double *value) {
+    char mark = (char)(io_parse_f64(text, '.', value) ? '.' : io_parse_f64(text, ',', value) ? ',' : 0);
+    return !mark ? IO_NO_NUMBER : is_ambiguous(layout, text, mark) ? IO_NUMBER_AMBIGUOUS : IO_NUMBER_CLEAR;
+}
+
 bool io_reader_weight(io_reader *reader, base_text text, double *weight) {
     *weight = 1;
     if (!reader->options->needs_weights || !text.length || io_text_is(text, "_")) return true;
-    char mark = (char)(io_parse_f64(text, '.', weight) ? '.' : io_parse_f64(text, ',', weight) ? ',' : 0);
-    if (mark && !is_ambiguous(&reader->layout, text, mark)) return true;
-    if (mark)
+    io_number_form form = io_layout_number(&reader->layout, text, weight);
+    if (form == IO_NUMBER_CLEAR) return true;
+    if (form == IO_NUMBER_AMBIGUOUS)
         io_reader_reject(reader,
                          "cannot tell decimals from thousands in the weight `%.*s`; write the column with one "
                          "decimal mark and no grouping",
@@ -152,4 +160,5 @@ void io_reader_add(io_reader *reader, bool removes, base_text src, base_text dst
     uint64_t first = enter_id(reader->block, &ids[0]);
     uint64_t second = dst.length ? enter_id(reader->block, &ids[1]) : IO_NO_ID;
     io_block_add(reader->block, removes, first, second, weight, reader->line);
+    io_details_attach(&reader->details, reader->options, reader->block);
 }

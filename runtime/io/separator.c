@@ -47,7 +47,7 @@ static census count_marks(base_text line) {
     return seen;
 }
 
-/* Lines whose first words settle it: `+ a,b c`, `1 2 {'x': 1, 'y': 2}` and `a b 0,5`. */
+/* Lines whose first words settle it: `+ a,b c`, `1 2 {'x': 1, 'y': 2}` `a b 0,5` and `a b 2024-03-01 09:00:00,5`. */
 static bool starts_with_words(base_text line) {
     base_text first = io_text_word(&line), second = io_text_word(&line), third = io_text_word(&line);
     if (!second.length || is_mark(second.bytes[0])) return false;
@@ -57,7 +57,7 @@ static bool starts_with_words(base_text line) {
     for (const char *at = first.bytes; at < third.bytes; at++)
         if (is_mark(*at)) return false;
     double weight;
-    return io_parse_f64(third, ',', &weight) || io_text_starts(third, "{");
+    return io_parse_f64(third, ',', &weight) || io_starts_like_clock(io_text_word(&line)) || io_text_starts(third, "{");
 }
 
 char io_separator_of(base_text line, char preferred) {
@@ -72,5 +72,7 @@ char io_separator_of(base_text line, char preferred) {
     bool commas_within_fields = seen.commas < 2 || seen.commas == seen.commas_before_space;
     if (seen.semicolons > 1 || (seen.semicolons && commas_within_fields)) return ';';
     if (seen.commas) return ',';
-    return seen.bars && !memchr(line.bytes, ' ', line.length) ? '|' : IO_BLANKS;
+    const char *space = memchr(line.bytes, ' ', line.length);
+    bool in_time = space && seen.bars > 1 && io_starts_like_clock(io_text_between(space + 1, line.bytes + line.length));
+    return seen.bars && (!space || in_time) ? '|' : IO_BLANKS;
 }

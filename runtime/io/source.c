@@ -60,7 +60,7 @@ static void refuse(io_source *source, uint64_t line, const base_error *refusal) 
 
 static bool reads_alike(const io_layout *a, const io_layout *b) {
     return a->format == b->format && a->lines_before_body == b->lines_before_body && a->separator == b->separator &&
-           !memcmp(&a->roles, &b->roles, sizeof a->roles);
+           a->third_is_time == b->third_is_time && !memcmp(&a->roles, &b->roles, sizeof a->roles);
 }
 
 /* More of a pipe has arrived since its first events went out. They cannot be taken back. */

@@ -145,8 +145,10 @@ static io_verdict weigh_unknown_header(table *t) {
     if (io_field_is_sign(io_fields_get(t->fields, 0))) return IO_ACCEPTED;
     for (io_role role = IO_SRC; role <= IO_DST; role++)
         if (!is_word(io_fields_get(t->fields, roles.of[role]).text)) return IO_ACCEPTED;
-    bool third_is_word = is_word(io_fields_get(t->fields, roles.of[IO_WEIGHT]).text);
-    if (!third_is_word && io_fields_get(t->fields, roles.of[IO_WEIGHT]).text.length) return IO_ACCEPTED;
+    base_text third = io_fields_get(t->fields, roles.of[IO_WEIGHT]).text;
+    bool third_is_word =
+        is_word(third) && !(io_wants_properties(t->head->reader->options) && io_pair_key_length(third));
+    if (!third_is_word && third.length) return IO_ACCEPTED;
 
     size_t rows = 0;
     bool ends_numeric = true, third_numeric = third_is_word, shape_repeats = false;
@@ -180,6 +182,21 @@ static bool looks_like_time(base_text text) {
     return false;
 }
 
+/* A date is no weight. A number with nothing behind it could be either, and is the time if times are needed. */
+static bool holds_time(const table *t, int column) {
+    const io_options *options = t->head->reader->options;
+    if (io_columns_turn_off(t->columns, IO_TIME) || !io_fields_hold_value(t->fields, column)) return false;
+    size_t width = t->first.separator == IO_BLANKS ? io_time_width(t->fields, column, options->time.format, true) : 1;
+    base_text text = io_fields_joined(t->fields, column, width);
+    if (options->needs_times && !io_text_is(text, "_") && !io_fields_hold_value(t->fields, column + (int)width))
+        return true;
+    io_time time;
+    bool is_date;
+    base_error unused;
+    return (options->needs_times || !options->needs_weights) &&
+           !io_time_parse(text, &options->time, &time, &is_date, &unused) && is_date;
+}
+
 static io_verdict assume_roles(table *t) {
     io_head *head = t->head;
     const row *first = &t->first;
@@ -188,8 +205,10 @@ static io_verdict assume_roles(table *t) {
     bool is_events =
         io_field_is_sign(io_fields_get(t->fields, 0)) || (format && io_text_is(io_text_of(format), "events"));
     head->layout.roles_assumed = true;
-    head->layout.roles = is_events ? IO_EVENT_ROLES : IO_EDGE_ROLES;
-    if (is_events || io_text_is(head->ending, "e")) return IO_ACCEPTED;
+    head->layout.roles = io_roles_without_off(is_events ? IO_EVENT_ROLES : IO_EDGE_ROLES, t->columns);
+    if (io_text_is(head->ending, "e")) return IO_ACCEPTED;
+    head->layout.third_is_time = holds_time(t, head->layout.roles.of[IO_DST] + 1);
+    if (is_events) return IO_ACCEPTED;
 
     if (first->count > 2 && io_text_among(lead, "add delete"))
         return io_head_refuse(head, first->number,
@@ -197,12 +216,15 @@ static io_verdict assume_roles(table *t) {
                               "src,dst,weight",
                               IO_EXCERPT(lead));
     if (first->count > IO_EDGE_FIELDS && first->separator != IO_BLANKS &&
+        !io_pair_key_length(io_fields_get(t->fields, IO_EDGE_FIELDS).text) &&
         (!is_number(third) || is_number(io_fields_get(t->fields, IO_EDGE_FIELDS).text)))
         return io_head_refuse(head, first->number,
                               "the row has %zu fields and no header names them; give their roles as in --columns "
                               "_,src,dst,weight",
                               first->count);
-    if (head->reader->options->needs_weights && first->count == 3 && looks_like_time(third))
+    bool third_is_weight = head->reader->options->needs_weights && !head->layout.third_is_time &&
+                           head->layout.roles.of[IO_WEIGHT] != IO_NO_COLUMN;
+    if (third_is_weight && first->count == 3 && looks_like_time(third))
         return io_head_refuse(head, first->number,
                               "the third column, %.*s, looks like a time and not a weight; say --columns src,dst,time "
                               "or --columns src,dst,weight",
@@ -244,6 +266,11 @@ static io_verdict take_named_roles(table *t) {
                               IO_EXCERPT(t->header.line));
     if (needs_weights && !t->columns->by_name && io_header_check_weight(t->names, t->fields, roles, &head->refusal))
         return IO_REFUSED;
+    bool clock_follows =
+        t->header.separator == IO_BLANKS && io_starts_like_clock(io_fields_get(t->fields, roles->of[IO_TIME] + 1).text);
+    if (head->reader->options->needs_times && !clock_follows &&
+        io_header_check_time(t->names, t->columns, roles, &head->refusal))
+        return IO_REFUSED;
     return IO_ACCEPTED;
 }
 
@@ -268,18 +295,46 @@ static void find_decimal_mark(table *t, io_cursor body) {
     if (layout->decimal_mark) io_head_describe(t->head, "decimal %s", layout->decimal_mark == '.' ? "point" : "comma");
 }
 
-static io_plain plain_of(const io_layout *layout, bool needs_weights) {
-    const int *column = layout->roles.of;
+/* The roles of a row like the first. */
+static io_roles usual_roles(const io_layout *layout) {
+    io_roles roles = layout->roles;
+    if (!layout->third_is_time) return roles;
+    roles.of[IO_WEIGHT] = IO_NO_COLUMN;
+    roles.of[IO_TIME] = roles.of[IO_DST] + 1;
+    return roles;
+}
+
+static bool names_properties(const table *t) {
+    io_roles roles = usual_roles(&t->head->layout);
+    roles.of[IO_WEIGHT] = IO_NO_COLUMN;
+    for (int column = 0; t->has_header && column < (int)t->names->list.count; column++)
+        if (!io_roles_use(&roles, column)) return true;
+    return false;
+}
+
+static io_plain plain_of(const table *t) {
+    const io_layout *layout = &t->head->layout;
+    const io_options *options = t->head->reader->options;
+    const io_roles roles = usual_roles(layout);
+    const int *column = roles.of;
     int src = column[IO_OP] == 0;
-    bool weighted = needs_weights && column[IO_WEIGHT] != IO_NO_COLUMN;
+    bool weighted = options->needs_weights && column[IO_WEIGHT] != IO_NO_COLUMN;
     bool points_in_doubt = weighted && layout->separator == ';' && layout->decimal_mark != '.';
     if (points_in_doubt || column[IO_OP] > 0 || column[IO_SRC] != src || column[IO_DST] != src + 1 ||
-        (weighted && column[IO_WEIGHT] != src + 2))
+        (weighted && column[IO_WEIGHT] != src + 2) || (io_wants_properties(options) && names_properties(t)))
         return (io_plain){0};
-    return (io_plain){.separator = layout->separator,
+    io_plain plain = {.separator = layout->separator,
                       .lead = src ? IO_LEAD_SIGN : 0,
                       .weighted = weighted,
-                      .max_extra = layout->header_fields ? layout->header_fields - (size_t)src - 2 : 2};
+                      .max_extra = layout->header_fields   ? layout->header_fields - (size_t)src - 2
+                                   : layout->third_is_time ? 1
+                                                           : 2};
+    if (column[IO_TIME] != IO_NO_COLUMN)
+        io_plain_place_time(&plain, (size_t)(column[IO_TIME] - column[IO_DST]), &options->time);
+    /* A weight behind the time would make a bad line of an event on a vertex. */
+    if (column[IO_WEIGHT] > column[IO_TIME] && column[IO_TIME] != IO_NO_COLUMN && src)
+        plain.max_extra = plain.time_field;
+    return plain;
 }
 
 /* SNAP's files open with `# Directed graph ...` and `# Nodes: 7115 Edges: 103689`. */
@@ -296,15 +351,18 @@ static void read_comments(table *t) {
 
 static void describe(table *t, bool by_names) {
     io_head *head = t->head;
-    io_roles shown = head->layout.roles;
+    io_roles shown = usual_roles(&head->layout);
     if (head->layout.roles_assumed)
         for (io_role role = IO_WEIGHT; role < IO_ROLES; role++)
-            if (shown.of[role] >= (int)t->first.count) shown.of[role] = IO_NO_COLUMN;
+            if (shown.of[role] >= (int)t->first.count ||
+                io_pair_key_length(io_fields_get(t->fields, shown.of[role]).text))
+                shown.of[role] = IO_NO_COLUMN;
     io_head_describe(head, "%s-separated", io_separator_name(head->layout.separator));
     if (t->has_header)
         io_head_describe(head, "header on line %llu%s", (unsigned long long)t->header.number,
                          t->title_rows ? " below a title" : "");
     io_head_describe_roles(head, &shown, by_names ? t->names : NULL);
+    if (head->layout.third_is_time) io_head_describe(head, "the field after the ends taken for the time");
     read_comments(t);
 }
 
@@ -406,6 +464,7 @@ io_verdict io_table_detect(io_head *head) {
     bool needs_weights = reader->options->needs_weights;
     if (needs_weights && layout->separator == ';' && layout->roles.of[IO_WEIGHT] != IO_NO_COLUMN)
         find_decimal_mark(&t, body);
-    layout->plain = plain_of(layout, needs_weights);
+    layout->plain = plain_of(&t);
+    io_fields_copy(&reader->column_names, t.has_header ? t.names : &(io_fields){0});
     return IO_ACCEPTED;
 }

@@ -43,7 +43,9 @@ static bool parse_exponent(base_text text, int64_t *exponent) {
 static bool parse_decimal(base_text text, io_span *tenths) {
     bool negative = io_take_one_of(&text, "+-") == '-';
     base_text whole = io_take_digits(&text, SIZE_MAX), fraction = {"", 0};
-    if (io_take_one_of(&text, ".,")) fraction = io_take_digits(&text, SIZE_MAX);
+    char mark = io_take_one_of(&text, ".,");
+    if (mark) fraction = io_take_digits(&text, SIZE_MAX);
+    if (mark == ',' && !(whole.length && fraction.length)) return false;
     int64_t exponent = 0;
     if (!(whole.length + fraction.length) || (text.length && !parse_exponent(text, &exponent))) return false;
     io_span size = 0;

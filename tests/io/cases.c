@@ -59,6 +59,7 @@ static const char *mismatch(const input_case *given, const transcript *got) {
     if (given->fault)
         return !strstr(got->fault, given->fault) || got->fault_line != given->line ? "another fault" : NULL;
     if (got->tally.skipped != given->skipped) return "another number skipped";
+    if (got->tally.unread_times != given->unread_times) return "another number of unread times";
     if (given->says && !strstr(got->description, given->says)) return "another description";
     return got->direction != given->direction ? "another direction" : NULL;
 }
@@ -74,6 +75,11 @@ void check_case(input_case given) {
                               .header = given.header,
                               .skip_bad = given.skip_bad,
                               .needs_weights = given.weights,
+                              .needs_times = given.times,
+                              .time.format = given.time_format,
+                              .keeps_properties = given.properties,
+                              .property_names = given.numbers,
+                              .property_count = given.numbers[1] ? 2 : given.numbers[0] != NULL,
                               .block_bytes = block_sizes[i / 2]};
         transcript got = (i % 2 ? transcript_of_sequence : transcript_of_split)(path, &options);
         if (mismatch(&given, &got))

@@ -16,11 +16,13 @@ typedef struct {
     size_t length; /* 0 for the length of the string */
     const char *format, *columns;
     io_header header;
-    bool weights, skip_bad;
+    bool weights, times, properties, skip_bad;
+    const char *time_format;
+    const char *numbers[2]; /* the names of properties to read as numbers */
 
     const char *events; /* as a transcript has them; unchecked if NULL */
     const char *fault;  /* part of the message; NULL if there is to be none */
-    uint64_t line, skipped;
+    uint64_t line, skipped, unread_times;
     const char *says; /* part of the description */
     io_direction direction;
 } input_case;

@@ -1,5 +1,5 @@
-/* Seeded inputs give the events they were made from, however they are read: split, in sequence, packed, or through a
- * pipe in pieces. */
+/* Seeded inputs give the events they were made from, however they are read: split, in sequence, packed, as a
+ * body, or through a pipe in pieces. */
 #include "io/cases.h"
 
 #include <inttypes.h>
@@ -14,6 +14,7 @@ typedef struct {
     base_bytes text, events;
     io_options options;
     uint64_t bad_lines;
+    size_t thirds_timed;
 } sample;
 
 typedef struct {
@@ -46,8 +47,27 @@ static void add_id(sample *s, bool plain) {
     }
 }
 
+static void add_time(sample *s, char separator) {
+    static const spelling times[] = {{"0", " @0"},
+                                     {"17", " @17"},
+                                     {"0017.250", " @17.25"},
+                                     {"-3", " @-3"},
+                                     {"1.7e9", " @1700000000"},
+                                     {"4294967295.999999999", " @4294967295.999999999"},
+                                     {"1.0000000005", " @1.000000001"},
+                                     {"1700000000123.5", " @1700000000123.5"},
+                                     {"1700000000123456789", " @1700000000123456789"},
+                                     {"9999999999999999999", ""},
+                                     {"2024-03-01 09:00:00", " @1709283600"},
+                                     {"_", ""}};
+    spelling time = PICK(s, times);
+    base_bytes_printf(&s->text, "%c%s", separator, time.written);
+    base_bytes_printf(&s->events, "%s", time.read);
+}
+
 static void add_row(sample *s, char separator, bool has_op, bool plain) {
     static const spelling weights[] = {{"1", ""},
+                                       {"_", ""},
                                        {"0", " 0"},
                                        {"128", " 128"},
                                        {"0.25", " 0.25"},
@@ -59,20 +79,26 @@ static void add_row(sample *s, char separator, bool has_op, bool plain) {
     base_bytes_printf(&s->events, "%s%c", s->events.count ? "; " : "", removes ? '-' : '+');
     if (has_op) base_bytes_printf(&s->text, "%c%c", removes ? '-' : '+', separator);
     add_id(s, plain);
-    if (has_op && !plain && !below(s, 10)) return;
+    if (has_op && !plain && !below(s, 10)) {
+        if (below(s, 2)) return;
+        base_bytes_printf(&s->text, "%c_%c_", separator, separator);
+        add_time(s, separator);
+        return;
+    }
     base_bytes_printf(&s->text, "%c%s", separator, plain || below(s, 10) ? "" : " ");
     add_id(s, plain);
     if (!below(s, 4)) return;
     spelling weight = PICK(s, weights);
     base_bytes_printf(&s->text, "%c%s", separator, weight.written);
     if (s->options.needs_weights && !removes) base_bytes_printf(&s->events, "%s", weight.read);
-    if (!below(s, 3)) base_bytes_printf(&s->text, "%c1700000000.5", separator);
+    if (below(s, 3) < s->thirds_timed) add_time(s, separator);
 }
 
 static void make_table(sample *s) {
     static const char separators[] = {' ', '\t', ',', ';'};
     char separator = PICK(s, separators);
     bool has_op = below(s, 2);
+    s->thirds_timed = below(s, 4);
     if (!below(s, 4)) base_bytes_add_string(&s->text, "\xef\xbb\xbf");
     if (below(s, 2)) {
         if (below(s, 2)) base_bytes_add_string(&s->text, "Edges of the week\r\n");
@@ -126,6 +152,10 @@ static bool check_seed(uint64_t seed) {
     if (wanted.failed) fail_msg("seed %" PRIu64 ": line %" PRIu64 ": %s", seed, wanted.fault_line, wanted.fault);
     assert_string_equal(transcript_events(&wanted), s.events.items);
     assert_int_equal(wanted.tally.skipped, s.bad_lines);
+
+    if (!s.bad_lines)
+        expect_same(seed, "as a body", &wanted,
+                    transcript_of_body((base_text){s.text.items, s.text.count}, &s.options));
 
     bool resumed = false;
     const size_t sizes[] = {1, 2, 3 + below(&s, 30), 33 + below(&s, 1000), 0};

@@ -49,10 +49,10 @@ TEST(metis) {
 TEST(konect) {
     READS("% bip unweighted\n1 1\n", "+ L1 R1", .direction = IO_UNDIRECTED, .says = "two sides");
     READS("% bip unweighted\n% 1 1 2\n1 1 \n", "+ L1 R1; + L1; + R1; + R2", .direction = IO_UNDIRECTED);
-    READS("% asym posweighted\n% 1 3 3\n1 2\t4 1700000000\n", "+ 1 2 4; + 1; + 2; + 3", .weights = true,
+    READS("% asym posweighted\n% 1 3 3\n1 2\t4 1700000000\n", "+ 1 2 4 @1700000000; + 1; + 2; + 3", .weights = true,
           .direction = IO_DIRECTED);
     READS("% sym signed\n1 2 -1\n", "+ 1 2 -1", .weights = true, .direction = IO_UNDIRECTED);
-    READS("% sym dynamic\n1 2 +1 5\n1 2 -1 6\n", "+ 1 2; - 1 2", .weights = true, .direction = IO_UNDIRECTED);
+    READS("% sym dynamic\n1 2 +1 5\n1 2 -1 6\n", "+ 1 2 @5; - 1 2 @6", .weights = true, .direction = IO_UNDIRECTED);
     READS("% sym is a word\n1 2\n", "+ 1 2", .says = "space-separated");
 }
 

@@ -7,7 +7,7 @@ TEST(separators) {
     READS("1 2\t3\n", "+ 1 2 3", .weights = true);
     READS("New York , Boston,2\n", "+ New York Boston 2", .weights = true, .says = "comma");
     READS("Lee, B;Roe, J\n", "+ Lee, B Roe, J", .says = "semicolon");
-    READS("a,b,1,x;y\n", "+ a b", .says = "comma");
+    READS("a,b,1,x;y\n", "+ a b", .says = "comma", .unread_times = 1);
     READS("1|2\n", "+ 1 2", .says = "bar");
     READS("1 2 {'weight': 3, 'kind': 4}\n", "+ 1 2", .says = "space");
     READS("sep=;\na,x,y;b\n", "+ a,x,y b", .says = "semicolon");
@@ -39,8 +39,8 @@ TEST(ids) {
 TEST(weights) {
     READS("1 2 .5\n1 2 1e-3\n1 2 +3.\n1 2 -0\n1 2 0.1234567890123456789\n1 2\n",
           "+ 1 2 0.5; + 1 2 0.001; + 1 2 3; + 1 2 0; + 1 2 0.12345678901234568; + 1 2", .weights = true);
-    READS("5,9,-1,1289241911.7\n", "+ 5 9 -1", .weights = true, .says = "times ignored");
-    READS("5,9,-1,1289241911.7\n", "+ 5 9", .weights = false);
+    READS("5,9,-1,1289241911.7\n", "+ 5 9 -1 @1289241911.7", .weights = true, .says = "src,dst,weight,time");
+    READS("5,9,-1,1289241911.7\n", "+ 5 9 @1289241911.7", .weights = false);
     READS("1 2 friend\n2 3 nan\n", "+ 1 2; + 2 3", .weights = false);
     REFUSES("1 2 3\n2 3 nan\n", 2, "`nan` is not a finite number", .weights = true);
     REFUSES("1 2 inf\n", 1, "not a finite number", .weights = true);
@@ -62,16 +62,16 @@ TEST(a_third_column_that_looks_like_a_time) {
     REFUSES("1 2 1700000000\n", 1, "--columns src,dst,time", .weights = true);
     REFUSES("# c\n1 2 1700000000123\n", 2, "--columns", .weights = true);
     READS("1 2 1700000000\n", "+ 1 2", .weights = false);
-    READS("1 2 1700000000\n", "+ 1 2", .weights = true, .columns = "src,dst,time");
+    READS("1 2 1700000000\n", "+ 1 2 @1700000000", .weights = true, .columns = "src,dst,time");
     READS("1 2 1700000000\n", "+ 1 2 1700000000", .weights = true, .columns = "src,dst,weight");
 }
 
 TEST(events) {
-    READS("+ 1 2 3 17\n- 1 2\n+ a\n- a\n- 1 2 5\n", "+ 1 2 3; - 1 2; + a; - a; - 1 2", .weights = true);
+    READS("+ 1 2 3 17\n- 1 2\n+ a\n- a\n- 1 2 5\n", "+ 1 2 3 @17; - 1 2; + a; - a; - 1 2", .weights = true);
     READS("1 2\n- 1 2\n", "+ 1 2; - 1 2", .weights = true);
     READS("+,a,b\n-,a\n", "+ a b; - a", .weights = true);
     READS("+ a,b c\n", "+ a,b c", .says = "columns op,src,dst");
-    READS("+ u v _ 3\n- u _ _ 17\n", "+ u v; - u", .columns = "op,src,dst,weight,time", .weights = true);
+    READS("+ u v _ 3\n- u _ _ 17\n", "+ u v @3; - u @17", .columns = "op,src,dst,weight,time", .weights = true);
     READS("1 1 2\n0 1 2\n-1 3 4\na 5 6\nd 5 6\nADD 7 8\ndelete 7\n", "+ 1 2; - 1 2; - 3 4; + 5 6; - 5 6; + 7 8; - 7",
           .columns = "op,src,dst");
     REFUSES("2 1 2\n", 1, "the op `2`", .columns = "op,src,dst");
@@ -137,7 +137,7 @@ TEST(events_and_edges_that_resemble_headers) {
 }
 
 TEST(a_header_in_a_comment) {
-    READS("# log\n# src dst time\n1 2 5\n", "+ 1 2", .weights = true, .says = "header on line 2");
+    READS("# log\n# src dst time\n1 2 5\n", "+ 1 2 @5", .weights = true, .says = "header on line 2");
     READS("% \n1,2\n# a, \n", "+ 1 2", .weights = true);
     READS("# src dst km\n1 2 5\n", "+ 1 2 5", .weights = true);
     READS("# target,source\n1,2\n", "+ 2 1", .header = IO_HEADER_PRESENT);

@@ -25,18 +25,37 @@ static void fail(transcript *result, uint64_t line, const char *cause) {
     snprintf(result->fault, sizeof result->fault, "%s", cause);
 }
 
+static void add_number(base_bytes *out, const char *before, double number) {
+    char text[IO_NUMBER_BYTES];
+    base_bytes_printf(out, "%s%.*s", before, (int)(io_print_f64(text, number) - text), text);
+}
+
+static void add_details(base_bytes *out, const io_block *block, size_t event) {
+    if (block->has_times && block->times[event] != IO_NO_TIME) {
+        base_bytes_add_string(out, " @");
+        io_time_write(out, block->times[event], false, &(io_time_options){0});
+    }
+    for (size_t k = 0; k < block->number_count; k++)
+        add_number(out, " #", block->numbers[event * block->number_count + k]);
+    base_text properties = io_block_properties(block, event);
+    if (properties.length) base_bytes_printf(out, " %.*s", (int)properties.length, properties.bytes);
+}
+
 void transcript_add(transcript *result, const io_block *block) {
     for (size_t i = 0; i < block->count; i++) {
         base_bytes *out = &result->events;
         base_bytes_printf(out, "%s%c", out->count ? "; " : "", block->has_removals && block->removes[i] ? '-' : '+');
         add_id(out, block, block->ends[2 * i]);
-        if (block->has_vertex_events && block->ends[2 * i + 1] == IO_NO_ID) continue;
-        add_id(out, block, block->ends[2 * i + 1]);
-        result->line_hash = base_mix(result->line_hash + result->tally.lines + io_block_line(block, i));
-        if (!block->has_weights || block->weights[i] == 1) continue;
-        char weight[IO_NUMBER_BYTES];
-        base_bytes_printf(out, " %.*s", (int)(io_print_f64(weight, block->weights[i]) - weight), weight);
+        if (!block->has_vertex_events || block->ends[2 * i + 1] != IO_NO_ID) {
+            add_id(out, block, block->ends[2 * i + 1]);
+            result->line_hash = base_mix(result->line_hash + result->tally.lines + io_block_line(block, i));
+        }
+        if (block->has_weights && block->weights[i] != 1) add_number(out, " ", block->weights[i]);
+        add_details(out, block, i);
     }
+    result->digest = io_digest_join(result->digest, io_block_digest(block, 0, 0, block->count), block->count);
+    result->has_dates |= block->has_dates;
+    result->tally.unread_times += block->tally.unread_times;
     if (block->faulty) fail(result, block->fault_line ? result->tally.lines + block->fault_line : 0, block->fault);
     result->event_count += block->count;
     result->tally.lines += block->tally.lines;
@@ -132,6 +151,17 @@ transcript transcript_of_pipe(const char *path, const io_options *options, base_
     return result;
 }
 
+transcript transcript_of_body(base_text body, const io_options *options) {
+    transcript result = {0};
+    io_block block = {0};
+    base_error error;
+    uint64_t line;
+    if (io_read_body(body, options, &block, &line, &error)) fail(&result, line, error.message);
+    transcript_add(&result, &block);
+    io_block_free(&block);
+    return result;
+}
+
 const char *transcript_difference(const transcript *a, const transcript *b) {
     if (a->failed != b->failed) return "only one failed";
     /* A fault of the whole input is found sooner where its size is known. */
@@ -139,6 +169,8 @@ const char *transcript_difference(const transcript *a, const transcript *b) {
     if (a->fault_line != b->fault_line || strcmp(a->fault, b->fault) != 0) return "the faults differ";
     if (strcmp(transcript_events(a), transcript_events(b)) != 0) return "the events differ";
     if (a->line_hash != b->line_hash) return "the lines of the events differ";
+    if (a->digest != b->digest) return "the digests differ";
+    if (a->has_dates != b->has_dates) return "only one has dates";
     if (a->failed) return NULL;
     if (memcmp(&a->tally, &b->tally, sizeof a->tally) != 0) return "the tallies differ";
     return a->direction != b->direction ? "the directions differ" : NULL;
