@@ -3,9 +3,10 @@
 
 # shellcheck disable=SC2034 # each script uses some of the lists
 {
-    BUILD_PACKAGES=(bison cmake flex gcc libc6-dev libhwloc-dev libjansson-dev libpmix-dev libucx-dev libzstd-dev
-        ninja-build openmpi-bin pkg-config zlib1g-dev)
-    TEST_PACKAGES=(dpkg-dev file g++ groff-base libcmocka-dev libopenmpi-dev python3-networkx python3-pytest zsh)
+    BUILD_PACKAGES=(bison cmake flex gcc libc6-dev libevent-dev libhwloc-dev libjansson-dev libpmix-dev libucx-dev
+        libxxhash-dev libzstd-dev ninja-build openmpi-bin pkg-config zlib1g-dev)
+    TEST_PACKAGES=(chromium chromium-driver curl dpkg-dev file g++ groff-base iproute2 libcmocka-dev libopenmpi-dev
+        python3-networkx python3-pytest python3-selenium zsh)
     LINT_PACKAGES=(clang-format clang-tidy git shellcheck)
 }
 

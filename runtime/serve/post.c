@@ -1,0 +1,97 @@
+/* POST /v1/events. */
+#include "serve/post.h"
+
+#include <inttypes.h>
+#include <poll.h>
+
+#include <event2/buffer.h>
+
+#include "io/text.h"
+#include "serve/routes.h"
+
+enum { QUICKLY_READ_BYTES = 8 << 10 };
+
+typedef struct {
+    io_options reading;
+    struct evbuffer *body;
+    size_t accepted;
+} post;
+
+static void reply_accepted(serve_call *call) {
+    engine_request *request = &call->request;
+    post *posted = call->context;
+    request->reply.count = 0;
+    base_bytes_printf(&request->reply, "{\"accepted\":%zu,\"events\":%" PRIu64, posted->accepted, request->events);
+    if (*request->error.message) {
+        base_bytes_add_string(&request->reply, ",\"warning\":");
+        serve_write_message(&request->reply, request->error.message);
+    }
+    base_bytes_add_string(&request->reply, "}");
+    serve_call_reply_json(call);
+    if (posted->body) evbuffer_free(posted->body);
+    free(posted);
+}
+
+static void parse_and_submit(serve_call *call) {
+    engine_request *request = &call->request;
+    post *posted = call->context;
+    size_t length = evbuffer_get_length(posted->body);
+    base_text body = {length ? serve_allocated(evbuffer_pullup(posted->body, -1)) : "", length};
+    remo_status status = io_read_body(body, &posted->reading, &request->block, &request->line, &request->error);
+    evbuffer_free(posted->body);
+    posted->body = NULL;
+    posted->accepted = request->block.count;
+    if (status)
+        serve_call_return(call, ENGINE_BAD_REQUEST);
+    else
+        serve_call_submit(call);
+}
+
+void serve_parse_bodies(serve_server *server) {
+    serve_mailbox *bodies = &server->bodies;
+    for (bool closed = false; !closed;) {
+        poll(&(struct pollfd){.fd = bodies->descriptor, .events = POLLIN}, 1, -1);
+        for (serve_call *call = serve_mailbox_take(bodies, &closed), *next; call; call = next) {
+            next = call->next;
+            if (closed)
+                serve_call_turn_away(call);
+            else
+                parse_and_submit(call);
+        }
+    }
+}
+
+static const char *kept_parameter(serve_call *call, const serve_request *request, const char *name,
+                                  const char *otherwise) {
+    const char *value = serve_target_parameter(&request->target, name);
+    return value ? serve_call_keep(call, io_text_of(value)).bytes : otherwise;
+}
+
+static remo_status choose_reading(serve_call *call, const serve_request *request, io_options *reading) {
+    base_error *error = &call->request.error;
+    const char *header = serve_target_parameter(&request->target, "header");
+    *reading = engine_desk_reading(request->server->engine);
+    reading->format = kept_parameter(call, request, "format", NULL);
+    reading->columns = kept_parameter(call, request, "columns", reading->columns);
+    if (!header)
+        reading->header = IO_HEADER_DETECT;
+    else if (!*header || io_text_among(io_text_of(header), "true yes 1"))
+        reading->header = IO_HEADER_PRESENT;
+    else if (io_text_among(io_text_of(header), "false no 0"))
+        reading->header = IO_HEADER_ABSENT;
+    else
+        return base_fail(error, REMO_WRONG_CALL, "`header` must be true or false, not `%.200s`", header);
+    return io_options_check(reading, error);
+}
+
+void serve_post_events(const serve_request *request) {
+    serve_call *call = serve_call_new(request->server, request->client, ENGINE_ASK_POST, reply_accepted);
+    post *posted = call->context = base_alloc(1, sizeof *posted);
+    posted->body = serve_connection_take_body(request->client);
+    if (choose_reading(call, request, &posted->reading))
+        serve_call_return(call, ENGINE_BAD_REQUEST);
+    else if (evbuffer_get_length(posted->body) <= QUICKLY_READ_BYTES)
+        parse_and_submit(call);
+    else if (!serve_mailbox_put(&request->server->bodies, call))
+        serve_call_turn_away(call);
+}
