@@ -21,13 +21,15 @@ static const char HELP[] =
     "  grid      each vertex joined to the next across and down, like a road map\n"
     "  path      one chain\n"
     "  star      one vertex joined to all the others\n"
+    "  churn     30% vertex adds, 40% edge adds, 10% vertex removals and 20% edge removals, with times\n"
     "\n"
     "Size (counts may end in k, M or G):\n"
-    "  --scale N             2^N vertices (default 10)\n"
-    "  --vertices N          uniform, simple, path, star: any number of vertices\n"
+    "  --scale N             2^N vertices (default 10; for churn, a million vertices)\n"
+    "  --vertices N          uniform, simple, path, star, churn: any number of vertices\n"
     "  --width N, --height N grid: its sides; one alone makes a square\n"
     "  --edge-factor N       rmat, uniform, simple: edges per vertex (default 16)\n"
     "  --edges N             rmat, uniform, simple: edges in all\n"
+    "  --events N            churn: events in all (default 10 per vertex)\n"
     "\n"
     "Content:\n"
     "  --seed N              (default 1)\n"
@@ -42,6 +44,7 @@ static const char HELP[] =
     "                        tenth      load everything, then remove a random tenth\n"
     "  --changes N           simple, with weights: load everything, then make N changes, which in turn\n"
     "                        remove an edge, add a new one, and give one a new weight\n"
+    "  --times               text: each line ends in a time, which is the event's number from 1\n"
     "\n"
     "Output:\n"
     "  -o, --output FILE     text, unless it ends in .bin (little-endian u64 pairs) or .wbin (u64, u64\n"
@@ -52,10 +55,11 @@ static const char HELP[] =
     "Examples:\n"
     "  remo gen rmat --scale 20 -o g.bin\n"
     "  remo gen grid --width 1000 --shuffle --random-weights --removals tenth -o roads.wbin\n"
+    "  remo gen churn --events 5M -o churn.txt\n"
     "  remo gen path --vertices 1M --ids falling | remo run cc -\n";
 
 enum { SCALE = 256, VERTICES, WIDTH, HEIGHT, EDGE_FACTOR, EDGES, SEED, QUADRANTS, IDS, SHUFFLE };
-enum { WEIGHTS = SHUFFLE + 1, RANDOM_WEIGHTS, HEAVIEST, REMOVALS, CHANGES };
+enum { WEIGHTS = SHUFFLE + 1, RANDOM_WEIGHTS, HEAVIEST, REMOVALS, CHANGES, EVENTS, TIMES };
 enum { LARGEST_SCALE = 40, DEFAULT_SCALE = 10 };
 
 static const struct option OPTIONS[] = {{"scale", required_argument, NULL, SCALE},
@@ -73,23 +77,25 @@ static const struct option OPTIONS[] = {{"scale", required_argument, NULL, SCALE
                                         {"heaviest", required_argument, NULL, HEAVIEST},
                                         {"removals", required_argument, NULL, REMOVALS},
                                         {"changes", required_argument, NULL, CHANGES},
+                                        {"events", required_argument, NULL, EVENTS},
+                                        {"times", no_argument, NULL, TIMES},
                                         {"output", required_argument, NULL, 'o'},
                                         {"quiet", no_argument, NULL, 'q'},
                                         {"help", no_argument, NULL, 'h'},
                                         {0}};
 
 /* In the order of their enums. */
-static const char *const SHAPES[] = {"rmat", "uniform", "simple", "grid", "path", "star", NULL};
+static const char *const SHAPES[] = {"rmat", "uniform", "simple", "grid", "path", "star", "churn", NULL};
 static const char *const ID_ORDERS[] = {"rising", "falling", "shuffled", NULL};
 static const char *const PATTERNS[] = {"none", "mixed", "sixteenth", "tenth", NULL};
 
 /* What was typed. Zero and NULL mean not given. */
 typedef struct {
-    uint64_t scale, vertices, width, height, edge_factor, edges, seed, heaviest, changes;
+    uint64_t scale, vertices, width, height, edge_factor, edges, seed, heaviest, changes, events;
     const char *shape, *quadrants, *ids, *output;
     gen_weights weights;
     int removals;
-    bool shuffle, quiet, help;
+    bool shuffle, times, quiet, help;
 } request;
 
 static remo_status take_option(request *asked, int code, char **argv, base_error *error) {
@@ -104,6 +110,8 @@ static remo_status take_option(request *asked, int code, char **argv, base_error
     case SEED: return argument_count("seed", optarg, 0, UINT64_MAX, &asked->seed, error);
     case HEAVIEST: return argument_count("heaviest", optarg, 2, most, &asked->heaviest, error);
     case CHANGES: return argument_count("changes", optarg, 1, most, &asked->changes, error);
+    case EVENTS: return argument_count("events", optarg, 1, most << 8, &asked->events, error);
+    case TIMES: asked->times = true; break;
     case REMOVALS: return argument_choice("--removals", optarg, PATTERNS, &asked->removals, error);
     case QUADRANTS: asked->quadrants = optarg; break;
     case IDS: asked->ids = optarg; break;
@@ -124,7 +132,7 @@ static remo_status read_request(int argc, char **argv, request *asked, base_erro
         if (take_option(asked, code, argv, error)) return REMO_WRONG_CALL;
     if (asked->help) return REMO_OK;
     if (optind == argc)
-        return base_fail(error, REMO_WRONG_CALL, "name a shape: rmat, uniform, simple, grid, path or star");
+        return base_fail(error, REMO_WRONG_CALL, "name a shape: rmat, uniform, simple, grid, path, star or churn");
     if (optind + 1 < argc)
         return base_fail(error, REMO_WRONG_CALL, "unexpected '%s'; name the output with -o", argv[optind + 1]);
     asked->shape = argv[optind];
@@ -138,6 +146,10 @@ static const char *conflict_in(const request *asked, gen_shape shape) {
     if (asked->vertices && shape == GEN_GRID) return "grid takes --width and --height, not --vertices";
     if (sides && shape != GEN_GRID) return "--width and --height are for grid only";
     if (asked->scale && (asked->vertices || sides)) return "give the size either by --scale or by a count";
+    if (asked->events && shape != GEN_CHURN) return "--events is for churn only";
+    if (shape == GEN_CHURN && (asked->edges || asked->edge_factor))
+        return "churn takes --events, not a number of edges";
+    if (shape == GEN_CHURN && (asked->removals || asked->shuffle)) return "churn has its own removals and order";
     if ((asked->edges || asked->edge_factor) && !drawn) return "only rmat, uniform and simple take a number of edges";
     if (asked->edges && asked->edge_factor) return "give either --edges or --edge-factor";
     if (asked->quadrants && shape != GEN_RMAT) return "--quadrants is for rmat only";
@@ -147,6 +159,8 @@ static const char *conflict_in(const request *asked, gen_shape shape) {
         return "--changes and --heaviest go with --weights or --random-weights";
     if (asked->output && gen_format_of(asked->output) == GEN_BIN && (asked->weights || asked->removals))
         return "a .bin file holds neither weights nor removals; use .wbin or text";
+    if (asked->output && gen_format_of(asked->output) != GEN_TEXT && (asked->times || shape == GEN_CHURN))
+        return "a binary file holds no times; use text";
     const char *ending = asked->output ? strrchr(asked->output, '.') : NULL;
     if (ending && (!strcmp(ending, ".gz") || !strcmp(ending, ".zst")))
         return "the output is not compressed; pipe it through gzip or zstd";
@@ -175,12 +189,16 @@ static remo_status make_spec(const request *asked, gen_spec *spec, base_error *e
     if (conflict) return base_fail(error, REMO_WRONG_CALL, "%s", conflict);
 
     uint64_t edge_factor = asked->edge_factor ? asked->edge_factor : spec->edges / spec->vertices;
+    uint64_t event_factor = spec->events / spec->vertices;
+    if (shape == GEN_CHURN && !asked->scale) *spec = gen_spec_churn(0);
     if (asked->vertices) spec->vertices = asked->vertices;
     if (asked->width || asked->height) {
         spec->width = asked->width ? asked->width : asked->height;
         spec->vertices = spec->width * (asked->height ? asked->height : asked->width);
     }
     spec->edges = asked->edges ? asked->edges : spec->vertices * edge_factor;
+    spec->events = asked->events ? asked->events : spec->vertices * event_factor;
+    spec->timed |= asked->times;
     spec->shuffle_edges = asked->shuffle;
     spec->weights = asked->weights;
     spec->removals = asked->removals;
@@ -198,8 +216,8 @@ static remo_status make_spec(const request *asked, gen_spec *spec, base_error *e
 
 static void print_summary(const gen_summary *summary) {
     fprintf(stderr, "%" PRIu64 " events", summary->events);
-    if (summary->removals)
-        fprintf(stderr, ", with %" PRIu64 " removals after the first %" PRIu64, summary->removals, summary->loaded);
+    if (summary->removals) fprintf(stderr, ", with %" PRIu64 " removals", summary->removals);
+    if (summary->removals && summary->loaded) fprintf(stderr, " after the first %" PRIu64, summary->loaded);
     if (summary->hub_degree)
         fprintf(stderr, "; vertex %" PRIu64 " has the highest degree (%" PRIu64 ", counting repeats)", summary->hub,
                 summary->hub_degree);

@@ -15,7 +15,7 @@ gen_format gen_format_of(const char *path) {
 }
 
 gen_encoding gen_encoding_for(const gen_spec *spec, gen_format format) {
-    return (gen_encoding){format, gen_spec_removes(spec), spec->weights != GEN_WEIGHTS_NONE};
+    return (gen_encoding){format, gen_spec_removes(spec), spec->weights != GEN_WEIGHTS_NONE, spec->timed};
 }
 
 static char *put_word(char *at, uint64_t word) {
@@ -46,26 +46,30 @@ static char *put_weight(char *at, double weight) {
     return at + snprintf(at, LONGEST_WEIGHT, "%.17g", weight);
 }
 
-static char *put_line(char *at, const gen_event *event, gen_encoding encoding) {
+static char *put_line(char *at, const gen_event *event, uint64_t number, gen_encoding encoding) {
+    bool on_vertex = encoding.signs && event->dst == GEN_NO_VERTEX, weighs = !on_vertex && !gen_event_removes(event);
     if (encoding.signs) {
         *at++ = gen_event_removes(event) ? '-' : '+';
         *at++ = ' ';
     }
     at = put_decimal(at, event->src);
-    *at++ = ' ';
-    at = put_decimal(at, event->dst);
-    if (encoding.weights && !gen_event_removes(event)) {
+    if (!on_vertex) {
+        *at++ = ' ';
+        at = put_decimal(at, event->dst);
+    }
+    if (weighs && (encoding.weights || encoding.times)) {
         *at++ = ' ';
         at = put_weight(at, event->weight);
     }
+    if (encoding.times) at = put_decimal(stpcpy(at, on_vertex ? " _ _ " : weighs ? " " : " _ "), number);
     *at++ = '\n';
     return at;
 }
 
-size_t gen_encode(gen_encoding encoding, const gen_event *events, size_t count, char *bytes) {
+size_t gen_encode(gen_encoding encoding, uint64_t before, const gen_event *events, size_t count, char *bytes) {
     char *at = bytes;
     for (size_t i = 0; i < count; i++)
-        at = encoding.format == GEN_TEXT ? put_line(at, &events[i], encoding)
+        at = encoding.format == GEN_TEXT ? put_line(at, &events[i], before + i + 1, encoding)
                                          : put_record(at, &events[i], encoding.format);
     return (size_t)(at - bytes);
 }
@@ -76,10 +80,10 @@ remo_status gen_write(const gen_spec *spec, gen_format format, io_outfile *file,
     gen_event *events = base_alloc(BLOCK_EVENTS, sizeof *events);
     char *bytes = base_alloc(BLOCK_EVENTS, GEN_LONGEST_EVENT);
     remo_status status = REMO_OK;
-    while (!status && !io_outfile_reader_gone(file)) {
+    for (uint64_t before = 0; !status && !io_outfile_reader_gone(file); before += BLOCK_EVENTS) {
         size_t count = gen_stream_next(stream, events, BLOCK_EVENTS);
         if (!count) break;
-        size_t length = gen_encode(gen_encoding_for(spec, format), events, count, bytes);
+        size_t length = gen_encode(gen_encoding_for(spec, format), before, events, count, bytes);
         status = io_outfile_write(file, bytes, length, error);
     }
     *summary = gen_stream_summary(stream);

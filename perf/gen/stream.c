@@ -5,6 +5,7 @@
 
 enum { DRAW_BITS = 16, DRAW_RANGE = 1 << DRAW_BITS, HEAVIEST = 128, MOST_COUNTED_VERTICES = 1 << 30 };
 enum { CHANGE_REMOVES, CHANGE_ADDS, CHANGE_REWEIGHS, CHANGE_KINDS };
+enum { CHURN_IDS = 1000000, CHURN_EVENTS_PER_ID = 10 };
 
 typedef struct {
     uint64_t src, dst;
@@ -13,7 +14,7 @@ typedef struct {
 struct gen_stream {
     gen_spec spec;
     uint64_t edges, loaded;
-    uint64_t added, removed, reweighed;
+    uint64_t added, removed, reweighed, vertices_added;
     unsigned scale;
     uint32_t thresholds[3]; /* a, a + b and a + b + c, of DRAW_RANGE */
     uint64_t edge_key, weight_key, random;
@@ -30,7 +31,16 @@ gen_spec gen_spec_default(gen_shape shape, unsigned scale) {
                       .quadrants = {0.57, 0.19, 0.19},
                       .ids = shape == GEN_RMAT ? GEN_IDS_SHUFFLED : GEN_IDS_RISING,
                       .heaviest = HEAVIEST,
-                      .seed = 1};
+                      .seed = 1,
+                      .events = (uint64_t)CHURN_EVENTS_PER_ID << scale,
+                      .timed = shape == GEN_CHURN};
+}
+
+gen_spec gen_spec_churn(uint64_t events) {
+    gen_spec spec = gen_spec_default(GEN_CHURN, 0);
+    spec.vertices = CHURN_IDS;
+    spec.events = events ? events : spec.events * CHURN_IDS;
+    return spec;
 }
 
 static edge rmat_edge(const gen_stream *stream, uint64_t random) {
@@ -72,6 +82,7 @@ static edge edge_at(const gen_stream *stream, uint64_t number) {
     if (stream->spec.shuffle_edges && number < stream->edges) number = gen_shuffle_at(&stream->arrivals, number);
     switch (stream->spec.shape) {
     case GEN_RMAT: return rmat_edge(stream, base_mix(stream->edge_key + number));
+    case GEN_CHURN:
     case GEN_UNIFORM: return uniform_edge(stream->spec.vertices, base_mix(stream->edge_key + number));
     case GEN_SIMPLE: return pair_edge(stream->spec.vertices, gen_shuffle_at(&stream->pairs, number));
     case GEN_GRID: return grid_edge(stream->spec.width, number);
@@ -90,12 +101,14 @@ const char *gen_spec_fault(const gen_spec *spec) {
 }
 
 uint64_t gen_spec_adds(const gen_spec *spec) {
+    if (spec->shape == GEN_CHURN) return spec->events;
     if (gen_shape_is_drawn(spec->shape)) return spec->edges;
     if (spec->shape == GEN_GRID) return 2 * spec->vertices - spec->width - spec->vertices / spec->width;
     return spec->vertices - 1;
 }
 
 uint64_t gen_spec_loaded(const gen_spec *spec) {
+    if (spec->shape == GEN_CHURN) return 0;
     bool overlaps = spec->removals == GEN_REMOVE_MIXED || spec->removals == GEN_REMOVE_SIXTEENTH;
     return gen_spec_adds(spec) - (overlaps ? gen_spec_adds(spec) / 10 : 0);
 }
@@ -168,8 +181,27 @@ static gen_event next_change(gen_stream *stream) {
     return kind == CHANGE_REMOVES ? event_of(stream, number, true) : reweighing_of(stream, number);
 }
 
+static uint64_t events_made(const gen_stream *stream) {
+    return stream->added + stream->removed + stream->reweighed + stream->vertices_added;
+}
+
+static gen_event next_churn(gen_stream *stream) {
+    enum { EDGE_ADDS = 4, EDGE_REMOVALS = 2, VERTEX_ADDS = 3, IN_ALL = 10 };
+    uint64_t kind = base_random(&stream->random) % IN_ALL, draw = base_random(&stream->random);
+    bool on_edge = kind < EDGE_ADDS + EDGE_REMOVALS;
+    if (kind < EDGE_ADDS || (on_edge && !stream->added)) return event_of(stream, stream->added++, false);
+    bool removes = on_edge || kind >= EDGE_ADDS + EDGE_REMOVALS + VERTEX_ADDS;
+    ++*(removes ? &stream->removed : &stream->vertices_added);
+    if (on_edge) return event_of(stream, draw % stream->added, true);
+    return (gen_event){id_of(stream, draw % stream->spec.vertices), GEN_NO_VERTEX, removes ? NAN : 1};
+}
+
 size_t gen_stream_next(gen_stream *stream, gen_event *events, size_t capacity) {
     size_t count = 0;
+    if (stream->spec.shape == GEN_CHURN) {
+        while (count < capacity && events_made(stream) < stream->spec.events) events[count++] = next_churn(stream);
+        return count;
+    }
     for (uint64_t number; count < capacity; count++) {
         bool removes = removal_due(stream, &number);
         if (!removes && stream->added >= stream->edges) break;
@@ -198,14 +230,14 @@ gen_stream *gen_stream_create(const gen_spec *spec) {
     stream->arrivals = gen_shuffle_make(stream->edges, &stream->random);
     stream->departures = gen_shuffle_make(stream->edges, &stream->random);
     if (spec->shape == GEN_SIMPLE) stream->pairs = gen_shuffle_make(pairs_among(spec->vertices), &stream->random);
-    if (spec->vertices <= MOST_COUNTED_VERTICES) stream->degrees = base_alloc(spec->vertices, sizeof *stream->degrees);
+    if (spec->vertices <= MOST_COUNTED_VERTICES && spec->shape != GEN_CHURN)
+        stream->degrees = base_alloc(spec->vertices, sizeof *stream->degrees);
     return stream;
 }
 
 gen_summary gen_stream_summary(const gen_stream *stream) {
-    gen_summary summary = {.events = stream->added + stream->removed + stream->reweighed,
-                           .removals = stream->removed,
-                           .loaded = BASE_MIN(stream->added, stream->loaded)};
+    gen_summary summary = {
+        .events = events_made(stream), .removals = stream->removed, .loaded = BASE_MIN(stream->added, stream->loaded)};
     if (!stream->degrees) return summary;
     uint64_t hub = 0;
     for (uint64_t vertex = 1; vertex < stream->spec.vertices; vertex++)

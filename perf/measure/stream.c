@@ -96,6 +96,7 @@ typedef struct {
     const baseline_log *log;
     size_t position;
     gen_encoding encoding;
+    uint64_t written;
 } supply;
 
 static size_t supply_next(supply *from, gen_event *events, size_t capacity) {
@@ -115,7 +116,8 @@ static remo_status copy_events(supply *from, uint64_t most, io_outfile *whole, i
     char *bytes = base_alloc(BLOCK_EVENTS, GEN_LONGEST_EVENT);
     remo_status status = REMO_OK;
     for (size_t count; !status && (count = supply_next(from, events, BASE_MIN(most, BLOCK_EVENTS))); most -= count) {
-        size_t length = gen_encode(from->encoding, events, count, bytes);
+        size_t length = gen_encode(from->encoding, from->written, events, count, bytes);
+        from->written += count;
         status = io_outfile_write(whole, bytes, length, error);
         if (!status && part) status = io_outfile_write(part, bytes, length, error);
         if (perf_interrupted()) status = base_fail(error, REMO_FAILED, "interrupted");

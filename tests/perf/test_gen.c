@@ -189,15 +189,17 @@ static void an_edge_keeps_its_weight_either_way_round(void **state) {
 
 static void encodings(void **state) {
     (void)state;
-    const gen_event events[] = {{258, UINT64_MAX, 0.5}, {0, 3, NAN}};
-    char bytes[2 * GEN_LONGEST_EVENT];
-    bytes[gen_encode((gen_encoding){GEN_TEXT, true, true}, events, 2, bytes)] = '\0';
-    assert_string_equal(bytes, "+ 258 18446744073709551615 0.5\n- 0 3\n");
-    bytes[gen_encode((gen_encoding){GEN_TEXT, false, false}, events, 1, bytes)] = '\0';
-    assert_string_equal(bytes, "258 18446744073709551615\n");
-    assert_int_equal(gen_encode((gen_encoding){.format = GEN_BIN}, events, 1, bytes), 16);
-    assert_int_equal(gen_encode((gen_encoding){.format = GEN_WBIN}, events, 1, bytes), 24);
-    assert_memory_equal(bytes, "\2\1\0\0\0\0\0\0\xff\xff\xff\xff\xff\xff\xff\xff\0\0\0\0\0\0\xe0\x3f", 24);
+    const gen_event events[] = {{258, UINT64_MAX - 1, 0.5}, {0, 3, NAN}, {7, GEN_NO_VERTEX, 1}};
+    char bytes[3 * GEN_LONGEST_EVENT];
+    bytes[gen_encode((gen_encoding){GEN_TEXT, true, true, false}, 0, events, 3, bytes)] = '\0';
+    assert_string_equal(bytes, "+ 258 18446744073709551614 0.5\n- 0 3\n+ 7\n");
+    bytes[gen_encode((gen_encoding){GEN_TEXT, true, false, true}, 98, events, 3, bytes)] = '\0';
+    assert_string_equal(bytes, "+ 258 18446744073709551614 0.5 99\n- 0 3 _ 100\n+ 7 _ _ 101\n");
+    bytes[gen_encode((gen_encoding){.format = GEN_TEXT}, 0, events, 1, bytes)] = '\0';
+    assert_string_equal(bytes, "258 18446744073709551614\n");
+    assert_int_equal(gen_encode((gen_encoding){.format = GEN_BIN}, 0, events, 1, bytes), 16);
+    assert_int_equal(gen_encode((gen_encoding){.format = GEN_WBIN}, 0, events, 1, bytes), 24);
+    assert_memory_equal(bytes, "\2\1\0\0\0\0\0\0\xfe\xff\xff\xff\xff\xff\xff\xff\0\0\0\0\0\0\xe0\x3f", 24);
 }
 
 int main(void) {

@@ -55,7 +55,30 @@ def test_changes_are_an_even_mix_and_each_changes_the_graph():
     assert "900 events, with 100 removals after the first 600" in done.stderr
 
 
+@pytest.mark.parametrize("more", [[], ["--weights", "--removals", "mixed"]])
+def test_times_number_the_events_of_the_same_stream(more):
+    plain = gen("rmat", "--scale", 10, *more).stdout.splitlines()
+    filler = {"+": "", "-": " _"}
+    expected = [f"{line}{filler.get(line[0], ' 1')} {number}" for number, line in enumerate(plain, 1)]
+    assert gen("rmat", "--scale", 10, "--times", *more).stdout.splitlines() == expected
+
+
+def test_churn_has_its_four_kinds_of_events_in_proportion():
+    rows = [line.split() for line in gen("churn", "--events", "50k").stdout.splitlines()]
+    assert [int(row[4]) for row in rows] == list(range(1, 50001))
+    kinds = Counter((sign, dst == "_") for sign, _, dst, _, _ in rows)
+    shares = {("+", True): 0.3, ("+", False): 0.4, ("-", True): 0.1, ("-", False): 0.2}
+    assert {kind: count / len(rows) for kind, count in kinds.items()} == pytest.approx(shares, abs=0.01)
+    assert 999_000 < max(int(row[1]) for row in rows) < 1_000_000
+    added = set()
+    for sign, src, dst, _, _ in rows:
+        if sign == "+":
+            added.add((src, dst))
+        assert dst == "_" or (src, dst) in added
+
+
 def test_sizes():
+    assert gen("churn", "--vertices", 7).stdout.count("\n") == 70
     assert gen("grid", "--width", 2, "--height", 2).stdout == "0 1\n0 2\n1 3\n2 3\n"
     assert gen("star", "--vertices", 3).stdout == "0 1\n0 2\n"
     assert gen("uniform", "--vertices", 10, "--edges", "2k").stdout.count("\n") == 2000
@@ -65,7 +88,7 @@ def test_sizes():
     "arguments, complaint",
     [
         ([], "name a shape"),
-        (["ring"], "rmat, uniform, simple, grid, path or star, not 'ring'"),
+        (["ring"], "rmat, uniform, simple, grid, path, star or churn, not 'ring'"),
         (["rmat", "--scale", "-3"], "--scale takes a whole number"),
         (["rmat", "--scale"], "--scale needs a value"),
         (["rmat", "--sclae", "3"], "unknown option '--sclae'"),
@@ -77,6 +100,11 @@ def test_sizes():
         (["simple", "--changes", "5"], "go with --weights"),
         (["rmat", "--weights", "--changes", "5"], "for simple only"),
         (["rmat", "--weights", "-o", "g.bin"], "use .wbin or text"),
+        (["rmat", "--times", "-o", "g.wbin"], "holds no times"),
+        (["churn", "-o", "g.bin"], "holds no times"),
+        (["churn", "--edges", "5"], "takes --events"),
+        (["churn", "--removals", "tenth"], "its own removals"),
+        (["rmat", "--events", "5"], "for churn only"),
     ],
 )
 def test_wrong_calls(tmp_path, arguments, complaint):
