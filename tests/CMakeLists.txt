@@ -28,6 +28,7 @@ function(remo_add_pytest name file)
 endfunction()
 
 add_subdirectory(unit)
+add_subdirectory(net)
 add_subdirectory(sim)
 add_subdirectory(tasks)
 add_subdirectory(jobs)

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "net/channel.h"
-#include "net/pulse.h"
+#include "net/peers.h"
 #include "net/tuning.h"
 
 enum { MESSAGE_OVERHEAD_BYTES = 128, CREDIT_NAP_NANOSECONDS = 200000 };
@@ -252,7 +252,7 @@ bool net_progress(net_port *net) {
 
 void net_sleep(net_port *net, const int *descriptors, size_t count, uint64_t nanoseconds) {
     if (net->peers)
-        nanoseconds = net_pulse_limit_sleep(net, nanoseconds);
+        nanoseconds = net_peers_before_sleep(net, nanoseconds);
     else if (net->stalled.count)
         nanoseconds = BASE_MIN(nanoseconds, CREDIT_NAP_NANOSECONDS);
     net->transport->sleep(net->transport, descriptors, count, nanoseconds);

@@ -240,6 +240,11 @@ bool net_peers_progress(net_port *net) {
     return moved;
 }
 
+uint64_t net_peers_before_sleep(net_port *net, uint64_t nanoseconds) {
+    net->peers->steps_to_clock = 0;
+    return net->peers->to_answer.first || net->transport->links_changed ? 0 : net_pulse_limit_sleep(net, nanoseconds);
+}
+
 /* Falls as messages leave and receipts come. */
 static size_t left_to_do(const net_peers *peers) {
     size_t left = 0;

@@ -63,6 +63,8 @@ static inline void net_peers_lose(net_peers *peers, net_link *link) {
 void net_peers_credit(net_port *net, uint32_t seat, net_lane lane, uint64_t bytes);
 /* After the transport's progress. True if the port's user may have something to do. */
 bool net_peers_progress(net_port *net);
+/* Returns how much of that time the rank may sleep. */
+uint64_t net_peers_before_sleep(net_port *net, uint64_t nanoseconds);
 /* Disconnects every seat, waits a bounded time for what was sent to arrive, and frees `net->peers`. */
 void net_peers_leave(net_port *net);
 

@@ -24,9 +24,8 @@ bool net_pulse_check(net_port *net, uint64_t now) {
     return peers->lost.count > lost_before;
 }
 
-uint64_t net_pulse_limit_sleep(net_port *net, uint64_t nanoseconds) {
-    net_peers *peers = net->peers;
-    peers->steps_to_clock = 0;
+uint64_t net_pulse_limit_sleep(const net_port *net, uint64_t nanoseconds) {
+    const net_peers *peers = net->peers;
     if (!peers->patience) return nanoseconds;
     uint64_t now = net_nanoseconds(net);
     return now < peers->next_round ? BASE_MIN(nanoseconds, peers->next_round - now) : 0;

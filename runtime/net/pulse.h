@@ -9,6 +9,6 @@
 /* True if a seat was lost. */
 bool net_pulse_check(net_port *net, uint64_t now);
 /* Shortens a sleep so that it ends by the next round. */
-uint64_t net_pulse_limit_sleep(net_port *net, uint64_t nanoseconds);
+uint64_t net_pulse_limit_sleep(const net_port *net, uint64_t nanoseconds);
 
 #endif

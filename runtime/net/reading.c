@@ -31,6 +31,11 @@ static void ask(net_port *net, net_link *link) {
 }
 
 void net_reading_begin(net_port *net, const net_view *view, size_t offset, net_get *get) {
+    if (view->words) {
+        memcpy(get->words, view->words + offset, get->count * sizeof *get->words);
+        net_get_finish(get);
+        return;
+    }
     net_link *link = view->link;
     net_reading *reading = base_alloc(1, sizeof *reading);
     *reading = (net_reading){.get = get, .serial = net->peers->readings++, .window = view->address, .offset = offset};

@@ -13,7 +13,6 @@ typedef struct {
     net_view base;
     ucp_ep_h endpoint;
     ucp_rkey_h key;
-    uint64_t address;
 } ucx_view;
 
 /* UCX allocates it, since only then is access to it one-sided on shared memory. */
@@ -56,16 +55,27 @@ static void unmap(net_transport *transport, net_window *window) {
     free(window);
 }
 
+static const net_window *find(net_transport *transport, uint64_t address) {
+    const ucx_transport *self = (ucx_transport *)transport;
+    for (size_t i = 0; i < self->windows.count; i++)
+        if (self->windows.items[i]->card[CARD_ADDRESS] == address) return self->windows.items[i];
+    return NULL;
+}
+
+/* In an elastic job a key may not unpack because its owner has just died. Gets through that view then ask the owner. */
 static net_view *open_view(net_transport *transport, uint32_t peer, const uint64_t *card) {
     ucx_transport *self = (ucx_transport *)transport;
-    ucp_ep_h endpoint = self->peers[peer].endpoint;
-    ucp_rkey_h key;
-    if (ucx_checked(ucp_ep_rkey_unpack(endpoint, card + CARD_KEY, &key), "open a peer's window", &transport->error))
-        return NULL;
+    ucx_route route = self->route(self, peer);
+    ucp_rkey_h key = NULL;
+    ucs_status_t status =
+        route.endpoint ? ucp_ep_rkey_unpack(route.endpoint, card + CARD_KEY, &key) : UCS_ERR_UNREACHABLE;
+    if (!transport->link_calls && ucx_checked(status, "open a peer's window", &transport->error)) return NULL;
+    if (status != UCS_OK) key = NULL;
     void *words;
-    if (ucp_rkey_ptr(key, card[CARD_ADDRESS], &words) != UCS_OK) words = NULL;
+    if (!key || ucp_rkey_ptr(key, card[CARD_ADDRESS], &words) != UCS_OK) words = NULL;
     ucx_view *view = base_alloc(1, sizeof *view);
-    *view = (ucx_view){{.words = words}, endpoint, key, card[CARD_ADDRESS]};
+    *view = (ucx_view){
+        {.words = words, .address = card[CARD_ADDRESS], .needs_owner = route.needs_owner || !key}, route.endpoint, key};
     BASE_PUSH(self->views, &view->base);
     return &view->base;
 }
@@ -75,16 +85,19 @@ static void shut_view(net_transport *transport, net_view *view) {
     size_t place = 0;
     while (self->views.items[place] != view) place++;
     self->views.items[place] = self->views.items[--self->views.count];
-    ucp_rkey_destroy(((ucx_view *)view)->key);
+    if (((ucx_view *)view)->key) ucp_rkey_destroy(((ucx_view *)view)->key);
     free(view);
 }
 
-/* A get that failed reads as zeros, which leads nowhere until the engine sees the transport's error. */
 static void finish(net_transport *transport, ucs_status_t status, net_get *get) {
-    if (ucx_checked(status, "read from a peer", &transport->error))
-        memset(get->words, 0, get->count * sizeof(uint64_t));
-    ((ucx_transport *)transport)->gets--;
-    net_get_finish(get);
+    ucx_transport *self = (ucx_transport *)transport;
+    self->gets--;
+    self->stirred = true;
+    if (!transport->link_calls) ucx_checked(status, "read from a peer", &transport->error);
+    if (status == UCS_OK)
+        net_get_finish(get);
+    else
+        net_get_fail(get);
 }
 
 static void on_got(void *request, ucs_status_t status, void *transport) {
@@ -101,11 +114,11 @@ static void start_get(net_transport *transport, net_view *view, size_t offset, n
     };
     ((ucx_transport *)transport)->gets++;
     ucs_status_ptr_t request = ucp_get_nbx(from->endpoint, get->words, get->count * sizeof(uint64_t),
-                                           from->address + offset * sizeof(uint64_t), from->key, &how);
+                                           view->address + offset * sizeof(uint64_t), from->key, &how);
     if (UCS_PTR_IS_PTR(request))
         ((ucx_request *)request)->get = get;
     else
         finish(transport, UCS_PTR_STATUS(request), get);
 }
 
-const net_window_calls net_ucx_windows = {map, unmap, open_view, shut_view, start_get, NULL};
+const net_window_calls net_ucx_windows = {map, unmap, open_view, shut_view, start_get, find};

@@ -1,0 +1,4 @@
+add_executable(net_puppet puppet.c)
+target_link_libraries(net_puppet PRIVATE remo_net)
+set_target_properties(net_puppet PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+remo_add_pytest(net_elastic test_elastic.py ranks)
