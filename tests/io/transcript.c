@@ -175,3 +175,25 @@ const char *transcript_difference(const transcript *a, const transcript *b) {
     if (memcmp(&a->tally, &b->tally, sizeof a->tally) != 0) return "the tallies differ";
     return a->direction != b->direction ? "the directions differ" : NULL;
 }
+
+const char *transcript_storing_difference(const io_block *block) {
+    base_bytes stored = {0};
+    io_block decoded = {0};
+    transcript before = {0}, after = {0};
+    io_block_encode(block, &stored);
+    bool is_valid = io_block_decode((base_text){stored.items, stored.count}, &decoded);
+    transcript_add(&before, block);
+    transcript_add(&after, &decoded);
+    /* Lines, tallies and faults are not stored. */
+    before.line_hash = after.line_hash;
+    before.tally = after.tally;
+    before.failed = false;
+    before.fault_line = 0;
+    before.fault[0] = '\0';
+    const char *difference = is_valid ? transcript_difference(&before, &after) : "the stored form is refused";
+    transcript_free(&before);
+    transcript_free(&after);
+    io_block_free(&decoded);
+    free(stored.items);
+    return difference;
+}

@@ -37,5 +37,7 @@ transcript transcript_of_body(base_text body, const io_options *options);
 
 /* NULL, or what differs. */
 const char *transcript_difference(const transcript *a, const transcript *b);
+/* Likewise, between a block and what is read back from its stored form. */
+const char *transcript_storing_difference(const io_block *block);
 
 #endif
