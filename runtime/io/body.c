@@ -19,14 +19,14 @@ static void read_declared_vertices(const io_layout *layout, size_t body_bytes, i
         io_declared_read_block(layout, i, block);
 }
 
-static void read_padded(io_reader *reader, base_text text, io_block *block) {
+static void read_padded(io_reader *reader, const io_format *forced, base_text text, io_block *block) {
     const char *end = text.bytes + text.length;
     io_head head = {.reader = reader,
                     .first_byte = text.bytes,
                     .start = {text.bytes, end, true, 0},
                     .ending = io_text_of(""),
                     .file_bytes = text.length};
-    if (io_detect(&head, NULL, false) != IO_ACCEPTED) {
+    if (io_detect(&head, forced, false) != IO_ACCEPTED) {
         io_block_fail(block, head.refused_line, "%s", head.refusal.message);
         return;
     }
@@ -44,6 +44,11 @@ static void read_padded(io_reader *reader, base_text text, io_block *block) {
 
 remo_status io_read_body(base_text body, const io_options *options, io_block *block, uint64_t *fault_line,
                          base_error *error) {
+    return io_read_body_as(body, options, &(io_body_form){0}, block, fault_line, error);
+}
+
+remo_status io_read_body_as(base_text body, const io_options *options, const io_body_form *form, io_block *block,
+                            uint64_t *fault_line, base_error *error) {
     io_block_clear(block);
     *fault_line = 0;
     const char *kind = io_unlike_text(body);
@@ -51,17 +56,22 @@ remo_status io_read_body(base_text body, const io_options *options, io_block *bl
 
     io_options own = *options;
     own.skip_bad = false;
-    own.header = IO_HEADER_DETECT;
+    own.format = form->format;
+    own.header = form->header;
+    if (form->columns) own.columns = form->columns;
     io_reader reader = {.options = &own};
-    if (io_options_check(&own, error) || io_columns_parse(own.columns, &reader.columns, error)) return error->status;
-    reader.columns.optional = true;
-    own.format = NULL;
+    if (io_options_check(&own, error)) return error->status;
+    const io_format *forced = own.format ? io_format_named(io_text_of(own.format)) : NULL;
+    if (forced && forced->record_bytes)
+        return base_fail(error, REMO_WRONG_CALL, "`%s` is a binary format; send the events as text", own.format);
+    if (io_columns_parse(own.columns, &reader.columns, error)) return error->status;
+    reader.columns.optional = !form->columns;
 
     base_bytes padded = {0};
     BASE_RESERVE(padded, body.length + IO_PADDING + 1);
     base_bytes_add(&padded, body.bytes, body.length);
     io_pad(&padded);
-    read_padded(&reader, (base_text){padded.items, padded.count}, block);
+    read_padded(&reader, forced, (base_text){padded.items, padded.count}, block);
     free(padded.items);
     io_reader_free(&reader);
     if (!block->faulty) return REMO_OK;

@@ -43,6 +43,15 @@ char *io_vertex_list_beside(const char *path);
 remo_status io_read_body(base_text body, const io_options *options, io_block *block, uint64_t *fault_line,
                          base_error *error);
 
+/* What the sender of a body says of it, which holds as strictly as options do for a file. Zero says nothing. */
+typedef struct {
+    const char *format, *columns;
+    io_header header;
+} io_body_form;
+
+remo_status io_read_body_as(base_text body, const io_options *options, const io_body_form *form, io_block *block,
+                            uint64_t *fault_line, base_error *error);
+
 typedef struct io_source io_source;
 
 /* `path` is "-" for standard input. `path` and `options` are borrowed until the source is closed. */
