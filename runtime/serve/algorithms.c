@@ -18,6 +18,13 @@ static bool write_scalar(base_bytes *out, const json_t *value) {
     return true;
 }
 
+static void write_member(base_bytes *out, const char *name) {
+    for (; *name; name++) {
+        if (*name == ',' || *name == '\\') base_bytes_add_string(out, "\\");
+        base_bytes_add(out, name, 1);
+    }
+}
+
 /* NULL, or what is wrong with it. */
 static const char *write_assignment(base_bytes *out, const char *name, const json_t *value) {
     static const char wrong_type[] = "must be a string, a number, a boolean or an array of those";
@@ -26,9 +33,11 @@ static const char *write_assignment(base_bytes *out, const char *name, const jso
     if (!json_is_array(value)) return write_scalar(out, value) ? NULL : wrong_type;
     for (size_t i = 0; i < json_array_size(value); i++) {
         const json_t *item = json_array_get(value, i);
-        if (json_is_string(item) && strchr(json_string_value(item), ',')) return "has an item that holds a comma";
         if (i) base_bytes_add_string(out, ",");
-        if (!write_scalar(out, item)) return wrong_type;
+        if (json_is_string(item))
+            write_member(out, json_string_value(item));
+        else if (!write_scalar(out, item))
+            return wrong_type;
     }
     return NULL;
 }

@@ -12,7 +12,7 @@
 enum { QUICKLY_READ_BYTES = 8 << 10 };
 
 typedef struct {
-    io_options reading;
+    io_body_form form;
     struct evbuffer *body;
     size_t accepted;
 } post;
@@ -37,7 +37,9 @@ static void parse_and_submit(serve_call *call) {
     post *posted = call->context;
     size_t length = evbuffer_get_length(posted->body);
     base_text body = {length ? serve_allocated(evbuffer_pullup(posted->body, -1)) : "", length};
-    remo_status status = io_read_body(body, &posted->reading, &request->block, &request->line, &request->error);
+    io_options reading = engine_desk_reading(call->server->engine);
+    remo_status status =
+        io_read_body_as(body, &reading, &posted->form, &request->block, &request->line, &request->error);
     evbuffer_free(posted->body);
     posted->body = NULL;
     posted->accepted = request->block.count;
@@ -61,34 +63,31 @@ void serve_parse_bodies(serve_server *server) {
     }
 }
 
-static const char *kept_parameter(serve_call *call, const serve_request *request, const char *name,
-                                  const char *otherwise) {
+static const char *kept_parameter(serve_call *call, const serve_request *request, const char *name) {
     const char *value = serve_target_parameter(&request->target, name);
-    return value ? serve_call_keep(call, io_text_of(value)).bytes : otherwise;
+    return value ? serve_call_keep(call, io_text_of(value)).bytes : NULL;
 }
 
-static remo_status choose_reading(serve_call *call, const serve_request *request, io_options *reading) {
-    base_error *error = &call->request.error;
+static remo_status read_form(serve_call *call, const serve_request *request, io_body_form *form) {
     const char *header = serve_target_parameter(&request->target, "header");
-    *reading = engine_desk_reading(request->server->engine);
-    reading->format = kept_parameter(call, request, "format", NULL);
-    reading->columns = kept_parameter(call, request, "columns", reading->columns);
+    form->format = kept_parameter(call, request, "format");
+    form->columns = kept_parameter(call, request, "columns");
     if (!header)
-        reading->header = IO_HEADER_DETECT;
+        form->header = IO_HEADER_DETECT;
     else if (!*header || io_text_among(io_text_of(header), "true yes 1"))
-        reading->header = IO_HEADER_PRESENT;
+        form->header = IO_HEADER_PRESENT;
     else if (io_text_among(io_text_of(header), "false no 0"))
-        reading->header = IO_HEADER_ABSENT;
+        form->header = IO_HEADER_ABSENT;
     else
-        return base_fail(error, REMO_WRONG_CALL, "`header` must be true or false, not `%.200s`", header);
-    return io_options_check(reading, error);
+        return base_fail(&call->request.error, REMO_WRONG_CALL, "`header` must be true or false, not `%.200s`", header);
+    return REMO_OK;
 }
 
 void serve_post_events(const serve_request *request) {
     serve_call *call = serve_call_new(request->server, request->client, ENGINE_ASK_POST, reply_accepted);
     post *posted = call->context = base_alloc(1, sizeof *posted);
     posted->body = serve_connection_take_body(request->client);
-    if (choose_reading(call, request, &posted->reading))
+    if (read_form(call, request, &posted->form))
         serve_call_return(call, ENGINE_BAD_REQUEST);
     else if (evbuffer_get_length(posted->body) <= QUICKLY_READ_BYTES)
         parse_and_submit(call);
