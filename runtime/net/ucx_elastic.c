@@ -9,12 +9,13 @@
 #include "net/ucx_link.h"
 #include "net/ucx_survival.h"
 
-enum { CANCEL_NANOSECONDS = 1000000000 };
+enum { CANCEL_NANOSECONDS = 1000000000, STEPS_PER_CHECK = 4096 };
 
 typedef struct {
     ucx_transport ucx;
     bool launched;
     ucx_links links;
+    uint32_t steps_to_check;
 } elastic_transport;
 
 static uint64_t identity_in(const void *header) {
@@ -44,20 +45,26 @@ static void elastic_send(net_transport *transport, uint32_t peer, net_message *m
 
 /* Pings and keepalives do not count, or each would keep an idle rank awake for a while. */
 static bool elastic_progress(net_transport *transport) {
-    ucx_transport *self = (ucx_transport *)transport;
-    if (self->worker) net_ucx_progress(transport);
-    net_ucx_links_match(&((elastic_transport *)transport)->links);
-    bool stirred = self->stirred;
-    self->stirred = false;
+    elastic_transport *self = (elastic_transport *)transport;
+    if (!self->ucx.worker) return false;
+    if (!self->steps_to_check--) {
+        self->steps_to_check = STEPS_PER_CHECK;
+        net_ucx_links_check_processes(&self->links);
+    }
+    net_ucx_progress(transport);
+    net_ucx_links_match(&self->links);
+    bool stirred = self->ucx.stirred;
+    self->ucx.stirred = false;
     return stirred;
 }
 
 static void elastic_sleep(net_transport *transport, const int *descriptors, size_t count, uint64_t nanoseconds) {
-    if (net_ucx_links_match(&((elastic_transport *)transport)->links)) return;
-    if (((ucx_transport *)transport)->worker)
-        net_ucx_sleep(transport, descriptors, count, nanoseconds);
-    else
+    elastic_transport *self = (elastic_transport *)transport;
+    self->steps_to_check = 0;
+    if (!self->ucx.worker)
         net_sleep_on(-1, descriptors, count, nanoseconds);
+    else if (!net_ucx_links_match(&self->links))
+        net_ucx_sleep(transport, descriptors, count, nanoseconds);
 }
 
 static remo_status own_address(net_transport *transport, base_bytes *address, base_error *error) {
@@ -67,6 +74,7 @@ static remo_status own_address(net_transport *transport, base_bytes *address, ba
     if ((!self->worker && net_ucx_start_surviving(self, (ucx_handlers){on_batch, on_greeting}, error)) ||
         ucx_checked(ucp_worker_get_address(self->worker, &packed, &length), "name this rank", error))
         return error->status;
+    base_bytes_add(address, &((elastic_transport *)transport)->links.vigil.own, sizeof(net_process));
     base_bytes_add(address, packed, length);
     ucp_worker_release_address(self->worker, packed);
     return REMO_OK;
@@ -102,6 +110,7 @@ static void elastic_close(net_transport *transport) {
         net_ucx_stop(ucx);
     }
     if (self->launched) net_launcher_leave();
+    net_vigil_free(&self->links.vigil);
     free(self->links.ungreeted.items);
     free(self->links.greeters.items);
     free(self);
@@ -117,6 +126,7 @@ net_transport *net_ucx_elastic(uint32_t rank, uint32_t ranks, bool launched) {
     elastic_transport *self = base_alloc(1, sizeof *self);
     self->launched = launched;
     self->links.transport = &self->ucx;
+    net_vigil_init(&self->links.vigil);
     self->ucx.route = route_to;
     self->ucx.base = (net_transport){.rank = rank,
                                      .ranks = ranks,

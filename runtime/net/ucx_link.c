@@ -79,14 +79,18 @@ static void on_connected(void *request, ucs_status_t status, void *link) {
 ucx_link *net_ucx_link_open(ucx_links *all, base_text address) {
     ucx_link *link = base_alloc(1, sizeof *link);
     link->all = all;
+    net_process process;
+    memcpy(&process, address.bytes, sizeof process);
     ucp_ep_params_t wanted = {
         .field_mask =
             UCP_EP_PARAM_FIELD_REMOTE_ADDRESS | UCP_EP_PARAM_FIELD_ERR_HANDLING_MODE | UCP_EP_PARAM_FIELD_ERR_HANDLER,
-        .address = (const void *)address.bytes,
+        .address = (const void *)(address.bytes + sizeof process),
         .err_mode = UCP_ERR_HANDLING_MODE_PEER,
         .err_handler = {on_failure, link},
     };
-    if (ucp_ep_create(all->transport->worker, &wanted, &link->route.endpoint) != UCS_OK) {
+    if (!net_vigil_watch(&all->vigil, process, link, &link->watch) ||
+        ucp_ep_create(all->transport->worker, &wanted, &link->route.endpoint) != UCS_OK) {
+        net_vigil_unwatch(&all->vigil, link->watch);
         free(link);
         return NULL;
     }
@@ -115,12 +119,17 @@ static void stop_waiting(ucx_link *link) {
 
 void net_ucx_link_close(ucx_link *link) {
     link->base.broken = true;
+    net_vigil_unwatch(&link->all->vigil, link->watch);
     if (!link->greeted) stop_waiting(link);
     const ucp_request_param_t by_force = {.op_attr_mask = UCP_OP_ATTR_FIELD_FLAGS, .flags = UCP_EP_CLOSE_FLAG_FORCE};
     ucs_status_ptr_t request = ucp_ep_close_nbx(link->route.endpoint, &by_force);
     if (UCS_PTR_IS_PTR(request)) ucp_request_free(request);
     link->route.endpoint = NULL;
     free_if_unused(link);
+}
+
+void net_ucx_links_check_processes(ucx_links *all) {
+    for (ucx_link *link; (link = net_vigil_next_ended(&all->vigil));) mark_broken(link);
 }
 
 void net_ucx_links_note_greeting(ucx_links *all, uint64_t identity) {

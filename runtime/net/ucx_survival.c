@@ -5,15 +5,30 @@
 
 #include <ucs/debug/log_def.h>
 
-/* Each gives way to the user's own variable. */
-static const struct {
-    const char *variable, *key, *value;
-} settings[] = {
+typedef struct {
+    const char *variable, *key, *value; /* gives way to the user's own variable */
+} setting;
+
+static const setting settings[] = {
     {"UCX_MM_ERROR_HANDLING", "MM_ERROR_HANDLING", "y"},       /* or the mode PEER rules out shared memory */
-    {"UCX_KEEPALIVE_INTERVAL", "KEEPALIVE_INTERVAL", "500ms"}, /* nothing else notices a death on shared memory */
+    {"UCX_KEEPALIVE_INTERVAL", "KEEPALIVE_INTERVAL", "2s"},    /* how soon RDMA notices a death */
     {"UCX_TCP_CONN_NB", "*CONN_NB", "y"},                      /* or connecting waits for a host that is cut off */
     {"UCX_RESOLVE_REMOTE_EP_ID", "RESOLVE_REMOTE_EP_ID", "n"}, /* no handshake before the greeting; see ucx_link.h */
 };
+static const setting no_zero_copy = {"UCX_ZCOPY_THRESH", "ZCOPY_THRESH", "inf"};
+
+static remo_status apply(ucp_config_t *config, setting wanted, base_error *error) {
+    if (getenv(wanted.variable)) return REMO_OK;
+    return ucx_checked(ucp_config_modify(config, wanted.key, wanted.value), "be set up", error);
+}
+
+/* Before they became the default, the new protocols might emulate a get on any network, and leaked when a zero-copy
+ * send was cancelled. */
+static bool has_early_protocols(void) {
+    unsigned major, minor, release;
+    ucp_get_version(&major, &minor, &release);
+    return major == 1 && minor < 16 && getenv("UCX_PROTO_ENABLE");
+}
 
 /* UCX warns of the settings for a transport that UCX_TLS has left out. */
 static ucs_log_func_rc_t drop_unused_setting(const char *file, unsigned line, const char *function,
@@ -26,22 +41,13 @@ static ucs_log_func_rc_t drop_unused_setting(const char *file, unsigned line, co
 remo_status net_ucx_start_surviving(ucx_transport *self, ucx_handlers handlers, base_error *error) {
     ucp_config_t *config;
     if (ucx_checked(ucp_config_read(NULL, NULL, &config), "read its settings", error)) return error->status;
-    remo_status status = REMO_OK;
-    for (size_t i = 0; i < BASE_COUNT(settings) && !status; i++)
-        if (!getenv(settings[i].variable))
-            status = ucx_checked(ucp_config_modify(config, settings[i].key, settings[i].value), "be set up", error);
+    remo_status status = has_early_protocols() ? apply(config, no_zero_copy, error) : REMO_OK;
+    for (size_t i = 0; i < BASE_COUNT(settings) && !status; i++) status = apply(config, settings[i], error);
     ucs_log_push_handler(drop_unused_setting);
     if (!status) status = net_ucx_start(self, config, handlers, error);
     ucs_log_pop_handler();
     ucp_config_release(config);
     return status;
-}
-
-/* Before they became the default, the new protocols might emulate a get on any network. */
-static bool has_early_protocols(void) {
-    unsigned major, minor, release;
-    ucp_get_version(&major, &minor, &release);
-    return major == 1 && minor < 16 && getenv("UCX_PROTO_ENABLE");
 }
 
 /* UCX has no query for it, but lists a lane for atomics only where the network itself reaches into memory. */

@@ -155,13 +155,22 @@ def test_the_card_of_a_dead_process_breaks_nothing(stage):
     dead.tell("send", 0, 3)
     dead.freeze()
     dead.kill()
-    if first.tell("connect", 1, card):
-        first.wait_for(dead, losses=1)
-        first.tell("forget", 1)
+    assert not first.tell("connect", 1, card)
     successor = stage.join(1, first)
     exchange(first, successor)
-    stage.log.write_text("")  # UCX may say what it could not reach
     stage.end(first, successor)
+
+
+def test_a_death_during_the_handshake_is_noticed(stage):
+    [first] = stage.start()
+    victim = stage.join(1, first)
+    victim.tell("send", 0, 1)
+    first.wait_for(victim, heard=1)
+    victim.freeze()
+    first.tell("send", 1, MANY)
+    victim.kill()
+    first.wait_for(victim, losses=1)
+    stage.end(first)
 
 
 def test_all_end_at_once_beside_a_dead_peer(stage):
