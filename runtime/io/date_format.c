@@ -29,6 +29,12 @@ static void skip_blanks(base_text *rest) {
     while (io_take_one_of(rest, " \t")) continue;
 }
 
+static bool take_literal(base_text *rest, char wanted) {
+    bool fits = rest->length && io_lower(rest->bytes[0]) == io_lower(wanted);
+    *rest = io_text_after(*rest, fits);
+    return fits;
+}
+
 static bool take_padded(scan *s, int *number) {
     skip_blanks(&s->rest);
     return io_date_take_number(&s->rest, 1, 2, number);
@@ -80,7 +86,7 @@ static bool take_format(scan *s, const char *format) {
     for (; *format; format++) {
         if (io_is_blank(*format))
             skip_blanks(&s->rest);
-        else if (*format == '%' ? !take_directive(s, *++format) : !io_take_start(&s->rest, (char[]){*format, 0}))
+        else if (*format == '%' ? !take_directive(s, *++format) : !take_literal(&s->rest, *format))
             return false;
     }
     return true;

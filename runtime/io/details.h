@@ -27,6 +27,10 @@ static inline void io_details_start(io_details *details) {
     details->time_unread = details->has_properties = false;
 }
 
+static inline bool io_details_are_empty(const io_details *details) {
+    return details->time == IO_NO_TIME && !details->time_unread && !details->has_properties;
+}
+
 /* Gives them to the event added last. */
 void io_details_attach(io_details *details, const io_options *options, io_block *block);
 void io_details_free(io_details *details);

@@ -62,8 +62,12 @@ static bool names_end(base_text name, const char *word) {
 }
 
 bool io_header_may_name_source(base_text name) {
-    return io_text_starts(name, "sou") || io_text_starts(name, "src") || io_text_starts(name, "fro") ||
-           io_text_starts(name, "ori");
+    switch (name.length ? io_lower(name.bytes[0]) : 0) {
+    case 's': return io_text_starts(name, "sou") || io_text_starts(name, "src");
+    case 'f': return io_text_starts(name, "fro");
+    case 'o': return io_text_starts(name, "ori");
+    default: return false;
+    }
 }
 
 /* The columns that match, as the first and one other. */

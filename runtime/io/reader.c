@@ -160,5 +160,5 @@ void io_reader_add(io_reader *reader, bool removes, base_text src, base_text dst
     uint64_t first = enter_id(reader->block, &ids[0]);
     uint64_t second = dst.length ? enter_id(reader->block, &ids[1]) : IO_NO_ID;
     io_block_add(reader->block, removes, first, second, weight, reader->line);
-    io_details_attach(&reader->details, reader->options, reader->block);
+    if (!io_details_are_empty(&reader->details)) io_details_attach(&reader->details, reader->options, reader->block);
 }

@@ -153,8 +153,9 @@ static bool read_properties(io_reader *reader, const io_roles *roles, base_text 
 }
 
 /* The text in the column of the weight or the time. Pairs may begin before it, and a quoted one may reach into it. */
-static base_text value_of(const io_fields *fields, const io_roles *roles, io_role role) {
+BASE_INLINE base_text value_of(const io_fields *fields, const io_roles *roles, io_role role) {
     int column = roles->of[role], before = column - 1;
+    if ((size_t)column >= fields->list.count) return (base_text){"", 0};
     bool covered = before > roles->of[IO_DST] && io_pair_key_length(io_fields_get(fields, before).text) &&
                    io_pair_at(fields, before).width > 1;
     return !covered && io_fields_hold_value(fields, column) ? io_fields_get(fields, column).text : (base_text){"", 0};
@@ -182,9 +183,9 @@ static void read_row(io_reader *reader, base_text line) {
     else if (!read_properties(reader, &roles, &weight_text))
         return;
     double weight = 1;
-    if ((removes || on_vertex || io_reader_weight(reader, weight_text, &weight)) &&
-        io_reader_time(reader, value_of(fields, &roles, IO_TIME)))
-        io_reader_add(reader, removes, src, dst, weight);
+    if (!removes && !on_vertex && !io_reader_weight(reader, weight_text, &weight)) return;
+    base_text time_text = value_of(fields, &roles, IO_TIME);
+    if (!time_text.length || io_reader_time(reader, time_text)) io_reader_add(reader, removes, src, dst, weight);
 }
 
 static bool read_line(io_reader *reader, base_text line) {
