@@ -5,13 +5,19 @@ import os
 import signal
 import socket
 import subprocess
+import tempfile
 import time
+from pathlib import Path
 
 from programs import BIN, environment
 
 PUPPET = BIN.parent / "tests" / "net" / "net_puppet"
 NO_SEAT = 2**32 - 1
 GIVE_UP_SECONDS = 60
+
+
+def mpirun(count):
+    return ["mpirun", "-q", "--bind-to", "none", "-n", str(count)]
 
 
 class Puppet:
@@ -63,17 +69,17 @@ class Puppet:
 class Stage:
     """The processes of one test. All that they print goes to one file."""
 
-    def __init__(self, folder, transport, **variables):
+    def __init__(self, transport, **variables):
         self.transport, self.environment = transport, environment(transport, **variables)
-        self.path, self.log = folder / "orders", folder / "printed"
+        self.folder = tempfile.TemporaryDirectory()  # short enough for a socket's name
+        self.path, self.log = Path(self.folder.name, "orders"), Path(self.folder.name, "printed")
         self.listener = socket.socket(socket.AF_UNIX)
         self.listener.bind(str(self.path))
         self.listener.listen()
         self.listener.settimeout(GIVE_UP_SECONDS)
         self.processes, self.puppets = [], []
 
-    def start(self, role="first", launched=0):
-        launcher = ["mpirun", "-q", "--bind-to", "none", "-n", str(launched)] if launched else []
+    def start(self, role="first", count=1, launcher=()):
         with self.log.open("a") as log:
             process = subprocess.Popen(
                 [*launcher, PUPPET, self.path, role],
@@ -83,19 +89,19 @@ class Stage:
                 stderr=log,
             )
         self.processes.append(process)
-        started = [Puppet(self.listener.accept()[0], process) for _ in range(launched or 1)]
+        started = [Puppet(self.listener.accept()[0], process) for _ in range(count)]
         self.puppets += started
         return sorted(started, key=lambda puppet: puppet.seat)
 
-    def newcomer(self, seat, launched=0):
-        [puppet] = self.start("newcomer", launched)
+    def newcomer(self, seat, launcher=()):
+        [puppet] = self.start("newcomer", launcher=launcher)
         assert puppet.seat == NO_SEAT
         puppet.tell("sit", seat, self.puppets[0].seats)
         puppet.seat = seat
         return puppet
 
-    def join(self, seat, *others, launched=0):
-        puppet = self.newcomer(seat, launched)
+    def join(self, seat, *others, launcher=()):
+        puppet = self.newcomer(seat, launcher)
         for other in others:
             puppet.connect(other)
             other.connect(puppet)
@@ -108,7 +114,10 @@ class Stage:
         assert [puppet.process.wait(GIVE_UP_SECONDS) for puppet in puppets] == [0] * len(puppets)
         assert self.log.read_text() == ""
 
-    def clear(self):
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *failure):
         for puppet in self.puppets:
             puppet.answers.close()
             puppet.connection.close()
@@ -118,3 +127,4 @@ class Stage:
             process.wait()
         self.listener.close()
         print(self.log.read_text())
+        self.folder.cleanup()

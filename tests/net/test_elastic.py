@@ -1,10 +1,9 @@
 """Real processes join, leave, die and fall silent, over UCX."""
 
-import tempfile
 from pathlib import Path
 
 import pytest
-from puppets import Stage
+from puppets import Stage, mpirun
 
 MANY = 600  # messages: several credit windows, and more than a socket holds
 
@@ -12,10 +11,8 @@ MANY = 600  # messages: several credit windows, and more than a socket holds
 @pytest.fixture(params=["sm", "tcp", "sm-protocols", "tcp-protocols"])
 def stage(request):
     transport, _, protocols = request.param.partition("-")
-    with tempfile.TemporaryDirectory() as folder:  # short enough for a socket's name
-        stage = Stage(Path(folder), transport, **({"UCX_PROTO_ENABLE": "y"} if protocols else {}))
+    with Stage(transport, **({"UCX_PROTO_ENABLE": "y"} if protocols else {})) as stage:
         yield stage
-        stage.clear()
 
 
 def exchange(one, other):
@@ -52,8 +49,8 @@ def test_a_lone_rank_opens_nothing_until_a_newcomer_comes(stage):
 
 
 def test_launched_ranks_leave_while_others_go_on(stage):
-    first, second, third = stage.start(launched=3)
-    joined = stage.newcomer(3, launched=1)
+    first, second, third = stage.start(count=3, launcher=mpirun(3))
+    joined = stage.newcomer(3, launcher=mpirun(1))
     for other in first, second, third:
         assert joined.tell("connect", other.seat, first.tell("card", other.seat))
         other.connect(joined)

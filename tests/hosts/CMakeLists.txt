@@ -1,0 +1,1 @@
+remo_add_pytest(hosts test_hosts.py)
