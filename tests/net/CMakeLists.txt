@@ -4,3 +4,15 @@ add_executable(net_puppet puppet.c)
 target_link_libraries(net_puppet PRIVATE remo_net)
 set_target_properties(net_puppet PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
 remo_add_pytest(net_elastic test_elastic.py ranks)
+
+# Users' clusters take UCX's newer protocols, and several rails, which reorder messages.
+function(remo_repeat_jobs name setting)
+    foreach(suite jobs/test_answers jobs/test_sums tasks/test_library)
+        string(REGEX REPLACE ".*test" ${name} test ${suite})
+        remo_add_pytest(${test} ../${suite}.py)
+        set_property(TEST ${test} APPEND PROPERTY ENVIRONMENT ${setting}
+            "PYTEST_ADDOPTS=-k 'not memory and not diverges'")
+    endforeach()
+endfunction()
+remo_repeat_jobs(protocols UCX_PROTO_ENABLE=y)
+remo_repeat_jobs(rails UCX_MAX_EAGER_RAILS=2)

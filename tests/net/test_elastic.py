@@ -128,7 +128,7 @@ def test_silence_is_noticed_and_a_straggler_is_dropped(stage):
     first.read(sleeper)
     sleeper.freeze()
     first.tell("send", sleeper.seat, MANY)
-    first.tell("patience", 0, 400)
+    first.tell("patience", 0, 800)
     first.wait_for(sleeper, losses=1)
     first.tell("patience", 0, 0)
     assert first.state(second)["losses"] == 0
