@@ -19,17 +19,16 @@ void serve_ring_destroy(serve_ring *ring) {
 }
 
 static uint64_t start_of(const serve_ring *ring, uint64_t number) {
-    return number == ring->next ? ring->end : ring->starts[number % ring->line_capacity];
+    return number == ring->next ? ring->end : ring->starts[number & (ring->line_capacity - 1)];
 }
 
 static void store(serve_ring *ring, base_text line) {
-    while (ring->next - ring->first == ring->line_capacity ||
-           ring->end - start_of(ring, ring->first) + line.length > ring->byte_capacity)
-        ring->first++;
+    while (ring->end - start_of(ring, ring->first) + line.length > ring->byte_capacity) ring->first++;
+    ring->first += ring->next - ring->first == ring->line_capacity;
     size_t offset = ring->end % ring->byte_capacity, before_wrap = BASE_MIN(line.length, ring->byte_capacity - offset);
     memcpy(ring->bytes + offset, line.bytes, before_wrap);
     memcpy(ring->bytes, line.bytes + before_wrap, line.length - before_wrap);
-    ring->starts[ring->next++ % ring->line_capacity] = ring->end;
+    ring->starts[ring->next++ & (ring->line_capacity - 1)] = ring->end;
     ring->end += line.length;
 }
 

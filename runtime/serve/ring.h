@@ -29,6 +29,7 @@ typedef struct {
 
 #define SERVE_FROM_NOW UINT64_MAX
 
+/* `line_capacity` is a power of two. */
 void serve_ring_init(serve_ring *ring, size_t byte_capacity, size_t line_capacity);
 void serve_ring_destroy(serve_ring *ring);
 /* Numbers rise by 1. A line larger than the ring empties it, and is missed too. */

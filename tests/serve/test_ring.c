@@ -45,7 +45,7 @@ static base_text line_numbered(uint64_t number) {
 
 static void a_reader_misses_only_what_no_longer_fits(void **state) {
     (void)state;
-    enum { BYTES = 61, LINES = 7 };
+    enum { BYTES = 61, LINES = 8 };
     serve_ring ring;
     serve_ring_init(&ring, BYTES, LINES);
     serve_cursor cursor = serve_ring_cursor(&ring, SERVE_FROM_NOW);
