@@ -28,7 +28,7 @@ static remo_status check(const remo_job *job, const remo_event *event, base_erro
         return error->status;
     if (event->action != REMO_ADD_EDGE) return REMO_OK;
     if (!isfinite(event->weight)) return base_fail(error, REMO_WRONG_CALL, "the weight is not finite");
-    return engine_requirements_check(&job->plan.programs, event->weight, error);
+    return engine_requirements_check(&job->plan.options.config, event->weight, NULL, error);
 }
 
 static uint64_t id_in(io_block *block, const remo_id *id) {

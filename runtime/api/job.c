@@ -65,6 +65,8 @@ static void read_options(remo_job *job, const remo_job_options *given) {
                   "with --follow, remo_job_start would never return; feed the events instead");
     if (config->snapshot_nanoseconds)
         base_fail(&job->error, REMO_WRONG_CALL, "a job has no thread to watch the clock; call remo_job_snapshot");
+    if (config->live || config->state_folder || job->plan.options.join)
+        base_fail(&job->error, REMO_WRONG_CALL, "--listen, --state and --join are for jobs that run by themselves");
     if (!config->output_path) config->output = ENGINE_NO_OUTPUT;
     config->output_descriptor = STDOUT_FILENO;
     config->hosted = true;
@@ -132,7 +134,7 @@ remo_status remo_job_finish(remo_job *job) {
     const engine_outcome *outcome = engine_finished(job->engine);
     for (size_t i = 0; i < outcome->warnings.count; i++)
         fprintf(stderr, "remo: warning: %s\n", outcome->warnings.items[i]);
-    cli_summary_write_stats(job->stats, outcome, job->net->ranks, &job->error);
+    cli_summary_write_stats(job->stats, outcome, &job->error);
     job->stats = NULL;
     return job->error.status;
 }

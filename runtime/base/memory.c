@@ -1,5 +1,7 @@
 #include "base/memory.h"
 
+#include <errno.h>
+#include <fcntl.h>
 #include <stdarg.h>
 #include <stdint.h>
 #include <stdio.h>
@@ -8,7 +10,7 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
-enum { CACHE_LINE = 64, HUGE_PAGE = 2 << 20 };
+enum { CACHE_LINE = 64, HUGE_PAGE = BASE_LARGE_REGION };
 
 static void *checked(void *memory) {
     if (memory && memory != MAP_FAILED) return memory;
@@ -73,6 +75,37 @@ void base_region_free(void *region, size_t bytes) {
         free(region);
     else
         munmap(region, round_up(bytes, HUGE_PAGE));
+}
+
+int base_region_spill(void *region, size_t bytes, const char *folder) {
+    char *path = base_format("%s/spill-XXXXXX", folder);
+    int descriptor = mkostemp(path, O_CLOEXEC), cause = descriptor < 0 ? errno : 0;
+    if (!cause) unlink(path);
+    free(path);
+    bytes = round_up(bytes, HUGE_PAGE);
+    /* All of it is written, since a hole that the disk has no room for would later kill the process. */
+    for (size_t done = 0; !cause && done < bytes;) {
+        ssize_t written = write(descriptor, (char *)region + done, bytes - done);
+        if (written < 0 && errno != EINTR) cause = errno;
+        if (written > 0) done += (size_t)written;
+    }
+    if (!cause) checked(mmap(region, bytes, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_FIXED, descriptor, 0));
+    if (descriptor >= 0) close(descriptor);
+    return cause;
+}
+
+void base_region_evict(void *region, size_t bytes) { madvise(region, round_up(bytes, HUGE_PAGE), MADV_DONTNEED); }
+
+base_memory_use base_memory_in_use(void) {
+    char figures[128] = "", *next = figures;
+    int descriptor = open("/proc/self/statm", O_RDONLY | O_CLOEXEC);
+    if (descriptor < 0) return (base_memory_use){0};
+    if (read(descriptor, figures, sizeof figures - 1) < 0) figures[0] = 0;
+    close(descriptor);
+    strtoull(next, &next, 10);
+    size_t page = (size_t)sysconf(_SC_PAGESIZE), resident = strtoull(next, &next, 10),
+           shared = strtoull(next, NULL, 10);
+    return (base_memory_use){resident * page, (resident - shared) * page};
 }
 
 /* Not getrusage, whose figure is inherited from the program that started this one. */

@@ -28,6 +28,16 @@ char *base_format(const char *format, ...) __attribute__((format(printf, 1, 2), 
 void *base_region_grow(void *region, size_t old_bytes, size_t new_bytes) __attribute__((returns_nonnull));
 void base_region_free(void *region, size_t bytes);
 
+/* Moves a large region, which will not grow, into a nameless file in that folder; its address stays. Returns 0, or the
+ * cause of the failure. The system can then take its pages back, and does so at once on base_region_evict. */
+int base_region_spill(void *region, size_t bytes, const char *folder);
+void base_region_evict(void *region, size_t bytes);
+enum { BASE_LARGE_REGION = 2 << 20 };
+
+typedef struct {
+    size_t resident, private_resident; /* the second is what only this process's end, or swap, could free */
+} base_memory_use;
+base_memory_use base_memory_in_use(void);
 /* The most that this process has held in RAM. */
 size_t base_peak_resident_bytes(void);
 

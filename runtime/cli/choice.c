@@ -60,6 +60,7 @@ static remo_status add(cli_choice *choice, const char *item, base_error *error) 
     void *handle;
     if ((is_program ? cli_cache_load : cli_shared_object_load)(item, &handle, error)) return error->status;
     BASE_PUSH(choice->handles, handle);
+    BASE_PUSH(choice->paths, base_format("%s", item));
     return cli_choice_add_module(choice, dlsym(handle, "remo_module_entry"), item, error);
 }
 
@@ -74,8 +75,15 @@ remo_status cli_choice_add_list(cli_choice *choice, const char *list, base_error
     }
 }
 
+void cli_choice_add_library(cli_choice *choice) {
+    for (uint32_t i = 0; i < cli_library.count; i++) BASE_PUSH(choice->algorithms, cli_library.algorithms[i]);
+    for (uint32_t i = 0; i < lib_tasks.count; i++) BASE_PUSH(choice->algorithms, lib_tasks.algorithms[i]);
+}
+
 void cli_choice_free(cli_choice *choice) {
     for (size_t i = 0; i < choice->handles.count; i++) dlclose(choice->handles.items[i]);
+    for (size_t i = 0; i < choice->paths.count; i++) free(choice->paths.items[i]);
+    free(choice->paths.items);
     free(choice->handles.items);
     free(choice->algorithms.items);
     *choice = (cli_choice){0};

@@ -10,12 +10,15 @@
 typedef struct {
     BASE_VECTOR(const remo_algorithm *) algorithms;
     BASE_VECTOR(void *) handles;
-} cli_choice; /* starts as {0} */
+    BASE_VECTOR(char *) paths; /* of the files that they were loaded from */
+} cli_choice;                  /* starts as {0} */
 
 /* `origin` names the module in messages. */
 remo_status cli_choice_add_module(cli_choice *choice, const remo_module *module, const char *origin, base_error *error);
 /* Comma-separated: names from the library, .remo files, shared objects, or `none`. */
 remo_status cli_choice_add_list(cli_choice *choice, const char *list, base_error *error);
+/* Every standard algorithm. */
+void cli_choice_add_library(cli_choice *choice);
 void cli_choice_free(cli_choice *choice);
 
 /* The standard algorithms: those that remoc compiles, with remo_module_entry renamed, and the tasks of lib/tasks.c. */

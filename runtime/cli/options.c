@@ -3,9 +3,10 @@
 #include <stddef.h>
 
 #include "base/spelling.h"
+#include "cli/values.h"
 #include "net/tuning.h"
 
-typedef enum { HEADING, FLAG, TEXT, LIST, COUNT, INTERVAL, CHOICE } option_kind;
+typedef enum { HEADING, FLAG, TEXT, LIST, COUNT, INTERVAL, DURATION, SIZE, RANGE, CHOICE } option_kind;
 
 typedef struct {
     const char *name, *short_name, *operand;
@@ -36,6 +37,39 @@ static const option known[] = {
      "keep reading the last file as it grows, until SIGINT or SIGTERM"},
     {"--concurrent", NULL, NULL, FLAG, AT(config.concurrent), 0,
      "the inputs are independent streams; read them side by side"},
+    {.help = "Time"},
+    {"--at", NULL, "TIME", TEXT, AT(time.at), 0, "the graph as of that time"},
+    {"--window", NULL, "SPAN", TEXT, AT(time.window), 0, "only what was added in the last 10, 90s, 1h or 7d"},
+    {"--step", NULL, "SPAN", TEXT, AT(time.step), 0, "write the answer at each multiple of that, as DIR/<time>.tsv"},
+    {"--series", NULL, "FILE", TEXT, AT(config.time.series_path), 0,
+     "the aggregates of each step (default: DIR/aggregates.csv)"},
+    {"--max-lateness", NULL, "SPAN", TEXT, AT(time.lateness), 0,
+     "leave out and report events that are later than that; saves memory"},
+    {"--time-unit", NULL, "UNIT", TEXT, AT(time.unit), 0,
+     "what numeric times count: ns, us, ms, s (default), m, h or d"},
+    {"--time-format", NULL, "FORMAT", TEXT, AT(config.reading.time.format), 0,
+     "how dates are written, such as %d/%m/%Y"},
+    {"--history", NULL, NULL, FLAG, AT(config.time.history), 0, "keep every event, with its properties"},
+    {"--no-history", NULL, NULL, FLAG, AT(time.no_history), 0, "keep none, even under --listen or --state"},
+
+    {.help = "Staying up"},
+    {"--listen", NULL, "ADDRESS", TEXT, AT(serving.address), 0,
+     "serve HTTP at unix:PATH or HOST:PORT until told to stop"},
+    {"--token-file", NULL, "FILE", TEXT, AT(serving.token_path), 0, "the bearer token; HOST:PORT needs one"},
+    {"--offer", NULL, "LIST", LIST, AT(offers), 0, "more algorithms that may be attached later"},
+    {"--state", NULL, "DIR", TEXT, AT(config.state_folder), 0, "log and checkpoint there, and resume from it"},
+    {"--checkpoint-every", NULL, "N", COUNT, AT(config.checkpoint_every), 0,
+     "events between checkpoints (default: as the graph grows)"},
+    {"--memory-limit", NULL, "SIZE", SIZE, AT(config.memory_limit), 0,
+     "for each rank, such as 8G; edges and history then go to --state"},
+    {"--autoscale", NULL, "MIN:MAX", RANGE, 0, 0, "follow the load with the number of ranks"},
+    {"--launcher", NULL, "TEMPLATE", TEXT, AT(serving.launcher), 0,
+     "how to start ranks, such as 'mpirun -n {count} {command}'"},
+    {"--peer-timeout", NULL, "30s", DURATION, AT(config.patience_nanoseconds), 0,
+     "end the job if a rank is silent for so long"},
+    {"--join", NULL, "ADDRESS", TEXT, AT(join), 0, "become one more rank of the job that listens there"},
+    {"--group", NULL, "N", COUNT, AT(group), 0, "with --join: so many processes are joining together"},
+
     {.help = "While the stream runs"},
     {"--settle-every", NULL, "N", COUNT, AT(config.settle_every), 0, "make every answer exact after each N events"},
     {"--settle-from", NULL, "N", COUNT, AT(config.settle_from), 0, "start doing so at event N"},
@@ -75,28 +109,6 @@ void cli_options_print_help(FILE *out) {
           out);
 }
 
-static bool parse_count(const char *text, uint64_t *count) {
-    return io_id_is_number((base_text){text, strlen(text)}, count) && *count;
-}
-
-static bool parse_duration(const char *text, uint64_t *nanoseconds) {
-    static const struct {
-        const char *name;
-        double nanoseconds;
-    } units[] = {{"ms", 1e6}, {"s", 1e9}, {"m", 60e9}, {"h", 3600e9}};
-    double amount = 0, scale = 1;
-    for (; *text >= '0' && *text <= '9'; text++) amount = 10 * amount + (*text - '0');
-    if (*text == '.')
-        for (text++; *text >= '0' && *text <= '9'; text++) amount += (*text - '0') * (scale /= 10);
-    for (size_t i = 0; i < BASE_COUNT(units); i++) {
-        double total = amount * units[i].nanoseconds;
-        if (strcmp(text, units[i].name) != 0 || total < 1 || total > 1e18) continue;
-        *nanoseconds = (uint64_t)total;
-        return true;
-    }
-    return false;
-}
-
 static remo_status apply(cli_options *options, const option *o, const char *value, base_error *error) {
     void *place = (char *)options + o->offset;
     if (value && !*value)
@@ -106,16 +118,26 @@ static remo_status apply(cli_options *options, const option *o, const char *valu
     case LIST: BASE_PUSH(*(cli_words *)place, value); break;
     case CHOICE: memcpy(place, &o->choice, sizeof o->choice); break;
     case COUNT:
-        if (!value || !parse_count(value, place))
+        if (!value || !cli_parse_count(value, place))
             return base_fail(error, REMO_WRONG_CALL, "%s %s: expected a whole number from 1", o->name, value);
         break;
     case INTERVAL:
-        if (!value || (!parse_count(value, &options->config.snapshot_every) &&
-                       !parse_duration(value, &options->config.snapshot_nanoseconds)))
+        if (!value || (!cli_parse_count(value, &options->config.snapshot_every) &&
+                       !cli_parse_duration(value, &options->config.snapshot_nanoseconds)))
             return base_fail(error, REMO_WRONG_CALL,
                              "%s %s: expected a number of events, or a time such as 500ms, 5s, 2m or 1h", o->name,
                              value);
         break;
+    case DURATION:
+        if (value && cli_parse_duration(value, place)) break;
+        return base_fail(error, REMO_WRONG_CALL, "%s %s: expected a time such as 500ms, 5s, 2m or 1h", o->name, value);
+    case SIZE:
+        if (value && cli_parse_size(value, place)) break;
+        return base_fail(error, REMO_WRONG_CALL, "%s %s: expected a size such as 512M or 8G", o->name, value);
+    case RANGE:
+        if (value && cli_parse_range(value, &options->serving.least_ranks, &options->serving.most_ranks)) break;
+        return base_fail(error, REMO_WRONG_CALL, "%s %s: expected two numbers of ranks from 1, such as 2:8", o->name,
+                         value);
     default: *(bool *)place = true;
     }
     return REMO_OK;
@@ -154,9 +176,9 @@ static bool is_among(const char *word, const char *const *known_words) {
 /* By its other names standard output would be opened anew, after descriptor 1 has been given to UCX's logs. */
 static void sort_out_streams(cli_options *options) {
     engine_config *config = &options->config;
-    const char **outputs[] = {&config->output_path, &config->alerts_path, &config->changes_path, &config->timeline_path,
-                              &options->stats_path};
-    config->only_descriptor = !config->snapshot_folder && !config->verify;
+    const char **outputs[] = {&config->output_path,   &config->alerts_path, &config->changes_path,
+                              &config->timeline_path, &options->stats_path, &config->time.series_path};
+    config->only_descriptor = !config->snapshot_folder && !config->verify && !config->live && !config->state_folder;
     for (size_t i = 0; i < BASE_COUNT(outputs); i++) {
         if (*outputs[i] &&
             is_among(*outputs[i], (const char *[]){"-", "/dev/stdout", "/dev/fd/1", "/proc/self/fd/1", NULL}))
@@ -169,12 +191,37 @@ static void sort_out_streams(cli_options *options) {
             options->operands.items[i], (const char *[]){"-", "/dev/stdin", "/dev/fd/0", "/proc/self/fd/0", NULL});
 }
 
+static remo_status reconcile_staying_up(cli_options *options, base_error *error) {
+    enum { PATIENCE_SECONDS = 30 };
+    engine_config *config = &options->config;
+    if (options->join)
+        return options->operands.count || options->serving.address || options->ranks
+                   ? base_fail(error, REMO_WRONG_CALL,
+                               "a process that joins takes the job's options; give it only --token-file, and start "
+                               "several with mpirun")
+                   : REMO_OK;
+    config->live = options->serving.address;
+    config->keeps_weights = config->live || config->state_folder;
+    config->settles_as_needed = config->live && !config->settle_every;
+    const char *stray = options->group                                      ? "--group needs --join"
+                        : options->offers.count && !config->keeps_weights   ? "--offer needs --listen"
+                        : config->patience_nanoseconds && !config->live     ? "--peer-timeout needs --listen"
+                        : config->checkpoint_every && !config->state_folder ? "--checkpoint-every needs --state"
+                        : config->verify && config->state_folder
+                            ? "--verify needs every event, which --state does not keep"
+                            : NULL;
+    if (!config->patience_nanoseconds) config->patience_nanoseconds = PATIENCE_SECONDS * UINT64_C(1000000000);
+    return stray ? base_fail(error, REMO_WRONG_CALL, "%s", stray) : serve_options_check(&options->serving, error);
+}
+
 static remo_status reconcile(cli_options *options, base_error *error) {
     engine_config *config = &options->config;
+    if (reconcile_staying_up(options, error) || cli_time_options_apply(&options->time, config, error))
+        return error->status;
     sort_out_streams(options);
     const char *path = config->output_path, *block_bytes = getenv("REMO_BLOCK_BYTES");
     bool snapshots = config->snapshot_every || config->snapshot_nanoseconds;
-    if (snapshots != (config->snapshot_folder != NULL))
+    if (snapshots != (config->snapshot_folder != NULL) && !config->time.step)
         return base_fail(error, REMO_WRONG_CALL, "--snapshot-every and --snapshot-dir go together");
     if (config->settle_from && !config->settle_every)
         return base_fail(error, REMO_WRONG_CALL, "--settle-from needs --settle-every");
@@ -190,7 +237,7 @@ static remo_status reconcile(cli_options *options, base_error *error) {
         config->output = path[strlen(path) - 1] == '/' ? ENGINE_TO_PARTS : ENGINE_TO_FILE;
 
     uint64_t bytes = 0;
-    if (block_bytes && (!parse_count(block_bytes, &bytes) || bytes > 1 << 30))
+    if (block_bytes && (!cli_parse_count(block_bytes, &bytes) || bytes > 1 << 30))
         return base_fail(error, REMO_WRONG_CALL, "REMO_BLOCK_BYTES=%s: expected a number of bytes from 1 to 2^30",
                          block_bytes);
     config->reading.block_bytes = bytes;
@@ -221,4 +268,5 @@ void cli_options_free(cli_options *options) {
     free(options->operands.items);
     free(options->assignments.items);
     free(options->conditions.items);
+    free(options->offers.items);
 }

@@ -4,13 +4,19 @@
 
 #include <stdio.h>
 
+#include "cli/time_options.h"
 #include "engine/engine.h"
+#include "serve/server.h"
 
 typedef BASE_VECTOR(const char *) cli_words;
 
 typedef struct {
     engine_config config; /* without programs, conditions and inputs */
-    cli_words operands, assignments, conditions;
+    cli_time_words time;
+    serve_options serving; /* without what the run itself must say */
+    cli_words operands, assignments, conditions, offers;
+    const char *join;
+    uint64_t group;
     const char *stats_path;
     uint64_t ranks; /* -n, or 0 */
     bool reads_standard_input, quiet, help, version;

@@ -4,11 +4,9 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "engine/tuning.h"
 #include "engine/watch.h"
 #include "io/outfile.h"
-
-/* Alerts and changes are read from settled answers, so they need cuts even if the user asks for none. */
-enum { WATCHED_SETTLE_EVERY = 1024 };
 
 static bool same_file(const char *a, const char *b) {
     struct stat first, second;
@@ -47,13 +45,50 @@ static void list_inputs(cli_plan *plan, size_t first) {
     }
 }
 
+/* In the order of their bytes, so that a state folder does not depend on that of the algorithms. */
+static void add_property(cli_words *properties, const char *name) {
+    size_t place = 0;
+    while (place < properties->count && strcmp(properties->items[place], name) < 0) place++;
+    if (place < properties->count && strcmp(properties->items[place], name) == 0) return;
+    BASE_PUSH(*properties, name);
+    memmove(properties->items + place + 1, properties->items + place, (properties->count - 1 - place) * sizeof name);
+    properties->items[place] = name;
+}
+
+/* What is offered by name is kept for from the start. The rest of the library gets what there is. */
+static remo_status settle_what_is_kept(cli_plan *plan, base_error *error) {
+    engine_config *config = &plan->options.config;
+    cli_choice *choice = &plan->choice;
+    for (size_t i = 0; i < plan->options.offers.count; i++)
+        if (cli_choice_add_list(choice, plan->options.offers.items[i], error)) return error->status;
+    for (size_t i = 0; i < choice->algorithms.count; i++) {
+        const remo_algorithm *algorithm = choice->algorithms.items[i];
+        bool reads_time = algorithm->flags & REMO_RULE_READS_TIME;
+        config->keeps_contacts |= reads_time;
+        config->reading.needs_times |= reads_time;
+        for (uint32_t property = 0; property < engine_property_count(algorithm); property++)
+            add_property(&plan->properties, algorithm->properties[property]);
+    }
+    if (plan->properties.count > REMO_MAX_PROPERTIES)
+        return base_fail(error, REMO_WRONG_CALL, "the algorithms read %zu edge properties, more than the limit of %d",
+                         plan->properties.count, REMO_MAX_PROPERTIES);
+    config->reading.property_names = plan->properties.items;
+    config->reading.property_count = plan->properties.count;
+    config->keeps_weights |= plan->properties.count > 0;
+    cli_choice_add_library(choice);
+    config->offered = choice->algorithms.items;
+    config->offered_count = choice->algorithms.count;
+    return REMO_OK;
+}
+
 remo_status cli_plan_make(cli_plan *plan, const remo_module *module, const char *list, size_t first_input,
                           base_error *error) {
     cli_options *options = &plan->options;
     if ((module && cli_choice_add_module(&plan->choice, module, "this program", error)) ||
         (list && cli_choice_add_list(&plan->choice, list, error)) ||
         engine_programs_bind(&plan->programs, plan->choice.algorithms.items, plan->choice.algorithms.count,
-                             options->assignments.items, options->assignments.count, error))
+                             options->assignments.items, options->assignments.count, error) ||
+        settle_what_is_kept(plan, error))
         return error->status;
     for (size_t i = 0; i < options->conditions.count; i++) {
         BASE_PUSH(plan->conditions, (engine_condition){0});
@@ -70,14 +105,14 @@ remo_status cli_plan_make(cli_plan *plan, const remo_module *module, const char 
     config->input_count = plan->inputs.count;
     if (!config->settle_every &&
         (engine_watch_trigger_count(config) || (config->changes_path && !config->snapshot_folder)))
-        config->settle_every = WATCHED_SETTLE_EVERY;
+        config->settle_every = ENGINE_WATCHED_SETTLE_EVERY;
     return REMO_OK;
 }
 
 remo_status cli_plan_check_files(const cli_plan *plan, base_error *error) {
     const engine_config *config = &plan->options.config;
-    const char *outputs[] = {config->output_path, config->alerts_path, config->changes_path, config->timeline_path,
-                             plan->options.stats_path};
+    const char *outputs[] = {config->output_path,   config->alerts_path,      config->changes_path,
+                             config->timeline_path, plan->options.stats_path, config->time.series_path};
     size_t standard_inputs = 0;
     for (size_t i = 0; i < plan->inputs.count; i++) {
         const char *input = plan->inputs.items[i];
@@ -112,6 +147,7 @@ void cli_plan_free(cli_plan *plan) {
     for (size_t i = 0; i < plan->inputs.count; i++) free(plan->inputs.items[i]);
     free(plan->conditions.items);
     free(plan->inputs.items);
+    free(plan->properties.items);
     engine_programs_free(&plan->programs);
     cli_choice_free(&plan->choice);
     cli_options_free(&plan->options);

@@ -7,10 +7,11 @@
 
 typedef struct {
     cli_options options;
-    cli_choice choice;
+    cli_choice choice; /* those that run, then those that are offered */
     engine_programs programs;
     BASE_VECTOR(engine_condition) conditions;
     BASE_VECTOR(char *) inputs;
+    cli_words properties;
 } cli_plan; /* starts as {0} */
 
 /* After the options are parsed. Runs the module's algorithms and those in the list; either may be NULL. The inputs are

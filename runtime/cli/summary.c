@@ -3,7 +3,7 @@
 #include <inttypes.h>
 #include <stdio.h>
 
-#include <jansson.h>
+#include "engine/stats.h"
 
 static double rate_of(uint64_t events, double seconds) { return seconds > 0 ? (double)events / seconds : 0; }
 
@@ -29,65 +29,27 @@ void cli_summary_print_progress(uint64_t events, double seconds) {
     print_line(&line);
 }
 
-void cli_summary_print(const engine_outcome *outcome, const engine_config *config, uint32_t ranks) {
+void cli_summary_print(const engine_outcome *outcome, const engine_config *config) {
     const engine_totals *totals = &outcome->totals;
     base_bytes line = {0};
     add_count(&line, "", outcome->events, "event", "events");
-    add_time(&line, outcome->events, outcome->seconds);
-    add_count(&line, " on ", ranks, "rank", "ranks");
+    if (outcome->resumed_events)
+        base_bytes_printf(&line, ", %" PRIu64 " of them from %s,", outcome->resumed_events, config->state_folder);
+    add_time(&line, config->live ? 0 : outcome->events - outcome->resumed_events, outcome->seconds);
+    add_count(&line, " on ", outcome->ranks, "rank", "ranks");
     add_count(&line, ": ", totals->vertices, "vertex", "vertices");
     add_count(&line, ", ", totals->edges, outcome->directed ? "directed edge" : "undirected edge",
               outcome->directed ? "directed edges" : "undirected edges");
     if (totals->absent_removals)
         add_count(&line, ", ", totals->absent_removals, "removal of what was absent", "removals of what was absent");
     if (outcome->skipped_lines) add_count(&line, ", ", outcome->skipped_lines, "bad line skipped", "bad lines skipped");
+    if (outcome->late_events) add_count(&line, ", ", outcome->late_events, "late event", "late events");
     if (outcome->snapshots.count) add_count(&line, ", ", outcome->snapshots.count, "snapshot", "snapshots");
     if (config->verify && !outcome->error.status) base_bytes_printf(&line, ", verified");
     if (outcome->aggregates_in_brief) base_bytes_printf(&line, "; %s", outcome->aggregates_in_brief);
     for (size_t i = 0; i < outcome->descriptions.count; i++)
         base_bytes_printf(&line, "; %sread as %s", i ? "and " : "", outcome->descriptions.items[i]);
     print_line(&line);
-}
-
-static json_t *stats_of(const engine_outcome *outcome, uint32_t ranks) {
-    const engine_totals *totals = &outcome->totals;
-    const struct {
-        const char *key;
-        uint64_t value;
-    } counts[] = {
-        {"events", outcome->events},
-        {"vertices", totals->vertices},
-        {"edges", totals->edges},
-        {"ranks", ranks},
-        {"peak_rss_bytes", totals->peak_rss_bytes},
-        {"peak_buffer_bytes", totals->peak_buffer_bytes},
-        {"absent_removals", totals->absent_removals},
-        {"skipped_lines", outcome->skipped_lines},
-        {"settles", outcome->settles},
-        {"messages", totals->messages},
-        {"message_bytes", totals->message_bytes},
-        {"records", totals->records},
-        {"withdrawn", totals->withdrawn},
-        {"hubs", outcome->hubs},
-    };
-    json_t *stats = json_pack("{s:f, s:f, s:b}", "seconds", outcome->seconds, "events_per_second",
-                              rate_of(outcome->events, outcome->seconds), "directed", outcome->directed);
-    json_t *per_rank = json_array(), *snapshots = json_array();
-    for (size_t i = 0; i < BASE_COUNT(counts); i++)
-        json_object_set_new(stats, counts[i].key, json_integer((json_int_t)counts[i].value));
-    for (uint32_t rank = 0; rank < ranks; rank++)
-        json_array_append_new(per_rank, json_integer((json_int_t)outcome->edge_ends_per_rank[rank]));
-    for (size_t i = 0; i < outcome->snapshots.count; i++) {
-        const engine_snapshot_time *snapshot = &outcome->snapshots.items[i];
-        json_array_append_new(
-            snapshots, json_pack("{s:I, s:f}", "events", (json_int_t)snapshot->events, "seconds", snapshot->seconds));
-    }
-    json_object_set_new(stats, "edges_per_rank", per_rank);
-    json_object_set_new(stats, "snapshots", snapshots);
-    const char *aggregates = outcome->aggregates ? outcome->aggregates : "{}";
-    json_t *parsed = json_loads(aggregates, 0, NULL); /* fails on a whole number past 2^63 */
-    json_object_set_new(stats, "aggregates", parsed ? parsed : json_loads(aggregates, JSON_DECODE_INT_AS_REAL, NULL));
-    return stats;
 }
 
 io_outfile *cli_summary_open_stats(engine_rank *engine, const char *path, const engine_config *config) {
@@ -98,19 +60,15 @@ io_outfile *cli_summary_open_stats(engine_rank *engine, const char *path, const 
     return file;
 }
 
-remo_status cli_summary_write_stats(io_outfile *file, const engine_outcome *outcome, uint32_t ranks,
-                                    base_error *error) {
+remo_status cli_summary_write_stats(io_outfile *file, const engine_outcome *outcome, base_error *error) {
     if (!file || !outcome->complete) {
         io_outfile_discard(file);
         return REMO_OK;
     }
-    json_t *stats = stats_of(outcome, ranks);
-    char *json = json_dumps(stats, JSON_INDENT(2)), *text = base_format("%s\n", json ? json : "");
-    remo_status status =
-        json ? io_outfile_write(file, text, strlen(text), error) : base_fail(error, REMO_FAILED, "out of memory");
-    free(text);
-    free(json);
-    json_decref(stats);
+    base_bytes json = {0};
+    engine_stats_write(outcome, &json);
+    remo_status status = io_outfile_write(file, json.items, json.count, error);
+    free(json.items);
     if (!status) return io_outfile_commit(file, error);
     io_outfile_discard(file);
     return status;

@@ -1,9 +1,11 @@
 #include "engine/aggregates.h"
 
-#include <inttypes.h>
-
 #include "engine/cells.h"
+#include "engine/collector.h"
+#include "engine/desk_state.h"
+#include "engine/live/census.h"
 #include "engine/partial.h"
+#include "engine/time/series.h"
 #include "io/outfile.h"
 
 typedef struct {
@@ -14,7 +16,7 @@ typedef struct {
 
 /* The parts that have come for one cut. */
 typedef struct {
-    uint64_t serial;
+    uint64_t serial, generation;
     uint32_t ranks_heard;
     engine_partial *partials;
 } gathering;
@@ -26,7 +28,7 @@ struct engine_aggregates {
     BASE_VECTOR(gathering) gatherings;
 };
 
-enum { HEAD_SERIAL, HEAD_POSITION, HEAD_IS_FINAL, HEAD_WORDS };
+enum { HEAD_SERIAL, HEAD_CUT, HEAD_WORDS = HEAD_CUT + sizeof(engine_cut_record) / sizeof(uint64_t) };
 
 engine_aggregates *engine_aggregates_create(engine_rank *rank) {
     engine_aggregates found = {.rank = rank};
@@ -84,6 +86,14 @@ static void send_groups(engine_aggregates *aggregates, size_t index, const engin
         }
 }
 
+static gathering *gathering_of(engine_aggregates *aggregates, uint64_t serial) {
+    for (size_t i = 0; i < aggregates->gatherings.count; i++)
+        if (aggregates->gatherings.items[i].serial == serial) return &aggregates->gatherings.items[i];
+    BASE_PUSH(aggregates->gatherings,
+              (gathering){serial, UINT64_MAX, 0, base_alloc(aggregates->list.count, sizeof(engine_partial))});
+    return &aggregates->gatherings.items[aggregates->gatherings.count - 1];
+}
+
 void engine_aggregates_measure(engine_aggregates *aggregates) {
     engine_rank *rank = aggregates->rank;
     size_t count = aggregates->list.count;
@@ -97,23 +107,16 @@ void engine_aggregates_measure(engine_aggregates *aggregates) {
     }
     uint64_t *record =
         net_outbox_begin(&rank->service, 0, SERVICE_AGGREGATES, HEAD_WORDS + net_words_for(count * sizeof *figures));
+    if (rank->number == 0) gathering_of(aggregates, aggregates->serial)->generation = rank->generation;
     record[HEAD_SERIAL] = aggregates->serial++;
-    record[HEAD_POSITION] = rank->position;
-    record[HEAD_IS_FINAL] = rank->cut & CUT_FINAL;
+    engine_cut_record cut = engine_current_cut(rank);
+    memcpy(record + HEAD_CUT, &cut, sizeof cut);
     memcpy(record + HEAD_WORDS, figures, count * sizeof *figures);
     free(figures);
 }
 
-static gathering *gathering_of(engine_aggregates *aggregates, uint64_t serial) {
-    for (size_t i = 0; i < aggregates->gatherings.count; i++)
-        if (aggregates->gatherings.items[i].serial == serial) return &aggregates->gatherings.items[i];
-    BASE_PUSH(aggregates->gatherings,
-              (gathering){serial, 0, base_alloc(aggregates->list.count, sizeof(engine_partial))});
-    return &aggregates->gatherings.items[aggregates->gatherings.count - 1];
-}
-
-static void write_beside_snapshot(engine_rank *rank, uint64_t position, const base_bytes *json) {
-    char *path = base_format("%s/%012" PRIu64 ".json", rank->config->snapshot_folder, position);
+static void write_beside_snapshot(engine_rank *rank, const engine_cut_record *cut, const base_bytes *json) {
+    char *path = engine_collector_snapshot_path(rank, cut, "json");
     io_outfile *file = NULL;
     base_error error;
     if (io_outfile_create(path, &file, &error) || io_outfile_write(file, json->items, json->count, &error)) {
@@ -125,7 +128,22 @@ static void write_beside_snapshot(engine_rank *rank, uint64_t position, const ba
     free(path);
 }
 
-static void conclude(engine_aggregates *aggregates, const gathering *parts, uint64_t position, bool is_final) {
+static void add_to_series(const engine_aggregates *aggregates, const gathering *parts, io_time step) {
+    size_t count = 0;
+    const char **names = base_alloc(aggregates->list.count, sizeof *names);
+    io_cell *cells = base_alloc(aggregates->list.count, sizeof *cells);
+    for (size_t i = 0; i < aggregates->list.count; i++) {
+        const measured *what = &aggregates->list.items[i];
+        if (what->aggregate->kind == REMO_AGGREGATE_SIZES) continue;
+        names[count] = what->name;
+        cells[count++] = engine_partial_result(&parts->partials[i], what->aggregate);
+    }
+    engine_series_add(aggregates->rank->series, step, names, cells, count);
+    free(names);
+    free(cells);
+}
+
+static void conclude(engine_aggregates *aggregates, const gathering *parts, const engine_cut_record *cut) {
     engine_rank *rank = aggregates->rank;
     base_bytes json = {0}, brief = {0};
     base_bytes_printf(&json, "{");
@@ -144,12 +162,15 @@ static void conclude(engine_aggregates *aggregates, const gathering *parts, uint
         engine_partial_write(&parts->partials[i], what->aggregate, &json, &brief);
     }
     base_bytes_printf(&json, "}\n");
-    if (is_final) {
+    if (cut->flags & CUT_FINAL) {
         rank->outcome.aggregates = json.items;
         rank->outcome.aggregates_in_brief = brief.items;
         return;
     }
-    if (!rank->halted) write_beside_snapshot(rank, position, &json);
+    if (cut->flags & CUT_MEASURED) engine_census_note_aggregates(rank->desk->census, json.items);
+    if (cut->flags & CUT_STEP && !rank->halted) add_to_series(aggregates, parts, cut->horizon.view);
+    if (cut->flags & (CUT_SNAPSHOT | CUT_STEP) && rank->config->snapshot_folder && !rank->halted)
+        write_beside_snapshot(rank, cut, &json);
     free(json.items);
     free(brief.items);
 }
@@ -169,7 +190,16 @@ void engine_aggregates_hear(engine_aggregates *aggregates, const net_run *run) {
         engine_partial_merge(&parts->partials[i], &theirs);
     }
     if (++parts->ranks_heard < aggregates->rank->net->ranks) return;
-    conclude(aggregates, parts, record[HEAD_POSITION], record[HEAD_IS_FINAL]);
+    engine_cut_record cut;
+    memcpy(&cut, record + HEAD_CUT, sizeof cut);
+    conclude(aggregates, parts, &cut);
     free_gathering(aggregates, parts);
     *parts = aggregates->gatherings.items[--aggregates->gatherings.count];
+}
+
+uint64_t engine_aggregates_oldest(const engine_aggregates *aggregates) {
+    uint64_t oldest = UINT64_MAX;
+    for (size_t i = 0; aggregates && i < aggregates->gatherings.count; i++)
+        oldest = BASE_MIN(oldest, aggregates->gatherings.items[i].generation);
+    return oldest;
 }

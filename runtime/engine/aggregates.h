@@ -15,5 +15,7 @@ void engine_aggregates_measure(engine_aggregates *aggregates);
 /* A run of SERVICE_GROUPS or SERVICE_AGGREGATES. With the last part, they go beside the snapshot or into the outcome.
  */
 void engine_aggregates_hear(engine_aggregates *aggregates, const net_run *run);
+/* On rank 0: the generation of the first cut whose figures are not whole yet, or UINT64_MAX. Takes NULL too. */
+uint64_t engine_aggregates_oldest(const engine_aggregates *aggregates);
 
 #endif

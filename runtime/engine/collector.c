@@ -2,14 +2,16 @@
 
 #include <inttypes.h>
 
+#include "engine/desk_state.h"
 #include "engine/report.h"
+#include "engine/sequencer.h"
 #include "io/outfile.h"
 
 typedef struct {
-    uint64_t position, cut_time;
+    uint64_t position, generation, cut_time;
     io_row_format format;
     bool is_result;
-    const char *path; /* of a snapshot that the host asked for */
+    char *path; /* of a snapshot; NULL for one that the desk asked for */
 } expected_report;
 
 /* One rank's rows. */
@@ -27,6 +29,7 @@ struct engine_collector {
     BASE_VECTOR(expected_report) expected;
     uint64_t cut_time;
     io_outfile *result, *file; /* `file` is NULL between reports */
+    base_error refusal;        /* why the desk will not get its snapshot */
     base_bytes bytes;
     tributary *tributaries;
     BASE_VECTOR(tributary *) heap, waiting; /* with a row ready, least first; and without */
@@ -36,7 +39,8 @@ engine_collector *engine_collector_create(engine_rank *rank) {
     const engine_config *config = rank->config;
     engine_collector *collector = base_alloc(1, sizeof *collector);
     collector->rank = rank;
-    collector->tributaries = base_alloc(rank->net->ranks, sizeof *collector->tributaries);
+    collector->tributaries = base_alloc(rank->net->seats, sizeof *collector->tributaries);
+    if (rank->halted) return collector;
     base_error error;
     if (config->output == ENGINE_TO_DESCRIPTOR)
         collector->result = io_outfile_of_descriptor(config->output_descriptor, "standard output");
@@ -47,10 +51,11 @@ engine_collector *engine_collector_create(engine_rank *rank) {
 }
 
 void engine_collector_destroy(engine_collector *collector) {
-    for (uint32_t peer = 0; peer < collector->rank->net->ranks; peer++)
+    for (uint32_t peer = 0; peer < collector->rank->net->seats; peer++)
         net_queue_free(&collector->tributaries[peer].messages);
     io_outfile_discard(collector->result);
     io_outfile_discard(collector->file);
+    for (size_t i = 0; i < collector->expected.count; i++) free(collector->expected.items[i].path);
     free(collector->expected.items);
     free(collector->bytes.items);
     free(collector->tributaries);
@@ -63,10 +68,29 @@ void engine_collector_note_cut(engine_collector *collector) {
     collector->cut_time = net_nanoseconds(collector->rank->net);
 }
 
+char *engine_collector_snapshot_path(const engine_rank *rank, const engine_cut_record *cut, const char *ending) {
+    const engine_config *config = rank->config;
+    if (!(cut->flags & CUT_STEP))
+        return base_format("%s/%012" PRIu64 ".%s", config->snapshot_folder, cut->position, ending);
+    base_bytes path = {0};
+    base_bytes_printf(&path, "%s/", config->snapshot_folder);
+    io_time_write(&path, cut->horizon.view, engine_sequencer_course(rank->sequencer)->has_dates, &config->reading.time);
+    base_bytes_printf(&path, ".%s", ending);
+    return path.items;
+}
+
 void engine_collector_expect(engine_collector *collector, bool is_result, io_row_format format) {
     const engine_rank *rank = collector->rank;
-    BASE_PUSH(collector->expected, (expected_report){rank->position, collector->cut_time, format, is_result,
-                                                     rank->cut & CUT_GATHERING ? rank->gathering_path : NULL});
+    engine_cut_record cut = engine_current_cut(rank);
+    char *path = is_result || rank->cut & CUT_ASKED ? NULL
+                 : rank->cut & CUT_GATHERING        ? base_format("%s", rank->gathering_path)
+                                                    : engine_collector_snapshot_path(rank, &cut, "tsv");
+    BASE_PUSH(collector->expected,
+              (expected_report){rank->position, rank->generation, collector->cut_time, format, is_result, path});
+}
+
+uint64_t engine_collector_oldest(const engine_collector *collector) {
+    return collector->expected.count ? collector->expected.items->generation : UINT64_MAX;
 }
 
 bool engine_collector_busy(const engine_collector *collector) { return collector->expected.count; }
@@ -77,18 +101,15 @@ static remo_status begin(engine_collector *collector, base_error *error) {
     const engine_programs *programs = rank->config->programs;
     io_row_write_header(&collector->bytes, report->format, (const char *const *)programs->columns.items,
                         programs->columns.count);
-    for (uint32_t peer = 0; peer < rank->net->ranks; peer++)
-        BASE_PUSH(collector->waiting, &collector->tributaries[peer]);
+    NET_EACH_MEMBER(peer, rank->net) BASE_PUSH(collector->waiting, &collector->tributaries[peer]);
     if (report->is_result) {
         collector->file = collector->result;
         collector->result = NULL;
         return REMO_OK;
     }
     if (report->path) return io_outfile_create(report->path, &collector->file, error);
-    char *path = base_format("%s/%012" PRIu64 ".tsv", rank->config->snapshot_folder, report->position);
-    remo_status status = io_outfile_create(path, &collector->file, error);
-    free(path);
-    return status;
+    collector->file = io_outfile_of_descriptor(engine_desk_snapshot_descriptor(rank->desk), "the snapshot");
+    return REMO_OK;
 }
 
 static remo_status finish(engine_collector *collector, base_error *error) {
@@ -101,6 +122,13 @@ static remo_status finish(engine_collector *collector, base_error *error) {
         collector->result = file;
         return REMO_OK;
     }
+    if (!report.path) {
+        io_outfile_discard(file);
+        engine_desk_note_snapshot(rank->desk, report.position, &collector->refusal);
+        collector->refusal.status = REMO_OK;
+        return REMO_OK;
+    }
+    free(report.path);
     if (io_outfile_commit(file, error)) return error->status;
     double seconds = (double)(net_nanoseconds(rank->net) - report.cut_time) * 1e-9;
     BASE_PUSH(rank->outcome.snapshots, (engine_snapshot_time){report.position, seconds});
@@ -184,7 +212,11 @@ static remo_status step(engine_collector *collector, bool *moved, base_error *er
     merge(collector);
     bool whole = !collector->heap.count && !collector->waiting.count;
     if (!whole && collector->bytes.count < ENGINE_WRITE_BYTES) return REMO_OK;
-    if (io_outfile_write(collector->file, collector->bytes.items, collector->bytes.count, error)) return error->status;
+    bool is_asked = !collector->expected.items->is_result && !collector->expected.items->path;
+    if (io_outfile_write(collector->file, collector->bytes.items, collector->bytes.count,
+                         is_asked ? &collector->refusal : error) &&
+        !is_asked)
+        return error->status;
     collector->bytes.count = 0;
     return whole ? finish(collector, error) : REMO_OK;
 }

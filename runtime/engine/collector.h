@@ -17,6 +17,10 @@ void engine_collector_expect(engine_collector *collector, bool is_result, io_row
 
 bool engine_collector_step(engine_collector *collector);
 bool engine_collector_busy(const engine_collector *collector);
+/* The generation of the first report that is not whole yet; UINT64_MAX if all are. */
+uint64_t engine_collector_oldest(const engine_collector *collector);
+/* Release it with free(). */
+char *engine_collector_snapshot_path(const engine_rank *rank, const engine_cut_record *cut, const char *ending);
 
 /* Gives the result its name, once nothing else can fail the job. */
 remo_status engine_collector_commit_result(engine_collector *collector, base_error *error);

@@ -49,9 +49,11 @@ typedef struct {
     uint32_t index;
     size_t words, support_words, capacity;
     bool is_set, is_ranking, reads_weight, reads_self, may_improve, watched;
+    bool unseeded;            /* attached, and has yet to learn of the edges */
     bool halves_use_supports; /* the last chunk did, so the next one prefetches them */
     remo_along along;
 
+    struct engine_details *details;     /* if its rule reads weights, and those are handles */
     const struct engine_solver *solver; /* if it has one, it uses only the cells and `changed` here */
     void *solving;
 
@@ -111,6 +113,19 @@ static inline graph_slot engine_column_unlist(engine_column *column, engine_slot
 static inline void engine_column_suspect(engine_column *column, graph_slot slot) {
     engine_cell(column, slot)[0] |= CELL_SUSPECT;
     engine_column_list(column, &column->suspects, CELL_IN_SUSPECTS, slot);
+}
+
+typedef void engine_rule(const remo_batch *batch, remo_word *offers);
+/* In engine/time/details.c. */
+void engine_details_apply(const engine_column *column, engine_rule *rule, const remo_batch *batch, remo_word *offers);
+
+/* The one way in which the engine calls a rule. */
+BASE_INLINE void engine_column_apply(const engine_column *column, engine_rule *rule, const remo_batch *batch,
+                                     remo_word *offers) {
+    if (BASE_UNLIKELY(column->details))
+        engine_details_apply(column, rule, batch, offers);
+    else
+        rule(batch, offers);
 }
 
 /* The slot's state has changed. */

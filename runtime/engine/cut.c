@@ -2,12 +2,19 @@
 
 #include "engine/aggregates.h"
 #include "engine/feeds.h"
+#include "engine/layout.h"
+#include "engine/lead.h"
 #include "engine/naming.h"
 #include "engine/refill.h"
 #include "engine/repair.h"
 #include "engine/report.h"
 #include "engine/rewire.h"
 #include "engine/solvers.h"
+#include "engine/state/checkpoint.h"
+#include "engine/state/restore.h"
+#include "engine/time/details.h"
+#include "engine/time/past.h"
+#include "engine/time/time.h"
 #include "engine/vertices.h"
 #include "engine/watch.h"
 
@@ -15,8 +22,11 @@ enum { NEEDS_UNLINKING = 1, NEEDS_WITHDRAWING = 2, NEEDS_REFILLING = 4, NEEDS_SO
 
 bool engine_cut_work(engine_rank *rank) {
     switch (rank->phase) {
+    case PHASE_CLOSING:
+        return (rank->restore && engine_restore_work(rank)) || (rank->time && engine_time_work(rank->time));
     case PHASE_INDEXING: return engine_rewire_index(rank);
-    case PHASE_UNLINKING: return engine_rewire_unlink(rank);
+    case PHASE_SEEDING: return engine_layout_seed(rank);
+    case PHASE_UNLINKING: return engine_rewire_unlink(rank) || (rank->time && engine_time_work(rank->time));
     case PHASE_RELINKING: return engine_rewire_relink(rank);
     case PHASE_WITHDRAWING: return engine_repair_withdraw(rank);
     case PHASE_REFILLING: return engine_refill_work(rank);
@@ -31,7 +41,7 @@ static bool ends_at_quiescence(engine_phase phase) {
 
 bool engine_cut_idle(engine_rank *rank) {
     if (!ends_at_quiescence(rank->phase)) return false;
-    net_tally own = {.sent = rank->net->sent[NET_WORK], .received = rank->work_received};
+    net_tally own = {.sent = rank->net->sent[NET_WORK] - rank->work_sent_before, .received = rank->work_received};
     if (rank->phase == PHASE_SOLVING && !rank->solving->solver->report(rank->solving->solving, &own.figures))
         return false;
     if (engine_has_solvers(rank) && (rank->doomed.count || rank->dying.count || engine_solvers_are_behind(rank)))
@@ -51,8 +61,9 @@ static engine_phase next_phase(engine_rank *rank, const net_tally *verdict) {
         return engine_solvers_next_round(rank, &verdict->figures) ? PHASE_SOLVING : PHASE_SETTLED;
     if (rank->phase == PHASE_PARTING) {
         rank->gathering = false;
-        return rank->cut & CUT_FINAL ? PHASE_OVER : PHASE_FLOWING;
+        return rank->cut & CUT_FINAL ? PHASE_OVER : rank->cut & CUT_HOLD ? PHASE_HELD : PHASE_FLOWING;
     }
+    if (rank->phase == PHASE_SEEDING) engine_layout_finish_seeding(rank);
     if (rank->phase == PHASE_UNLINKING) {
         bool promotes = rank->promoted;
         engine_rewire_finish_unlinking(rank);
@@ -60,10 +71,12 @@ static engine_phase next_phase(engine_rank *rank, const net_tally *verdict) {
         needs &= ~(uint64_t)NEEDS_UNLINKING;
     }
     if (rank->phase >= PHASE_WITHDRAWING && !(needs & NEEDS_REFILLING)) engine_repair_end(rank);
-    if (needs & ~(uint64_t)NEEDS_SOLVING && rank->directed && !rank->graph.edges[GRAPH_IN]) {
+    if ((needs & ~(uint64_t)NEEDS_SOLVING || engine_layout_needs_in_edges(rank)) && rank->directed &&
+        !rank->graph.edges[GRAPH_IN]) {
         graph_keep_in_edges(&rank->graph);
         return PHASE_INDEXING;
     }
+    if (rank->cut & CUT_RESHAPED && engine_layout_needs_seeding(rank)) return PHASE_SEEDING;
     if (needs & NEEDS_UNLINKING) return PHASE_UNLINKING;
     if (needs & NEEDS_REFILLING) return PHASE_REFILLING;
     if (needs & NEEDS_WITHDRAWING) return PHASE_WITHDRAWING;
@@ -72,7 +85,10 @@ static engine_phase next_phase(engine_rank *rank, const net_tally *verdict) {
 
 static void settle(engine_rank *rank) {
     while (rank->dying.count) engine_vertices_free(rank, rank->dying.items[--rank->dying.count]);
-    if (rank->watch || rank->cut & (CUT_SNAPSHOT | CUT_FINAL | CUT_GATHERING)) engine_solvers_publish(rank);
+    if (rank->watch || rank->cut & (CUT_SNAPSHOT | CUT_STEP | CUT_FINAL | CUT_GATHERING)) engine_solvers_publish(rank);
+    if (rank->details) engine_details_sweep(rank->details);
+    if (rank->cut & CUT_CHECKPOINT) engine_checkpoint_begin(rank);
+    if (rank->cut & CUT_PAST) engine_past_begin(rank->past);
     if (!rank->feeds) return;
     rank->outcome.settles++;
     if (!engine_has_solvers(rank) || engine_cut_is_wanted(rank)) engine_feeds_note_settled(rank->feeds, rank->position);
@@ -80,7 +96,7 @@ static void settle(engine_rank *rank) {
 }
 
 static bool wants_aggregates(uint32_t cut) {
-    return cut & (CUT_SNAPSHOT | CUT_FINAL) && !(cut & (CUT_FAILED | CUT_GATHERING));
+    return cut & (CUT_SNAPSHOT | CUT_STEP | CUT_MEASURED | CUT_FINAL) && !(cut & (CUT_FAILED | CUT_GATHERING));
 }
 
 bool engine_cut_advance(engine_rank *rank) {
@@ -92,6 +108,7 @@ bool engine_cut_advance(engine_rank *rank) {
         rank->phase_cursor = 0;
         rank->phase = next_phase(rank, &verdict);
         if (rank->phase == PHASE_SETTLED) settle(rank);
+        if (before == PHASE_PARTING && rank->number == 0) engine_lead_note_parted(rank);
     }
     if (rank->phase == PHASE_SETTLED && engine_report_capture(rank->report)) {
         if (rank->aggregates && wants_aggregates(rank->cut)) engine_aggregates_measure(rank->aggregates);
@@ -102,7 +119,9 @@ bool engine_cut_advance(engine_rank *rank) {
         if (rank->watch) engine_watch_announce(rank->watch);
         engine_report_release(rank->report);
         engine_naming_end_cut(rank->naming);
-        rank->phase = rank->cut & (CUT_FINAL | CUT_GATHERING) ? PHASE_PARTING : PHASE_FLOWING;
+        rank->silent &= rank->bare;
+        bool is_awaited = rank->cut & (CUT_FINAL | CUT_GATHERING) || engine_is_pliable(rank->config);
+        rank->phase = is_awaited ? PHASE_PARTING : PHASE_FLOWING;
     }
     return quiet || rank->phase != before;
 }

@@ -14,7 +14,8 @@ bool engine_cut_advance(engine_rank *rank);
 /* Whether batches of work may be taken in. They may not while the values are being read, nor before the start
  * of the stream, which a peer may have got past sooner, has said whether edges have a direction. */
 static inline bool engine_cut_admits_work(const engine_rank *rank) {
-    return rank->knows_direction && rank->phase != PHASE_SETTLED && rank->phase != PHASE_SPELLING;
+    if (rank->phase == PHASE_FLOWING) return rank->knows_direction;
+    return rank->phase != PHASE_SETTLED && rank->phase != PHASE_SPELLING && rank->phase != PHASE_HELD;
 }
 
 #endif

@@ -3,7 +3,11 @@
 #include "engine/cells.h"
 #include "engine/collector.h"
 #include "engine/feeds.h"
+#include "engine/lead.h"
+#include "engine/live/census.h"
 #include "engine/report.h"
+#include "engine/solvers.h"
+#include "engine/time/lateness.h"
 #include "engine/verify.h"
 
 enum { MOST_WARNINGS = 10 };
@@ -17,16 +21,22 @@ struct engine_ending {
     bool *missing; /* on rank 0, for each citation */
 };
 
-engine_ending *engine_ending_create(engine_rank *rank) {
-    const engine_programs *programs = rank->config->programs;
-    engine_ending *ending = base_alloc(1, sizeof *ending);
-    ending->rank = rank;
+void engine_ending_refit(engine_ending *ending) {
+    const engine_programs *programs = ending->rank->config->programs;
+    free(ending->missing);
     ending->missing = base_alloc(programs->citations.count, sizeof *ending->missing);
+    graph_map_clear(&ending->unseen, &ending->arena);
     for (size_t i = 0; i < programs->citations.count; i++) {
         graph_key key = programs->citations.items[i].key;
         bool added;
-        if (engine_owns(rank, key)) graph_map_put(&ending->unseen, &ending->arena, key, 0, &added);
+        if (engine_owns(ending->rank, key)) graph_map_put(&ending->unseen, &ending->arena, key, 0, &added);
     }
+}
+
+engine_ending *engine_ending_create(engine_rank *rank) {
+    engine_ending *ending = base_alloc(1, sizeof *ending);
+    ending->rank = rank;
+    engine_ending_refit(ending);
     return ending;
 }
 
@@ -50,17 +60,8 @@ static void send_totals(engine_ending *ending) {
             graph_vertex_find(&rank->graph, key) == GRAPH_NO_SLOT)
             *net_outbox_add(&rank->service, 0, SERVICE_UNSEEN, 1) = i;
     }
-    engine_totals *totals = &rank->totals;
-    for (graph_slot slot = 0; slot < rank->graph.slots; slot++) {
-        totals->vertices += engine_has_row(rank, slot);
-        for (graph_side side = 0; side < GRAPH_SIDES; side++)
-            if (rank->graph.edges[side]) totals->edge_ends += rank->graph.edges[side][slot].count;
-    }
-    for (net_lane lane = 0; lane < NET_LANES; lane++) totals->messages += rank->net->sent[lane];
-    totals->message_bytes = rank->net->sent_bytes;
-    totals->peak_buffer_bytes = rank->net->pool.peak_bytes;
-    totals->peak_rss_bytes = base_peak_resident_bytes();
-    memcpy(net_outbox_add(&rank->service, 0, SERVICE_TOTALS, net_words_for(sizeof *totals)), totals, sizeof *totals);
+    engine_totals totals = engine_census_totals(rank);
+    memcpy(net_outbox_add(&rank->service, 0, SERVICE_TOTALS, net_words_for(sizeof totals)), &totals, sizeof totals);
 }
 
 void engine_ending_hear(engine_ending *ending, uint32_t peer, const net_run *run) {
@@ -69,18 +70,11 @@ void engine_ending_hear(engine_ending *ending, uint32_t peer, const net_run *run
         return;
     }
     engine_outcome *outcome = &ending->rank->outcome;
-    engine_totals theirs, *sum = &outcome->totals;
+    engine_totals theirs;
     memcpy(&theirs, run->words, sizeof theirs);
-    sum->vertices += theirs.vertices;
-    sum->edges += theirs.edges;
-    sum->edge_ends += outcome->edge_ends_per_rank[peer] = theirs.edge_ends;
-    sum->absent_removals += theirs.absent_removals;
-    sum->withdrawn += theirs.withdrawn;
-    sum->messages += theirs.messages;
-    sum->message_bytes += theirs.message_bytes;
-    sum->records += theirs.records;
-    sum->peak_rss_bytes += theirs.peak_rss_bytes;
-    sum->peak_buffer_bytes = BASE_MAX(sum->peak_buffer_bytes, theirs.peak_buffer_bytes);
+    engine_totals_add(&outcome->totals, &theirs);
+    outcome->ranks = ending->rank->net->ranks;
+    outcome->edge_ends_per_rank[net_member_place(ending->rank->net, peer)] = theirs.edge_ends;
     ending->ranks_heard++;
 }
 
@@ -102,7 +96,7 @@ static void warn_of_missing(engine_ending *ending) {
 
 static void stop(engine_rank *rank, bool complete) {
     rank->halted = rank->finished = true;
-
+    rank->may_unmap = complete;
     if (complete && engine_report_commit_part(rank->report, &rank->outcome.error))
         rank->outcome.error_is_relayed = false;
 }
@@ -113,14 +107,19 @@ void engine_ending_hear_verdict(engine_rank *rank, const uint64_t *verdict) {
     stop(rank, verdict[1]);
 }
 
-void engine_ending_stop_all(engine_rank *rank) {
-    const base_error *error = &rank->outcome.error;
+void engine_ending_dismiss(engine_rank *rank, uint32_t peer, const base_error *error, bool complete) {
     base_bytes verdict = {0};
-    base_bytes_add(&verdict, (uint64_t[]){error->status, rank->outcome.complete}, 2 * sizeof(uint64_t));
+    base_bytes_add(&verdict, (uint64_t[]){error->status, complete}, 2 * sizeof(uint64_t));
     base_bytes_add(&verdict, error->message, strlen(error->message) + 1);
-    for (uint32_t peer = 1; peer < rank->net->ranks; peer++)
-        net_post(rank->net, NET_CONTROL, peer, CONTROL_STOP, verdict.items, verdict.count);
+    net_post(rank->net, NET_CONTROL, peer, CONTROL_STOP, verdict.items, verdict.count);
     free(verdict.items);
+}
+
+void engine_ending_stop_all(engine_rank *rank) {
+    for (uint32_t peer = 1; peer < rank->net->seats; peer++)
+        if (net_is_connected(rank->net, peer))
+            engine_ending_dismiss(rank, peer, &rank->outcome.error,
+                                  rank->outcome.complete && net_is_member(rank->net, peer));
     stop(rank, rank->outcome.complete);
 }
 
@@ -128,16 +127,18 @@ bool engine_ending_step(engine_ending *ending) {
     engine_rank *rank = ending->rank;
     bool failed = rank->cut & CUT_FAILED;
     if (!ending->reported) {
-        if (engine_report_busy(rank->report) || net_congested(rank->net, NET_SERVICE)) return false;
+        if (engine_report_busy(rank->report) || rank->checkpoint || net_congested(rank->net, NET_SERVICE)) return false;
         if (rank->verify && !failed && engine_verify_send_rows(rank->verify)) return true;
+        engine_solvers_let_go(rank, false);
         send_totals(ending);
         return ending->reported = true;
     }
-    if (ending->ranks_heard < rank->net->ranks || engine_collector_busy(rank->collector)) return false;
+    if (ending->ranks_heard < rank->net->ranks || !engine_lead_is_idle(rank)) return false;
     engine_feeds_flush(rank->feeds, true);
     if (rank->finished) return true;
     failed = failed || engine_collector_commit_result(rank->collector, &rank->outcome.error);
     rank->outcome.complete = !failed;
+    engine_lateness_sum_up(rank);
     if (!failed) warn_of_missing(ending);
     if (!failed && rank->verify) engine_verify_judge(rank->verify);
     engine_ending_stop_all(rank);

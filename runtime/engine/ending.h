@@ -9,6 +9,8 @@ typedef struct engine_ending engine_ending;
 engine_ending *engine_ending_create(engine_rank *rank);
 void engine_ending_destroy(engine_ending *ending);
 
+/* After the programs or the placement have changed. */
+void engine_ending_refit(engine_ending *ending);
 /* The vertex has existed, so a parameter that names it is no slip, though it may be gone by the end. */
 void engine_ending_note_seen(engine_ending *ending, graph_key key);
 
@@ -19,6 +21,8 @@ bool engine_ending_step(engine_ending *ending);
 
 /* On rank 0: ends the job on every rank, with the status in rank->outcome. */
 void engine_ending_stop_all(engine_rank *rank);
+/* The same for one process. */
+void engine_ending_dismiss(engine_rank *rank, uint32_t peer, const base_error *error, bool complete);
 void engine_ending_hear_verdict(engine_rank *rank, const uint64_t *verdict);
 
 #endif

@@ -1,76 +1,73 @@
 #include "engine/engine.h"
 
-#include "engine/aggregates.h"
-#include "engine/collector.h"
 #include "engine/cut.h"
 #include "engine/ending.h"
-#include "engine/feeds.h"
 #include "engine/flow.h"
 #include "engine/inbox.h"
+#include "engine/layout.h"
+#include "engine/lead.h"
+#include "engine/live/bulletin.h"
 #include "engine/lookup.h"
 #include "engine/naming.h"
 #include "engine/reader.h"
 #include "engine/report.h"
-#include "engine/sequencer.h"
-#include "engine/solvers.h"
+#include "engine/reshape/reshape.h"
+#include "engine/spill.h"
+#include "engine/state/checkpoint.h"
+#include "engine/state/restore.h"
 #include "engine/stream.h"
+#include "engine/time/details.h"
+#include "engine/time/horizon.h"
+#include "engine/time/past.h"
+#include "engine/time/time.h"
 #include "engine/verify.h"
-#include "engine/watch.h"
 
 enum { LONGEST_SLEEP_NANOSECONDS = 100000000 };
 
-static void create_columns(engine_rank *rank, bool watched) {
-    const engine_programs *programs = rank->config->programs;
-    rank->graph.weighted = programs->rules_read_weights || rank->config->keeps_weights;
-    rank->event_words = 2 + rank->graph.weighted;
-    rank->half_words = rank->event_words;
-    rank->columns = base_alloc(programs->count, sizeof *rank->columns);
-    size_t widest = 1;
-    for (int solved = 0; solved < 2; solved++) {
-        rank->flowing_count = rank->column_count;
-        for (const engine_program *program = programs->items; program < programs->items + programs->count; program++) {
-            if ((engine_solver_of(program) != NULL) != solved) continue;
-            engine_column *column = &rank->columns[rank->column_count];
-            engine_column_init(column, program, (uint32_t)rank->column_count++, watched);
-            column->solver = engine_solver_of(program);
-            rank->half_words += solved ? 0 : 1 + program->words;
-            widest = BASE_MAX(widest, program->words);
-        }
-    }
-    rank->chunk.offers = base_alloc(ENGINE_CHUNK * widest, sizeof(remo_word));
-    rank->chunk.back_offers = base_alloc(ENGINE_CHUNK * widest, sizeof(remo_word));
-    ENGINE_EACH_SOLVED(column, rank) column->solving = column->solver->create(rank, column);
+/* Its ranks have the same partitions, under other numbers. */
+static void follow_present(engine_rank *rank) {
+    const engine_rank *present = rank->config->present;
+    for (size_t partition = 0; partition < GRAPH_PARTITIONS; partition++)
+        rank->placement.owners[partition] =
+            (uint16_t)net_member_place(present->net, present->placement.owners[partition]);
+    graph_placement_share(&rank->placement, rank->net->members, rank->net->ranks);
 }
 
 engine_rank *engine_create(net_port *net, const engine_config *config) {
     engine_rank *rank = base_alloc(1, sizeof *rank);
     rank->net = net;
-    rank->config = config;
+    rank->given = config;
+    rank->current = *config;
+    rank->config = &rank->current;
     rank->number = net->rank;
-    graph_placement_init(&rank->placement, net->ranks);
+    rank->started = net_nanoseconds(net);
+    rank->horizon = (engine_horizon){IO_NO_TIME, engine_horizon_admit(&config->time, IO_NO_TIME), IO_NO_TIME};
+    if (config->present)
+        follow_present(rank);
+    else
+        graph_placement_init(&rank->placement, net->ranks);
     net_outbox_init(&rank->work, net, NET_WORK);
     net_outbox_init(&rank->service, net, NET_SERVICE);
     net_quiet_init(&rank->quiet, net, CONTROL_WAVE);
-
-    bool watched = config->changes_path || engine_watch_trigger_count(config);
-    create_columns(rank, watched);
-    if (watched) rank->watch = engine_watch_create(rank);
+    if (engine_has_details(config)) rank->details = engine_details_create(rank);
+    engine_layout_create(rank);
     if (config->verify) rank->verify = engine_verify_create(rank);
     if (config->hosted) rank->lookup = engine_lookup_create(rank);
-    rank->aggregates = engine_aggregates_create(rank);
     rank->stream = engine_stream_create(rank);
     rank->naming = engine_naming_create(rank);
     rank->reader = engine_reader_create(rank);
     rank->ending = engine_ending_create(rank);
+    if (!config->present) rank->spill = engine_spill_create(rank);
+    if (engine_is_pliable(config)) rank->reshape = engine_reshape_create(rank);
+    if (config->live) {
+        net_set_patience(net, config->patience_nanoseconds);
+        rank->bulletin = engine_bulletin_create(rank);
+        rank->past = engine_past_create(rank);
+    }
+    /* The state comes first: a job that is refused there must have touched no output. */
+    if (rank->number == 0) engine_lead_create(rank);
     rank->report = engine_report_create(rank);
-    if (rank->number) return rank;
-
-    rank->outcome.edge_ends_per_rank = base_alloc(net->ranks, sizeof(uint64_t));
-    rank->collector = engine_collector_create(rank);
-    rank->sequencer = engine_sequencer_create(rank);
-    rank->feeds = engine_feeds_create(rank);
-    rank->started = net_nanoseconds(net);
-    if (!rank->halted) engine_sequencer_start(rank->sequencer);
+    if (rank->number == 0) engine_lead_start(rank);
     return rank;
 }
 
@@ -86,23 +83,25 @@ static void free_outcome(engine_outcome *outcome) {
 }
 
 void engine_destroy(engine_rank *rank) {
-    engine_reader_destroy(rank->reader); /* before the sequencer, from whose options its sources borrow */
-    if (rank->sequencer) engine_sequencer_destroy(rank->sequencer);
-    if (rank->collector) engine_collector_destroy(rank->collector);
-    if (rank->feeds) engine_feeds_destroy(rank->feeds);
+    engine_reader_destroy(rank->reader); /* before the inputs, from whose options its sources borrow */
+    if (rank->past) engine_past_destroy(rank->past);
+    if (rank->checkpoint) engine_checkpoint_abandon(rank);
+    if (rank->restore) engine_restore_end(rank);
+    if (rank->number == 0) engine_lead_destroy(rank);
+    if (rank->reshape) engine_reshape_destroy(rank->reshape);
+    if (rank->bulletin) engine_bulletin_destroy(rank->bulletin);
     if (rank->verify) engine_verify_destroy(rank->verify);
-    if (rank->watch) engine_watch_destroy(rank->watch);
     if (rank->lookup) engine_lookup_destroy(rank->lookup);
+    if (rank->time) engine_time_destroy(rank->time);
+    if (rank->details) engine_details_destroy(rank->details);
+    if (rank->spill) engine_spill_destroy(rank->spill);
     engine_report_destroy(rank->report);
     engine_ending_destroy(rank->ending);
     engine_naming_destroy(rank->naming);
     engine_stream_destroy(rank->stream);
-    if (rank->aggregates) engine_aggregates_destroy(rank->aggregates);
-    ENGINE_EACH_SOLVED(column, rank) column->solver->destroy(column->solving);
-    for (size_t i = 0; i < rank->column_count; i++) engine_column_free(&rank->columns[i]);
-    free(rank->columns);
-    free(rank->chunk.offers);
-    free(rank->chunk.back_offers);
+    engine_layout_destroy(rank);
+    free(rank->wakers.items);
+    free(rank->descriptors.items);
     free(rank->doomed.items);
     free(rank->dying.items);
     free(rank->moving.items);
@@ -139,25 +138,29 @@ static bool compute(engine_rank *rank) {
     return busy || (!congested && engine_cut_idle(rank));
 }
 
+/* What is not work on the graph gets the time that a rank would spend waiting at cuts, as far as that goes. */
+static bool write_out(engine_rank *rank) {
+    bool busy = engine_report_step(rank->report);
+    if (rank->checkpoint) busy |= engine_checkpoint_step(rank->checkpoint);
+    if (rank->spill) engine_spill_step(rank->spill);
+    return busy;
+}
+
 bool engine_step(engine_rank *rank) {
     bool moved = net_progress(rank->net);
-    if (BASE_UNLIKELY(rank->net->transport->error.status)) {
-        rank->outcome.error = rank->net->transport->error;
-        rank->halted = rank->finished = true;
-    }
+    if (BASE_UNLIKELY(rank->net->transport->error.status)) engine_abandon(rank, &rank->net->transport->error);
     moved |= engine_inbox_control(rank);
+    for (uint32_t seat; rank->config->live && !rank->finished && net_next_lost(rank->net, &seat); moved = true)
+        engine_reshape_note_lost(rank->reshape, seat);
     if (rank->halted) return moved;
     moved |= engine_inbox_service(rank);
     moved |= engine_cut_advance(rank);
-    bool busy = compute(rank);
-    /* Snapshots are written in the time that a rank would spend waiting at cuts, as far as that goes. */
+    bool busy = rank->phase != PHASE_HELD && compute(rank);
     bool writes = !busy || ++rank->busy_steps % ENGINE_STEPS_PER_WRITE == 0;
-    if (writes) busy |= engine_report_step(rank->report);
-    if (rank->number == 0) {
-        if (writes) busy |= engine_collector_step(rank->collector);
-        busy |= engine_sequencer_tick(rank->sequencer) == 0;
-        engine_feeds_flush(rank->feeds, false);
-    }
+    if (writes) busy |= write_out(rank);
+    if (rank->reshape) busy |= engine_reshape_step(rank->reshape);
+    if (rank->past) busy |= engine_past_step(rank->past);
+    if (rank->number == 0) busy |= engine_lead_step(rank, writes);
     if (rank->phase == PHASE_OVER)
         busy |= !rank->halted && engine_ending_step(rank->ending);
     else
@@ -166,25 +169,38 @@ bool engine_step(engine_rank *rank) {
     return moved || busy;
 }
 
+void engine_wake_on(engine_rank *rank, int descriptor) { BASE_PUSH(rank->wakers, descriptor); }
+
 void engine_sleep(engine_rank *rank) {
     uint64_t nanoseconds = LONGEST_SLEEP_NANOSECONDS;
     size_t count = 0;
-    const int *descriptors = NULL;
+    const int *inputs = NULL;
     if (!rank->halted && rank->phase != PHASE_OVER)
-        descriptors = engine_reader_descriptors(rank->reader, &count, &nanoseconds);
-    if (!rank->halted && rank->number == 0) {
-        uint64_t until_snapshot = engine_sequencer_tick(rank->sequencer);
-        nanoseconds = BASE_MIN(nanoseconds, until_snapshot);
-        engine_feeds_flush(rank->feeds, true);
-    }
-    net_sleep(rank->net, descriptors, count, nanoseconds);
+        inputs = engine_reader_descriptors(rank->reader, &count, &nanoseconds);
+    if (!rank->halted && rank->number == 0) engine_lead_before_sleep(rank, &nanoseconds);
+    if (!rank->halted && rank->checkpoint && engine_checkpoint_is_syncing(rank->checkpoint))
+        nanoseconds = BASE_MIN(nanoseconds, ENGINE_DISK_NAP_NANOSECONDS);
+    rank->descriptors.count = 0;
+    for (size_t i = 0; i < count + rank->wakers.count; i++)
+        BASE_PUSH(rank->descriptors, i < count ? inputs[i] : rank->wakers.items[i - count]);
+    net_sleep(rank->net, rank->descriptors.items, rank->descriptors.count, nanoseconds);
 }
 
 const engine_outcome *engine_finished(const engine_rank *rank) { return rank->finished ? &rank->outcome : NULL; }
 
 uint64_t engine_events_applied(const engine_rank *rank) { return rank->position; }
 
-void engine_end_stream(engine_rank *rank) { net_post(rank->net, NET_CONTROL, 0, CONTROL_END_STREAM, NULL, 0); }
+const engine_outcome *engine_so_far(const engine_rank *rank) { return &rank->outcome; }
+
+void engine_interrupt(engine_rank *rank) {
+    net_post(rank->net, NET_CONTROL, 0, rank->config->is_newcomer ? CONTROL_LEAVE : CONTROL_INTERRUPT, NULL, 0);
+}
+
+void engine_abandon(engine_rank *rank, const base_error *error) {
+    if (rank->finished) return;
+    rank->outcome.error = *error;
+    rank->halted = rank->finished = true;
+}
 
 void engine_fail(engine_rank *rank, const base_error *error) {
     if (rank->halted) return;

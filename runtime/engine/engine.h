@@ -4,6 +4,7 @@
 
 #include "engine/condition.h"
 #include "io/source.h"
+#include "io/time.h"
 #include "net/net.h"
 
 typedef enum { ENGINE_NO_OUTPUT, ENGINE_TO_DESCRIPTOR, ENGINE_TO_FILE, ENGINE_TO_PARTS } engine_output;
@@ -14,6 +15,15 @@ typedef struct {
     bool raised;
     uint64_t events;
 } engine_alert;
+
+typedef struct {
+    bool has_at, has_lateness;
+    io_time at;
+    io_span window, step, lateness;
+    bool history;      /* with properties, and even if the stream has no times */
+    bool keeps_events; /* a history at all, if it has */
+    const char *series_path;
+} engine_time_options;
 
 /* The same on every rank, and borrowed for the engine's life. Zero and NULL mean "off". */
 typedef struct {
@@ -44,7 +54,22 @@ typedef struct {
     void (*on_alert)(const engine_alert *alert, void *context); /* on rank 0, in place of writing them */
     void *context;
 
+    engine_time_options time;
+    bool keeps_contacts;   /* for rules that read edge.time; reading.property_names are kept likewise */
+    uint64_t memory_limit; /* of each rank */
+
+    const char *state_folder;
+    uint64_t checkpoint_every;
+    bool live;                            /* see engine/desk.h */
+    bool settles_as_needed;               /* settle_every was not asked for, and follows the algorithms of a live job */
+    const remo_algorithm *const *offered; /* what can be attached, the running ones included */
+    size_t offered_count;
+    uint64_t patience_nanoseconds; /* with a silent rank of a live job */
+    bool is_newcomer;              /* on this rank alone: it joins a running job */
+    struct engine_rank *present;   /* set in an engine that works out a past time for that one */
+
     uint64_t hub_edges; /* replaces ENGINE_HUB_EDGES */
+    bool syncs_at_once; /* rather than on a thread, whose timing a simulation could not repeat */
 } engine_config;
 
 /* Sums over all ranks. */
@@ -52,6 +77,7 @@ typedef struct {
     uint64_t vertices, edges, edge_ends;
     uint64_t absent_removals, withdrawn;
     uint64_t messages, message_bytes, records;
+    uint64_t moved_edge_ends, spilled_bytes;
     uint64_t peak_rss_bytes;
     uint64_t peak_buffer_bytes; /* the greatest, not the sum */
 } engine_totals;
@@ -67,7 +93,10 @@ typedef struct {
     bool error_is_relayed; /* from rank 0, which is the one to print it */
     bool complete; /* the stream was read to its end, so the figures are whole, though a check may have failed */
     bool directed;
-    uint64_t events, skipped_lines, settles, hubs;
+    uint32_t ranks;
+    uint64_t events, skipped_lines, late_events, settles, hubs;
+    uint64_t resumed_events, checkpoints;
+    double last_move_seconds; /* from asking for the hold to the first cut on the new ranks */
     double seconds;
     engine_totals totals;
     uint64_t *edge_ends_per_rank;
@@ -90,10 +119,16 @@ void engine_sleep(engine_rank *rank);
 
 /* NULL until the job has ended on this rank. */
 const engine_outcome *engine_finished(const engine_rank *rank);
+/* Only its warnings mean anything before then. */
+const engine_outcome *engine_so_far(const engine_rank *rank);
 uint64_t engine_events_applied(const engine_rank *rank);
 
-/* Followed inputs end where they next run dry, and the job then finishes as usual. */
-void engine_end_stream(engine_rank *rank);
+/* As on Ctrl-C. A newcomer leaves. Otherwise the stream ends where it may, and the job fails where it may not. */
+void engine_interrupt(engine_rank *rank);
+/* Ends this rank alone, when the others are out of reach. */
+void engine_abandon(engine_rank *rank, const base_error *error);
+/* engine_sleep also ends when this turns readable. */
+void engine_wake_on(engine_rank *rank, int descriptor);
 /* Ends the job on every rank. Rank 0 keeps the first error that it hears of; REMO_OK ends it quietly. */
 void engine_fail(engine_rank *rank, const base_error *error);
 

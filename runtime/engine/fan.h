@@ -60,7 +60,7 @@ static inline void engine_rule_apply(engine_chunk *chunk, const engine_column *c
                         .states = chunk->states,
                         .selves = chunk->selves,
                         .weights = weights};
-    column->program->algorithm->propagate(&batch, offers);
+    engine_column_apply(column, column->program->algorithm->propagate, &batch, offers);
 }
 
 /* Fills chunk.offers with what each slot would offer the sender. */

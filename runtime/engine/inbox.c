@@ -11,8 +11,21 @@
 #include "engine/naming.h"
 #include "engine/reader.h"
 
+#include "engine/desk_state.h"
+#include "engine/inputs.h"
+#include "engine/live/bulletin.h"
+#include "engine/live/census.h"
+#include "engine/live/enquiry.h"
+#include "engine/reshape/reshape.h"
+#include "engine/reshape/steward.h"
 #include "engine/sequencer.h"
 #include "engine/solver.h"
+#include "engine/state/journal.h"
+#include "engine/state/restore.h"
+#include "engine/time/chronicle.h"
+#include "engine/time/details.h"
+#include "engine/time/past.h"
+#include "engine/time/time.h"
 #include "engine/verify.h"
 
 static void obey(engine_rank *rank, const net_message *message) {
@@ -30,7 +43,20 @@ static void obey(engine_rank *rank, const net_message *message) {
     case CONTROL_NOMINATE: engine_sequencer_nominate(rank->sequencer, words[0]); break;
     case CONTROL_HUB: engine_reader_note_hub(rank->reader, words[0]); break;
     case CONTROL_GATHER: engine_sequencer_gather(rank->sequencer, (uint32_t)words[0]); break;
-    case CONTROL_END_STREAM: engine_sequencer_end_stream(rank->sequencer); break;
+    case CONTROL_INTERRUPT: engine_inputs_interrupt(engine_sequencer_inputs(rank->sequencer)); break;
+    case CONTROL_COUNT: engine_census_answer(rank, words[0]); break;
+    case CONTROL_COUNTED: engine_census_hear(rank->desk->census, message); break;
+    case CONTROL_UNPIN: engine_bulletin_unpin(rank->bulletin); break;
+
+    case CONTROL_SAVED: engine_journal_hear_saved(rank->journal, message); break;
+    case CONTROL_READY:
+    case CONTROL_LEAVE:
+    case CONTROL_PREPARED: engine_steward_hear(rank->steward, message); break;
+    case CONTROL_PLAN:
+    case CONTROL_CRATE:
+    case CONTROL_CRATE_TAKEN:
+    case CONTROL_COMMIT:
+    case CONTROL_ABORT: engine_reshape_hear(rank->reshape, message); break;
     case CONTROL_STOP_FOLLOWING: engine_reader_stop_following(rank->reader); break;
     case CONTROL_FAULT:
         engine_fail(rank, memcpy(&body, words, BASE_MIN(sizeof body, message->length * sizeof *words)));
@@ -42,8 +68,12 @@ static void obey(engine_rank *rank, const net_message *message) {
 bool engine_inbox_control(engine_rank *rank) {
     bool any = false;
     for (net_message *message; !rank->finished && (message = net_receive(rank->net, NET_CONTROL)); any = true) {
+        if (rank->halted && message->header.stamp != CONTROL_STOP) {
+            net_release(rank->net, message);
+            continue;
+        }
         if (message->header.stamp == CONTROL_CLAIM) {
-            engine_sequencer_claim(rank->sequencer, message);
+            engine_inputs_claim(engine_sequencer_inputs(rank->sequencer), message);
             continue;
         }
         obey(rank, message);
@@ -65,8 +95,14 @@ bool engine_inbox_service(engine_rank *rank) {
                 engine_verify_hear(rank->verify, &run);
             else if (run.tag <= SERVICE_AGGREGATES)
                 engine_aggregates_hear(rank->aggregates, &run);
-            else
+            else if (run.tag <= SERVICE_TOTALS)
                 engine_ending_hear(rank->ending, batch->header.source, &run);
+            else if (run.tag == SERVICE_HISTORY_WANTED)
+                engine_chronicle_answer(rank, &run);
+            else if (run.tag == SERVICE_HISTORY)
+                engine_chronicle_hear(rank->desk->chronicle, &run);
+            else
+                engine_past_hear(rank->past, batch->header.source, &run);
         }
         net_release(rank->net, batch);
     }
@@ -74,10 +110,6 @@ bool engine_inbox_service(engine_rank *rank) {
 }
 
 static void work_through(engine_rank *rank, const net_run *run) {
-    if (run->tag >= WORK_ALERTS) {
-        engine_feeds_hear(rank->feeds, run);
-        return;
-    }
     size_t stride = run->tag == WORK_HALVES ? rank->half_words : run->tag == WORK_EVENTS ? rank->event_words : 2;
     size_t total = run->length / stride;
     rank->totals.records += total;
@@ -89,6 +121,19 @@ static void work_through(engine_rank *rank, const net_run *run) {
         case WORK_EVENTS: engine_ingest_events(rank, records, count, false); break;
         default: engine_flow_greet_copies(rank, records, count);
         }
+    }
+}
+
+static void take_run(engine_rank *rank, uint32_t peer, const net_run *run) {
+    switch (run->tag) {
+    case WORK_TIMED_EVENTS:
+    case WORK_MENTIONS: engine_time_hear_work(rank->time, run); break;
+    case WORK_DETAILS: engine_details_hear(rank->details, run); break;
+    case WORK_ITEMS: engine_restore_hear(rank, run); break;
+    case WORK_BULLETIN: engine_enquiries_hear(rank->desk->enquiries, peer, run); break;
+    case WORK_ALERTS:
+    case WORK_CHANGES: engine_feeds_hear(rank->feeds, run); break;
+    default: work_through(rank, run);
     }
 }
 
@@ -107,7 +152,7 @@ static void take_batch(engine_rank *rank, net_message *batch) {
         if (kind >= WORK_SOLVERS)
             column->solver->hear(column->solving, batch->header.source, &run);
         else
-            work_through(rank, &run);
+            take_run(rank, batch->header.source, &run);
     }
     engine_hearing_flush(&hearing);
     rank->work_received += batch->header.source != rank->number;

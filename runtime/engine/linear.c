@@ -1,5 +1,6 @@
 #include "engine/linear.h"
 
+#include "engine/time/details.h"
 #include "engine/vertices.h"
 
 enum {
@@ -101,7 +102,8 @@ static void make_offers(const engine_linear *self, graph_slot slot, linear_argum
     }
     for (size_t i = 0; i < count; i++)
         states[i] = &state, selves[i] = sender, degrees[i] = from.degree, strengths[i] = from.strength;
-    program->algorithm->propagate(
+    engine_column_apply(
+        self->column, program->algorithm->propagate,
         &(remo_batch){count, 1, program->params, states, selves, weights, degrees, strengths, NULL, NULL}, made);
     for (size_t i = 0; i < count; i++) offers[i] = within(remo_word_to_f64(made[i]), from.limit);
 }
@@ -205,7 +207,8 @@ static linear_arguments arguments_now(engine_linear *self, graph_slot slot, doub
         long double strength = 0;
         stretch edges;
         for (start_stretches(&edges); next_stretch(self, slot, &edges);)
-            for (size_t i = 0; i < edges.count; i++) strength += edges.weights[i];
+            for (size_t i = 0; i < edges.count; i++)
+                strength += engine_details_weight(self->rank->details, edges.weights[i]);
         self->strengths[slot] = (double)strength;
     }
     return (linear_arguments){state, self->reads_strength ? self->strengths[slot] : 0,
@@ -350,4 +353,10 @@ const engine_solver engine_linear_solver = {
     .work = engine_linear_work,
     .report = engine_linear_report,
     .publish = publish,
+    .rehome = engine_linear_rehome,
+    .pack = engine_linear_pack,
+    .unpack = engine_linear_unpack,
+    .drop = engine_linear_drop,
+    .pack_common = engine_linear_pack_common,
+    .unpack_common = engine_linear_unpack_common,
 };

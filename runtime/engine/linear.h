@@ -84,4 +84,11 @@ bool engine_linear_next_round(void *self, const net_figures *last);
 bool engine_linear_work(void *self);
 bool engine_linear_report(void *self, net_figures *figures);
 
+void engine_linear_rehome(void *self, engine_column *column);
+void engine_linear_pack(void *self, graph_slot slot, base_bytes *out);
+void engine_linear_unpack(void *self, graph_slot slot, base_unpacker *in);
+void engine_linear_drop(void *self, graph_slot slot);
+void engine_linear_pack_common(void *self, base_bytes *out);
+void engine_linear_unpack_common(void *self, base_unpacker *in);
+
 #endif

@@ -2,6 +2,7 @@
 
 #include "engine/cells.h"
 #include "engine/naming.h"
+#include "engine/time/details.h"
 
 enum { EDGES_AT_ONCE = 1 << 14 };
 
@@ -30,9 +31,7 @@ void engine_lookup_destroy(engine_lookup *lookup) {
 }
 
 void engine_lookup_ask_row(engine_rank *rank, base_text id) {
-    uint64_t number;
-    bool plain = io_id_is_number(id, &number) && number < IO_NAMED;
-    graph_key first_choice = plain ? graph_key_of_number(number) : graph_key_of_name(id);
+    graph_key first_choice = engine_first_choice(id);
     uint64_t *question = net_outbox_add(&rank->service, graph_owner(&rank->placement, first_choice), SERVICE_ROW_WANTED,
                                         1 + engine_text_words(id.length));
     question[0] = first_choice;
@@ -77,7 +76,7 @@ static void gather_edges(engine_rank *rank, graph_slot slot) {
     double weights[GRAPH_GROUP];
     for (size_t index = 0; index < graph_map_groups(edges); index++)
         for (size_t i = graph_bulk_read(edges, index, index + 1, neighbours, weights); i--;) {
-            engine_edge edge = {key, neighbours[i], weights[i]};
+            engine_edge edge = {key, neighbours[i], engine_details_weight(rank->details, weights[i])};
             if (!rank->directed) graph_order_ends(&edge.first, &edge.second);
             if (edge.first != key) continue;
             BASE_PUSH(rank->lookup->edges, edge);

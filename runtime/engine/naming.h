@@ -4,15 +4,18 @@
 #define ENGINE_NAMING_H
 
 #include "engine/rank.h"
+#include "engine/state/items.h"
 
 typedef struct engine_naming engine_naming;
 
 engine_naming *engine_naming_create(engine_rank *rank);
 void engine_naming_destroy(engine_naming *naming);
+/* After the programs or the placement have changed. */
+void engine_naming_keep_cited(engine_naming *naming);
 void engine_naming_hear(engine_naming *naming, uint32_t peer, const net_run *run);
 
 /* Returns where the keys of the block's names will be, once engine_naming_has_keys. One block at a time. */
-const graph_key *engine_naming_ask_keys(engine_naming *naming, const io_block *block, uint64_t turn);
+const graph_key *engine_naming_ask_keys(engine_naming *naming, const io_block *block, const engine_grant *grant);
 bool engine_naming_has_keys(const engine_naming *naming);
 
 /* The name of a vertex of this rank. It lasts until the end of the cut that removes the vertex. */
@@ -29,5 +32,11 @@ bool engine_naming_spelt(const engine_naming *naming);
 graph_names *engine_naming_glossary(engine_naming *naming);
 /* Also frees the names that no vertex and no turn still to come needs. */
 void engine_naming_end_cut(engine_naming *naming);
+
+/* Puts some more names into the sink; false once all have been. No name may be freed meanwhile. */
+bool engine_naming_pack(const engine_naming *naming, engine_walk *walk, const engine_sink *sink);
+void engine_naming_unpack(engine_naming *naming, graph_key key, base_unpacker *in);
+/* Frees those that another rank now owns. */
+void engine_naming_drop_foreign(engine_naming *naming);
 
 #endif

@@ -3,6 +3,7 @@
 #include <sched.h>
 
 #include "base/clock.h"
+#include "engine/rank.h"
 
 /* Waking takes up to half a millisecond, so a rank stays up through the usual wait for a peer at a cut. */
 enum { SPINS_PER_YIELD = 32, AWAKE_NANOSECONDS = 2000000 };
@@ -12,13 +13,14 @@ enum { LONG_YIELD_NANOSECONDS = 500000, CROWDED_NANOSECONDS = 100000000, CROWDED
 
 bool engine_step_or_rest(engine_rank *rank, engine_pace *pace) {
     if (engine_step(rank)) {
-        pace->idle_steps = pace->idle_since = 0;
+        if (rank->idle_since) rank->idle_nanoseconds += base_nanoseconds() - rank->idle_since;
+        pace->idle_steps = rank->idle_since = 0;
         return false;
     }
     if (++pace->idle_steps % SPINS_PER_YIELD) return false;
     uint64_t now = base_nanoseconds();
-    if (!pace->idle_since) pace->idle_since = now;
-    if (now - pace->idle_since < (now < pace->crowded_until ? CROWDED_AWAKE_NANOSECONDS : AWAKE_NANOSECONDS)) {
+    if (!rank->idle_since) rank->idle_since = now;
+    if (now - rank->idle_since < (now < pace->crowded_until ? CROWDED_AWAKE_NANOSECONDS : AWAKE_NANOSECONDS)) {
         if (now < pace->crowded_until) return false;
         sched_yield();
         if (base_nanoseconds() - now > LONG_YIELD_NANOSECONDS) pace->crowded_until = now + CROWDED_NANOSECONDS;

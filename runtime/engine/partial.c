@@ -93,7 +93,7 @@ static void write_sizes(const engine_partial *partial, base_bytes *json, base_by
     free(sizes.items);
 }
 
-static io_cell result_of(const engine_partial *partial, const remo_aggregate *aggregate) {
+io_cell engine_partial_result(const engine_partial *partial, const remo_aggregate *aggregate) {
     const engine_figures *figures = &partial->figures;
     io_cell result = {.kind = IO_CELL_U64, .u64 = figures->count};
     remo_type sum_type = aggregate->type == REMO_U32 ? REMO_U64 : aggregate->type;
@@ -121,7 +121,7 @@ void engine_partial_write(const engine_partial *partial, const remo_aggregate *a
         write_sizes(partial, json, brief);
         return;
     }
-    io_cell result = result_of(partial, aggregate);
+    io_cell result = engine_partial_result(partial, aggregate);
     io_json_write_cell(json, &result);
     base_bytes_printf(json, "%s", "");
     engine_cell_write_plainly(brief, &result);

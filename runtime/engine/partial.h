@@ -4,6 +4,7 @@
 
 #include "engine/fixed.h"
 #include "graph/map.h"
+#include "io/row.h"
 
 typedef struct {
     engine_fixed sum;
@@ -33,6 +34,8 @@ void engine_partial_free(engine_partial *partial);
 /* The next few groups; `*at` starts as 0. False after the last. */
 bool engine_partial_groups(const engine_partial *partial, size_t *at, engine_group groups[GRAPH_GROUP], size_t *count);
 
+/* Of any kind but sizes. */
+io_cell engine_partial_result(const engine_partial *partial, const remo_aggregate *aggregate);
 /* Appends the result as JSON, and in a form short enough for the summary. Both are left terminated. */
 void engine_partial_write(const engine_partial *partial, const remo_aggregate *aggregate, base_bytes *json,
                           base_bytes *brief);

@@ -12,10 +12,23 @@ const char *engine_type_name(remo_type type) {
     return names[type];
 }
 
+graph_key engine_first_choice(base_text id) {
+    uint64_t number;
+    return io_id_is_number(id, &number) && number < IO_NAMED ? graph_key_of_number(number) : graph_key_of_name(id);
+}
+
 io_id engine_id_of_name(base_text name) {
     io_id id = {0};
     if (!io_id_is_number(name, &id.number)) id = (io_id){.name = name};
     return id;
+}
+
+size_t engine_property_index(const remo_algorithm *algorithm, uint32_t property, const io_options *reading) {
+    size_t index = 0;
+    while (index < reading->property_count &&
+           strcmp(reading->property_names[index], algorithm->properties[property]) != 0)
+        index++;
+    return index;
 }
 
 static bool spells(base_text text, const char *word) {
@@ -143,7 +156,7 @@ static remo_status bind_param(engine_programs *programs, engine_program *program
     for (int qualified = 0; qualified < 2; qualified++)
         for (size_t i = 0; i < count; i++) {
             const char *given = assigned_text(assignments[i], algorithm, param->name, qualified);
-            if (given) text = given;
+            if (given) text = program->texts[index] = given;
         }
     if (!text)
         return base_fail(error, REMO_WRONG_CALL, "%s needs the parameter %s (%s): give it with -p %s=VALUE", algorithm,
@@ -225,8 +238,10 @@ remo_status engine_programs_bind(engine_programs *programs, const remo_algorithm
         for (size_t earlier = 0; earlier < i; earlier++)
             if (strcmp(algorithms[earlier]->name, algorithms[i]->name) == 0)
                 return base_fail(error, REMO_WRONG_CALL, "two algorithms are named %s", algorithms[i]->name);
-        programs->items[programs->count++] = (engine_program){
-            .algorithm = algorithms[i], .params = base_alloc(algorithms[i]->param_count, sizeof(remo_value))};
+        programs->items[programs->count++] =
+            (engine_program){.algorithm = algorithms[i],
+                             .params = base_alloc(algorithms[i]->param_count, sizeof(remo_value)),
+                             .texts = base_alloc(algorithms[i]->param_count, sizeof(char *))};
     }
     for (size_t i = 0; i < assignment_count; i++)
         if (check_assignment(programs, assignments[i], error)) return error->status;
@@ -246,6 +261,7 @@ void engine_programs_free(engine_programs *programs) {
             if (program->algorithm->params[param].type == REMO_VERTEX_SET)
                 free((void *)program->params[param].set.members);
         free(program->params);
+        free(program->texts);
         free(program->members);
     }
     for (size_t i = 0; i < programs->columns.count; i++) free(programs->columns.items[i]);

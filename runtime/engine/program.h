@@ -7,6 +7,7 @@
 #include "base/error.h"
 #include "graph/names.h"
 #include "io/row.h"
+#include "io/source.h"
 
 enum { ENGINE_MAX_PROGRAMS = 64 };
 
@@ -18,6 +19,7 @@ typedef struct {
 typedef struct {
     const remo_algorithm *algorithm;
     remo_value *params;
+    const char **texts;     /* that were given for them, or NULL for each default */
     size_t words;           /* in a state */
     size_t offset;          /* of its state in a row, which is every program's state in turn */
     engine_member *members; /* under union: the universe, in the order of output */
@@ -44,6 +46,15 @@ remo_status engine_programs_bind(engine_programs *programs, const remo_algorithm
                                  const char *const *assignments, size_t assignment_count, base_error *error);
 void engine_programs_free(engine_programs *programs);
 
+/* An algorithm built by an earlier remoc ends before these members. */
+static inline uint32_t engine_property_count(const remo_algorithm *algorithm) {
+    return algorithm->size >= offsetof(remo_algorithm, properties) + sizeof algorithm->properties
+               ? algorithm->property_count
+               : 0;
+}
+/* Where that property of the algorithm stands among those that are read from the input; their count if it is not. */
+size_t engine_property_index(const remo_algorithm *algorithm, uint32_t property, const io_options *reading);
+
 static inline bool engine_program_is_set(const engine_program *program) {
     return program->algorithm->merge == REMO_MERGE_UNION;
 }
@@ -56,6 +67,8 @@ static inline bool engine_program_is_ranking(const engine_program *program) {
 bool engine_programs_parse(engine_programs *programs, remo_type type, base_text text, remo_value *value);
 const char *engine_type_name(remo_type type);
 
+/* The key of a vertex as a user spells it, unless its name has a rival. */
+graph_key engine_first_choice(base_text id);
 /* A name that spells a number is that number, too large for a key. */
 io_id engine_id_of_name(base_text name);
 

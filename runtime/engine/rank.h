@@ -16,6 +16,7 @@ typedef enum {
     PHASE_FLOWING,     /* events are applied, and values spread */
     PHASE_CLOSING,     /* the stream has reached a cut */
     PHASE_INDEXING,    /* in-edges are built, the first time that they are needed */
+    PHASE_SEEDING,     /* an algorithm that has just been attached learns of the graph */
     PHASE_UNLINKING,   /* removed vertices and a new hub lose their edges */
     PHASE_RELINKING,   /* the hub's edges are added in their new places */
     PHASE_WITHDRAWING, /* suspects find other supporters, or give up their values */
@@ -23,7 +24,8 @@ typedef enum {
     PHASE_SOLVING,     /* a round of one solver */
     PHASE_SETTLED,     /* the answers are exact; waits for room to keep an image of them */
     PHASE_SPELLING,    /* waits for the names of the vertices that stand in values */
-    PHASE_PARTING,     /* after a gathering or the last cut: its alerts travel to rank 0 */
+    PHASE_PARTING,     /* where someone waits for the cut: its alerts travel to rank 0 */
+    PHASE_HELD,        /* waits for a change of algorithms or ranks */
     PHASE_OVER
 } engine_phase;
 
@@ -43,8 +45,10 @@ typedef struct {
 
 struct engine_rank {
     net_port *net;
-    const engine_config *config;
-    uint32_t number; /* this rank's */
+    const engine_config *config, *given; /* `current`, and what it started as */
+    engine_config current;
+    struct engine_lineup *lineup, *last_lineup; /* where current.programs come from, unless they are as given */
+    uint32_t number;                            /* this rank's seat */
 
     graph_store graph;
     graph_placement placement;
@@ -52,12 +56,12 @@ struct engine_rank {
     engine_column *columns;
     size_t column_count, flowing_count; /* those with a solver come last */
     engine_column *solving;
-    size_t event_words, half_words;
+    size_t event_words, half_words, timed_words;
     engine_chunk chunk;
 
     net_outbox work, service;
-    net_queue early_work; /* of the next generation */
-    uint64_t work_received;
+    net_queue early_work;                     /* of the next generation */
+    uint64_t work_received, work_sent_before; /* since, and before, the ranks last changed */
     uint32_t steps_since_flush, busy_steps;
 
     engine_phase phase;
@@ -66,6 +70,12 @@ struct engine_rank {
     uint64_t turn, position; /* being applied, and events applied at the last cut or turn's end */
     uint64_t undrained;      /* events applied since the queues were last empty */
     uint32_t cut;            /* flags of the cut being closed */
+    engine_horizon horizon;
+    io_time step;
+    uint64_t cut_argument;
+    bool bare;   /* has no algorithms yet, since its state is being restored */
+    bool silent; /* what the next cut would announce, an earlier run has */
+    bool tells_changes;
 
     BASE_VECTOR(graph_key) doomed; /* vertices to remove at the next cut */
     engine_slots dying;            /* their slots, once unlinked */
@@ -88,12 +98,47 @@ struct engine_rank {
     struct engine_lookup *lookup;         /* if hosted */
     struct engine_aggregates *aggregates; /* if there are any */
     struct engine_ending *ending;
+    struct engine_time *time;       /* once the stream has proved to be timed */
+    struct engine_details *details; /* if rules may read more of an edge than its weight */
+    struct engine_spill *spill;
+    struct engine_series *series; /* on rank 0 under --step */
+
+    struct engine_journal *journal;       /* on rank 0 under --state */
+    struct engine_resume *resume;         /* likewise, until the log has been replayed */
+    struct engine_checkpoint *checkpoint; /* while it is being saved */
+    struct engine_restore *restore;       /* while one is being loaded */
+    struct engine_reshape *reshape;       /* if live or under --state */
+    struct engine_steward *steward;       /* likewise, on rank 0 */
+    struct engine_bulletin *bulletin;     /* if live */
+    struct engine_past *past;             /* likewise */
+    struct engine_desk *desk;             /* likewise, on rank 0 */
+    BASE_VECTOR(int) wakers, descriptors;
 
     engine_totals totals;
     engine_outcome outcome;
-    uint64_t started;
+    uint64_t started, idle_since, idle_nanoseconds;
     bool halted, finished;
+    bool may_unmap; /* no peer has a view of what a solver shows */
 };
+
+/* Whether algorithms can come and go, which rules out hubs and has rank 0 hear of every cut's end. */
+static inline bool engine_is_pliable(const engine_config *config) { return config->live || config->state_folder; }
+
+static inline bool engine_has_details(const engine_config *config) {
+    return config->keeps_contacts || config->reading.property_count;
+}
+
+static inline void engine_broadcast(net_port *net, uint64_t kind, const void *bytes, size_t length) {
+    NET_EACH_MEMBER(peer, net) net_post(net, NET_CONTROL, peer, kind, bytes, length);
+}
+
+static inline base_text engine_text_of_message(const net_message *message) {
+    return (base_text){(const char *)message->words, message->length * sizeof(uint64_t)};
+}
+
+static inline engine_cut_record engine_current_cut(const engine_rank *rank) {
+    return (engine_cut_record){rank->position, rank->cut, rank->horizon, rank->step, rank->cut_argument};
+}
 
 static inline bool engine_owns(const engine_rank *rank, graph_key key) {
     return graph_owner(&rank->placement, key) == rank->number;

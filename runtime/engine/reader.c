@@ -4,6 +4,7 @@
 
 #include "engine/requirements.h"
 #include "engine/router.h"
+#include "engine/sequencer.h"
 
 enum { BUSY_STEPS_PER_POLL = 64, FOLLOW_NANOSECONDS = 5000000 };
 
@@ -33,7 +34,7 @@ struct engine_reader {
     reading *readings; /* the next to be served comes first */
     reading fed;       /* stands for the host, as the source of its blocks */
     parcel *claimed, *granted, **granted_end, *spare;
-    bool routing, stops_following;
+    bool routing, stops_following, paused;
     uint64_t tickets, busy_steps;
     BASE_VECTOR(uint64_t) turns_ahead; /* granted to this rank and not yet applied by it */
     BASE_VECTOR(int) descriptors;
@@ -79,7 +80,7 @@ void engine_reader_destroy(engine_reader *reader) {
 
 io_options engine_reader_options(const engine_config *config, size_t input) {
     io_options options = config->reading;
-    options.needs_weights = config->programs->anything_reads_weights || config->keeps_weights;
+    options.needs_weights = config->keeps_weights || config->programs->anything_reads_weights;
     options.follow &= config->concurrent || input + 1 == config->input_count;
     return options;
 }
@@ -102,8 +103,8 @@ void engine_reader_assign(engine_reader *reader, const engine_assignment *assign
         engine_fail(rank, &on_this_rank);
     } else if (assignment->split_bytes) {
         /* Each input starts on another rank, so that many small files are spread out too. */
-        uint32_t ranks = rank->net->ranks;
-        input->next_index = (rank->number + ranks - assignment->input % ranks) % ranks;
+        uint32_t ranks = rank->net->ranks, place = net_member_place(rank->net, rank->number);
+        input->next_index = assignment->first_index + (place + ranks - assignment->input % ranks) % ranks;
         input->block_count = io_source_block_count(input->source, assignment->split_bytes);
         if (input->next_index >= input->block_count) stop_reading(input);
     }
@@ -164,29 +165,52 @@ void engine_reader_grant(engine_reader *reader, const engine_grant *grant) {
 
 void engine_reader_stop_following(engine_reader *reader) { reader->stops_following = true; }
 
+void engine_reader_pause(engine_reader *reader, bool paused) { reader->paused = paused; }
+
+bool engine_reader_awaits_turns(const engine_reader *reader) {
+    const parcel *waiting = reader->claimed;
+    while (waiting && waiting->split) waiting = waiting->next;
+    return waiting;
+}
+
+void engine_reader_follow_placement(engine_reader *reader) { engine_router_follow_placement(reader->router); }
+
 void engine_reader_note_hub(engine_reader *reader, graph_key hub) {
     parcel *marker = new_parcel(reader);
     marker->hub = hub;
     line_up(reader, marker);
 }
 
+static void pass_over_known(reading *input, io_block *block) {
+    size_t known = BASE_MIN(input->assignment.known_events, block->count);
+    if (!known) return;
+    input->assignment.known_events -= known;
+    io_block_drop_first(block, known);
+}
+
 /* False if a pipe has nothing new. */
 static bool read_in_sequence(const engine_reader *reader, reading *input, io_block *block, engine_claim *claim) {
-    if (reader->stops_following && input->options.follow) io_source_stop_following(input->source);
+    const engine_config *config = reader->rank->config;
+    /* A last line with no end may yet grow, and the next run would not know it again. */
+    bool ends_when_dry =
+        reader->stops_following && (input->options.follow ? config->state_folder != NULL : config->live);
+    if (reader->stops_following && input->options.follow && !ends_when_dry) io_source_stop_following(input->source);
     io_read result = io_source_read_next(input->source, block);
     engine_tally_add(&input->assignment.so_far, &block->tally);
     claim->drained = result == IO_READ_DRAINED;
-    claim->ends_input = result == IO_READ_END;
-    if (claim->drained && input->drained && !block->count && !block->tally.lines && !block->faulty) return false;
+    claim->ends_input = result == IO_READ_END || (claim->drained && ends_when_dry);
+    pass_over_known(input, block);
+    if (!claim->ends_input && claim->drained && input->drained && !block->count && !block->tally.lines &&
+        !block->faulty)
+        return false;
     input->drained = claim->drained;
     input->next_index++;
     return true;
 }
 
 static void send_claim(engine_reader *reader, const reading *input, const io_block *block, engine_claim *claim) {
-    claim->events = block->count;
+    claim->contents = engine_contents_of(block);
     claim->tally = block->tally;
-    claim->direction = block->direction;
     claim->fault_line = block->faulty ? block->fault_line : 0;
     claim->counts_records = strcmp(io_source_unit(input->source), "record") == 0;
 
@@ -203,6 +227,12 @@ static void send_claim(engine_reader *reader, const reading *input, const io_blo
     reader->claim.count = 0;
     base_bytes_add(&reader->claim, claim, sizeof *claim);
     for (size_t i = 0; i < BASE_COUNT(texts); i++) base_bytes_add(&reader->claim, texts[i], strlen(texts[i]) + 1);
+    if (reader->rank->config->state_folder) {
+        size_t before = reader->claim.count;
+        io_block_encode(block, &reader->claim);
+        claim->encoded_bytes = reader->claim.count - before;
+        memcpy(reader->claim.items, claim, sizeof *claim);
+    }
     net_post(reader->rank->net, NET_CONTROL, 0, CONTROL_CLAIM, reader->claim.items, reader->claim.count);
 }
 
@@ -214,17 +244,30 @@ static uint64_t await_grant(engine_reader *reader, reading *from, parcel *waitin
     return waiting->grant.ticket = ++reader->tickets;
 }
 
-void engine_reader_feed(engine_reader *reader, io_block *block) {
+uint64_t engine_reader_adopt(engine_reader *reader, io_block *block) {
     parcel *fed = new_parcel(reader);
     io_block empty = fed->block;
     fed->block = *block;
     *block = empty;
+    return await_grant(reader, &reader->fed, fed);
+}
+
+void engine_reader_feed(engine_reader *reader, io_block *block) {
     engine_claim claim;
     memset(&claim, 0, sizeof claim);
     claim.assignment = ENGINE_FED;
-    claim.events = fed->block.count;
-    claim.ticket = await_grant(reader, &reader->fed, fed);
+    claim.contents = engine_contents_of(block);
+    claim.ticket = engine_reader_adopt(reader, block);
     net_post(reader->rank->net, NET_CONTROL, 0, CONTROL_CLAIM, &claim, sizeof claim);
+}
+
+/* An input is known again by its events as they are read, with those that one lineup would skip and another not. */
+static void check_block(const engine_rank *rank, const reading *input, io_block *block, engine_claim *claim) {
+    bool skips = input->options.skip_bad;
+    if (!skips) engine_requirements_enforce(rank->config, block, false);
+    claim->events_read = block->count;
+    if (rank->config->state_folder) claim->digest = io_block_digest(block, 0, 0, block->count);
+    if (skips) engine_requirements_enforce(rank->config, block, true);
 }
 
 static bool read_block(engine_reader *reader, reading *input) {
@@ -242,7 +285,7 @@ static bool read_block(engine_reader *reader, reading *input) {
         push(&reader->spare, read);
         return false;
     }
-    engine_requirements_enforce(rank->config->programs, block, input->options.skip_bad);
+    check_block(rank, input, block, &claim);
     claim.ticket = await_grant(reader, input, read);
     send_claim(reader, input, block, &claim);
     if (block->faulty || claim.ends_input || claim.unsplittable ||
@@ -306,12 +349,13 @@ static bool route(engine_reader *reader) {
 
 bool engine_reader_step(engine_reader *reader, bool idle) {
     if (reader->granted) return route(reader);
-    return reader->readings && may_read(reader, idle) && read_any(reader, idle);
+    return reader->readings && !reader->paused && may_read(reader, idle) && read_any(reader, idle);
 }
 
 const int *engine_reader_descriptors(engine_reader *reader, size_t *count, uint64_t *nanoseconds) {
     reader->descriptors.count = 0;
-    for (const reading *input = may_read(reader, true) ? reader->readings : NULL; input; input = input->next) {
+    for (const reading *input = !reader->paused && may_read(reader, true) ? reader->readings : NULL; input;
+         input = input->next) {
         if (!is_open(input)) continue;
         int descriptor = io_source_descriptor(input->source);
         if (descriptor >= 0)

@@ -16,6 +16,7 @@ static inline void engine_tally_add(io_tally *sum, const io_tally *more) {
     sum->entries += more->entries;
     sum->skipped += more->skipped;
     sum->unread_times += more->unread_times;
+    sum->unread_times += more->unread_times;
 }
 
 /* Takes `source` if it is not NULL; otherwise opens the input. */
@@ -24,10 +25,16 @@ void engine_reader_cancel(engine_reader *reader, uint64_t assignment);
 void engine_reader_grant(engine_reader *reader, const engine_grant *grant);
 void engine_reader_stop_following(engine_reader *reader);
 void engine_reader_note_hub(engine_reader *reader, graph_key hub);
+/* While no turn is being routed. */
+void engine_reader_follow_placement(engine_reader *reader);
+void engine_reader_pause(engine_reader *reader, bool paused);
+/* Whether a block that could not be read again has yet to get its turn. */
+bool engine_reader_awaits_turns(const engine_reader *reader);
 
 bool engine_reader_may_feed(engine_reader *reader);
-/* Takes the block's events, and leaves it empty. */
+/* Both take the block's events, and leave it empty. The first claims a turn; the second returns a ticket for one. */
 void engine_reader_feed(engine_reader *reader, io_block *block);
+uint64_t engine_reader_adopt(engine_reader *reader, io_block *block);
 
 /* Routes a little, or reads one block; an idle rank reads further ahead. False if there was nothing to do. */
 bool engine_reader_step(engine_reader *reader, bool idle);

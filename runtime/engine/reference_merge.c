@@ -24,7 +24,7 @@ static void lay_out_arcs(solver *s) {
     for (size_t i = 0; i < graph->edge_count; i++) {
         engine_arc edge = graph->edges[i];
         if (along & REMO_ALONG_OUT) s->arcs[s->first_arc[edge.from + 1]++] = edge;
-        if (along & REMO_ALONG_IN) s->arcs[s->first_arc[edge.to + 1]++] = (engine_arc){edge.to, edge.from, edge.weight};
+        if (along & REMO_ALONG_IN) s->arcs[s->first_arc[edge.to + 1]++] = engine_arc_reversed(edge);
     }
 }
 
@@ -64,9 +64,8 @@ static size_t take_best(solver *s) {
 }
 
 static void make_offer(const solver *s, const engine_arc *edge, const remo_word *from, size_t words, remo_word *offer) {
-    remo_vertex self = graph_key_to_vertex(s->graph->keys[edge->from]);
-    s->program->algorithm->propagate(
-        &(remo_batch){1, words, s->program->params, &from, &self, &edge->weight, NULL, NULL, NULL, NULL}, offer);
+    engine_reference_offer(s->program, s->graph, edge, s->program->algorithm->propagate,
+                           (remo_batch){.words = words, .states = &from}, offer);
 }
 
 static void relax(solver *s, const engine_arc *edge) {

@@ -10,8 +10,7 @@ static void list_arcs(const engine_reference_graph *graph, remo_along along, arc
     for (size_t i = 0; i < graph->edge_count; i++) {
         engine_arc edge = graph->edges[i];
         if (!graph->directed || along & REMO_ALONG_OUT) BASE_PUSH(*arcs, edge);
-        if (graph->directed ? along & REMO_ALONG_IN : edge.from != edge.to)
-            BASE_PUSH(*arcs, (engine_arc){edge.to, edge.from, edge.weight});
+        if (graph->directed ? along & REMO_ALONG_IN : edge.from != edge.to) BASE_PUSH(*arcs, engine_arc_reversed(edge));
     }
 }
 
@@ -26,10 +25,9 @@ static void add_up(const engine_program *program, const engine_reference_graph *
         for (size_t i = 0; i < arcs.count; i++) {
             const engine_arc *arc = &arcs.items[i];
             const remo_word *from = states + arc->from * stride;
-            remo_vertex self = graph_key_to_vertex(graph->keys[arc->from]);
             remo_word offer[REMO_MAX_FIELDS];
-            (second ? algorithm->second_propagate : algorithm->propagate)(
-                &(remo_batch){1, fields, program->params, &from, &self, &arc->weight, NULL, NULL, NULL, NULL}, offer);
+            engine_reference_offer(program, graph, arc, second ? algorithm->second_propagate : algorithm->propagate,
+                                   (remo_batch){.words = fields, .states = &from}, offer);
             for (size_t f = 0; f < fields; f++)
                 engine_fixed_add_word(&totals[arc->to * fields + f], algorithm->fields[f].type, offer[f], 1);
         }
@@ -57,12 +55,12 @@ static void find_shares(const engine_program *program, const engine_reference_gr
     const remo_word one = remo_word_of_f64(1), *from = &one;
     for (size_t i = 0; i < arcs->count; i++) {
         engine_arc *arc = &arcs->items[i];
-        remo_vertex self = graph_key_to_vertex(graph->keys[arc->from]);
         remo_word share;
-        program->algorithm->propagate(&(remo_batch){1, 1, program->params, &from, &self, &arc->weight,
-                                                    &accounts[arc->from].degree, &accounts[arc->from].strength, NULL,
-                                                    NULL},
-                                      &share);
+        remo_batch sender = {.words = 1,
+                             .states = &from,
+                             .degrees = &accounts[arc->from].degree,
+                             .strengths = &accounts[arc->from].strength};
+        engine_reference_offer(program, graph, arc, program->algorithm->propagate, sender, &share);
         arc->weight = remo_word_to_f64(share);
     }
 }

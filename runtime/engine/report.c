@@ -33,7 +33,7 @@ engine_report *engine_report_create(engine_rank *rank) {
     engine_report *report = base_alloc(1, sizeof *report);
     report->rank = rank;
     engine_cells_init(&report->cells, rank->config->programs);
-    if (rank->config->output != ENGINE_TO_PARTS) return report;
+    if (rank->config->output != ENGINE_TO_PARTS || rank->halted) return report;
     base_error error;
     char *path = part_path(rank->config, rank->number);
     if (io_make_folder(rank->config->output_path, &error) || io_outfile_create(path, &report->part, &error)) {
@@ -42,6 +42,11 @@ engine_report *engine_report_create(engine_rank *rank) {
     }
     free(path);
     return report;
+}
+
+void engine_report_refit(engine_report *report) {
+    engine_cells_free(&report->cells);
+    engine_cells_init(&report->cells, report->rank->config->programs);
 }
 
 void engine_report_destroy(engine_report *report) {
@@ -57,7 +62,8 @@ bool engine_report_capture(engine_report *report) {
     engine_rank *rank = report->rank;
     const engine_config *config = rank->config;
     bool is_result = (rank->cut & (CUT_FINAL | CUT_FAILED)) == CUT_FINAL && config->output != ENGINE_NO_OUTPUT;
-    if (!is_result && !(rank->cut & CUT_SNAPSHOT)) return true;
+    bool is_snapshot = rank->cut & (CUT_SNAPSHOT | CUT_ASKED) || (rank->cut & CUT_STEP && config->snapshot_folder);
+    if (!is_result && !is_snapshot) return true;
     if (report->captured - report->finished == ENGINE_PENDING_IMAGES) return false;
     if (report->captured == report->finished)
         report->captured = report->released = report->finished = 0; /* the warm one */
@@ -138,7 +144,8 @@ bool engine_report_busy(const engine_report *report) { return report->finished <
 /* Parts left by an earlier run on more ranks would be read as rows of this one. */
 static void remove_surplus_parts(const engine_rank *rank) {
     bool removed = true;
-    for (uint32_t surplus = rank->net->ranks; removed; surplus++) {
+    for (uint32_t surplus = 1; removed || surplus <= rank->net->seats; surplus++) {
+        if (net_is_member(rank->net, surplus)) continue;
         char *path = part_path(rank->config, surplus);
         removed = unlink(path) == 0;
         free(path);

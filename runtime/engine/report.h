@@ -17,6 +17,8 @@ typedef struct {
 
 engine_report *engine_report_create(engine_rank *rank);
 void engine_report_destroy(engine_report *report);
+/* After the programs have changed, which they do only while it is not busy. */
+void engine_report_refit(engine_report *report);
 
 /* At a settled cut. False while the cut needs an image and all are still being written. */
 bool engine_report_capture(engine_report *report);

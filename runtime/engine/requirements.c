@@ -1,78 +1,122 @@
 #include "engine/requirements.h"
 
+#include <math.h>
 #include <stdio.h>
+
+#include "engine/tuning.h"
+
+typedef struct {
+    const engine_config *config;
+    const engine_program *program;
+    const remo_requirement *requirement;
+} rule;
+
+#define EACH_RULE(each, of) \
+    for (rule each = {of, (of)->programs->items, NULL}; /* NOLINT(bugprone-macro-parentheses) */ next_rule(&(each));)
+
+/* Those that read no edge were checked as the parameters were bound. */
+static bool next_rule(rule *at) {
+    const engine_programs *programs = at->config->programs;
+    for (; at->program < programs->items + programs->count; at->program++, at->requirement = NULL) {
+        const remo_algorithm *algorithm = at->program->algorithm;
+        for (uint32_t i = at->requirement ? (uint32_t)(at->requirement - algorithm->requirements) + 1 : 0;
+             i < algorithm->requirement_count; i++)
+            if ((at->requirement = &algorithm->requirements[i])->reads_weight) return true;
+    }
+    return false;
+}
+
+static double property_of(const rule *which, const double *numbers, size_t edge, uint32_t property) {
+    const io_options *reading = &which->config->reading;
+    size_t index = engine_property_index(which->program->algorithm, property, reading);
+    double value = numbers ? numbers[edge * reading->property_count + index] : 0;
+    return isnan(value) ? 0 : value;
+}
+
+/* Among at most ENGINE_CHUNK edges; `count` if there is none. Either array may be NULL. */
+static size_t first_breach(const rule *which, const double *weights, const double *numbers, size_t count) {
+    double ones[ENGINE_CHUNK], values[REMO_MAX_PROPERTIES][ENGINE_CHUNK];
+    const double *properties[REMO_MAX_PROPERTIES];
+    for (size_t i = 0; i < count && !weights; i++) ones[i] = 1;
+    for (uint32_t property = 0; property < engine_property_count(which->program->algorithm); property++) {
+        properties[property] = values[property];
+        for (size_t i = 0; i < count; i++) values[property][i] = property_of(which, numbers, i, property);
+    }
+    return which->requirement->first_breach(&(remo_batch){.count = count,
+                                                          .words = which->program->words,
+                                                          .params = which->program->params,
+                                                          .weights = weights ? weights : ones,
+                                                          .properties = properties});
+}
+
+static const double *numbers_at(const io_block *block, size_t event) {
+    return block->number_count ? block->numbers + event * block->number_count : NULL;
+}
 
 static bool adds_edge(const io_block *block, size_t event) {
     return block->ends[2 * event + 1] != IO_NO_ID && !(block->has_removals && block->removes[event]);
 }
 
 /* block->count if there is none. */
-static size_t next_breach(const engine_program *program, const remo_requirement *requirement, const io_block *block,
-                          size_t from) {
-    static const double default_weight = 1;
-    for (; from < block->count; from++) {
-        remo_batch batch = {.count = block->has_weights ? block->count - from : 1,
-                            .words = program->words,
-                            .params = program->params,
-                            .weights = block->has_weights ? block->weights + from : &default_weight};
-        size_t breach = requirement->first_breach(&batch);
-        if (breach == batch.count) break;
-        from += breach;
-        if (adds_edge(block, from)) return from;
+static size_t next_breach(const rule *which, const io_block *block, size_t from) {
+    if (!block->has_weights && !block->number_count && first_breach(which, NULL, NULL, 1)) return block->count;
+    while (from < block->count) {
+        size_t count = BASE_MIN(block->count - from, ENGINE_CHUNK),
+               breach = first_breach(which, block->has_weights ? block->weights + from : NULL, numbers_at(block, from),
+                                     count);
+        if (breach < count && adds_edge(block, from + breach)) return from + breach;
+        from += BASE_MIN(breach + 1, count);
     }
     return block->count;
 }
 
-static void describe(char *cause, size_t room, double weight, const engine_program *program,
-                     const remo_requirement *requirement) {
-    base_bytes digits = {0};
-    io_json_write_cell(&digits, &(io_cell){.kind = IO_CELL_F64, .f64 = weight});
-    snprintf(cause, room, "the weight %.*s breaks `require %s` in %s", (int)digits.count, digits.items,
-             requirement->text, program->algorithm->name);
-    free(digits.items);
+static void describe(char *cause, size_t room, const rule *which, double weight, const double *numbers) {
+    const remo_algorithm *algorithm = which->program->algorithm;
+    base_bytes edge = {0};
+    base_bytes_printf(&edge, "the weight ");
+    io_json_write_cell(&edge, &(io_cell){.kind = IO_CELL_F64, .f64 = weight});
+    for (uint32_t property = 0; property < engine_property_count(algorithm); property++) {
+        base_bytes_printf(&edge, "%s %.60s ", property ? "," : " with", algorithm->properties[property]);
+        io_json_write_cell(&edge, &(io_cell){.kind = IO_CELL_F64, .f64 = property_of(which, numbers, 0, property)});
+    }
+    snprintf(cause, room, "%.*s breaks `require %s` in %s", (int)edge.count, edge.items, which->requirement->text,
+             algorithm->name);
+    free(edge.items);
 }
 
-static void end_at(io_block *block, size_t event, const engine_program *program, const remo_requirement *requirement) {
-    describe(block->fault, sizeof block->fault, block->has_weights ? block->weights[event] : 1, program, requirement);
+static void end_at(io_block *block, size_t event, const rule *which) {
+    describe(block->fault, sizeof block->fault, which, block->has_weights ? block->weights[event] : 1,
+             numbers_at(block, event));
     block->faulty = true;
     block->fault_line = io_block_line(block, event);
     block->count = event;
 }
 
-static void drop_from(io_block *block, size_t breach, const engine_program *program,
-                      const remo_requirement *requirement) {
+static void drop_from(io_block *block, size_t breach, const rule *which) {
     size_t kept = breach;
     while (breach < block->count) {
         block->tally.skipped++;
         size_t from = breach + 1;
-        breach = next_breach(program, requirement, block, from);
-        memmove(block->ends + 2 * kept, block->ends + 2 * from, 2 * (breach - from) * sizeof *block->ends);
-        if (block->has_weights)
-            memmove(block->weights + kept, block->weights + from, (breach - from) * sizeof *block->weights);
-        if (block->has_removals)
-            memmove(block->removes + kept, block->removes + from, (breach - from) * sizeof *block->removes);
+        breach = next_breach(which, block, from);
+        io_block_move_events(block, kept, from, breach - from);
         kept += breach - from;
     }
     block->count = kept;
 }
 
-void engine_requirements_enforce(const engine_programs *programs, io_block *block, bool skip_bad) {
-    for (const engine_program *program = programs->items; program < programs->items + programs->count; program++)
-        for (uint32_t i = 0; i < program->algorithm->requirement_count; i++) {
-            const remo_requirement *requirement = &program->algorithm->requirements[i];
-            size_t breach = requirement->reads_weight ? next_breach(program, requirement, block, 0) : block->count;
-            if (breach < block->count) (skip_bad ? drop_from : end_at)(block, breach, program, requirement);
-        }
+void engine_requirements_enforce(const engine_config *config, io_block *block, bool skip_bad) {
+    EACH_RULE(which, config) {
+        size_t breach = next_breach(&which, block, 0);
+        if (breach < block->count) (skip_bad ? drop_from : end_at)(block, breach, &which);
+    }
 }
 
-remo_status engine_requirements_check(const engine_programs *programs, double weight, base_error *error) {
-    for (const engine_program *program = programs->items; program < programs->items + programs->count; program++)
-        for (uint32_t i = 0; i < program->algorithm->requirement_count; i++) {
-            const remo_requirement *requirement = &program->algorithm->requirements[i];
-            remo_batch batch = {.count = 1, .words = program->words, .params = program->params, .weights = &weight};
-            if (requirement->first_breach(&batch)) continue;
-            describe(error->message, sizeof error->message, weight, program, requirement);
-            return error->status = REMO_WRONG_CALL;
-        }
+remo_status engine_requirements_check(const engine_config *config, double weight, const double *numbers,
+                                      base_error *error) {
+    EACH_RULE(which, config) {
+        if (first_breach(&which, &weight, numbers, 1)) continue;
+        describe(error->message, sizeof error->message, &which, weight, numbers);
+        return error->status = REMO_WRONG_CALL;
+    }
     return REMO_OK;
 }

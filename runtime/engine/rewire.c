@@ -2,6 +2,7 @@
 
 #include "engine/ingest.h"
 #include "engine/solvers.h"
+#include "engine/time/time.h"
 
 typedef void edge_action(engine_rank *rank, graph_slot slot, engine_edge edge);
 
@@ -36,6 +37,10 @@ static void remove_edge(engine_rank *rank, graph_slot slot, engine_edge edge) {
     send_event(rank, edge, ENGINE_MARK);
 }
 
+static void sever_edge(engine_rank *rank, graph_slot slot, engine_edge edge) {
+    engine_time_sever(rank->time, rank->graph.keys[slot], edge);
+}
+
 static void lift_edge(engine_rank *rank, graph_slot slot, engine_edge edge) {
     BASE_PUSH(rank->moving, edge);
     remove_edge(rank, slot, edge);
@@ -55,9 +60,9 @@ bool engine_rewire_unlink(engine_rank *rank) {
         size_t at = rank->phase_cursor++;
         bool doomed = at < rank->doomed.count;
         graph_slot slot = graph_vertex_find(&rank->graph, doomed ? rank->doomed.items[at] : rank->promoted);
-        if (slot == GRAPH_NO_SLOT) continue;
+        if (slot == GRAPH_NO_SLOT || (rank->time && !engine_time_severs(rank->time, rank->graph.keys[slot]))) continue;
         for (graph_side side = 0; side < GRAPH_SIDES; side++)
-            done += for_each_edge(rank, slot, side, doomed ? remove_edge : lift_edge);
+            done += for_each_edge(rank, slot, side, rank->time ? sever_edge : doomed ? remove_edge : lift_edge);
     }
     return done;
 }
@@ -65,9 +70,10 @@ bool engine_rewire_unlink(engine_rank *rank) {
 void engine_rewire_finish_unlinking(engine_rank *rank) {
     for (size_t i = 0; i < rank->doomed.count; i++) {
         graph_key key = rank->doomed.items[i];
+        if (rank->time && engine_time_reprieves(rank->time, key)) continue;
         graph_slot slot = graph_vertex_find(&rank->graph, key);
         if (slot == GRAPH_NO_SLOT) {
-            rank->totals.absent_removals += engine_owns(rank, key);
+            rank->totals.absent_removals += !rank->time && engine_owns(rank, key);
             continue;
         }
         BASE_PUSH(rank->dying, slot);

@@ -1,25 +1,8 @@
 #include "engine/router.h"
 
 #include "engine/naming.h"
-#include "engine/scout.h"
-
-struct engine_router {
-    engine_rank *rank;
-    net_outbox outbox;
-    graph_placement placement; /* runs ahead of the rank's own, which learns of a hub only at its cut */
-    engine_scout scout;
-
-    const io_block *block;
-    const graph_key *named_keys;
-    engine_grant grant;
-    size_t routed;
-    uint32_t readers;
-    uint32_t cut; /* due before the next event */
-
-    /* A vertex is removed at the cut after its removal, so an event that names it again must come after a cut. */
-    graph_arena arena;
-    graph_map removed;
-};
+#include "engine/router_state.h"
+#include "engine/time/horizon.h"
 
 engine_router *engine_router_create(engine_rank *rank) {
     engine_router *router = base_alloc(1, sizeof *router);
@@ -41,15 +24,22 @@ void engine_router_destroy(engine_router *router) {
 
 void engine_router_note_hub(engine_router *router, graph_key hub) { graph_placement_add_hub(&router->placement, hub); }
 
-static void broadcast(engine_router *router, uint32_t tag, const uint64_t *record, size_t words) {
-    for (uint32_t peer = 0; peer < router->rank->net->ranks; peer++)
-        memcpy(net_outbox_add(&router->outbox, peer, tag, words), record, words * sizeof *record);
+void engine_router_follow_placement(engine_router *router) { router->placement = router->rank->placement; }
+
+static void broadcast(engine_router *router, uint32_t tag, const void *record, size_t words) {
+    NET_EACH_MEMBER(peer, router->rank->net)
+        memcpy(net_outbox_add(&router->outbox, peer, tag, words), record, words * sizeof(uint64_t));
 }
 
 static uint64_t position(const engine_router *router) { return router->grant.position + router->routed; }
 
 static void send_cut(engine_router *router) {
-    broadcast(router, STREAM_CUT, (uint64_t[]){position(router), router->cut}, 2);
+    const engine_grant *grant = &router->grant;
+    engine_cut_record cut = {position(router), router->cut, {0}, grant->step, grant->argument};
+    if (grant->timed)
+        cut.horizon =
+            engine_horizon_at(&router->rank->config->time, router->clock, grant->step, grant->next_step, router->cut);
+    broadcast(router, STREAM_CUT, &cut, net_words_for(sizeof cut));
     router->cut = 0;
     graph_map_clear(&router->removed, &router->arena);
 }
@@ -58,22 +48,11 @@ void engine_router_begin(engine_router *router, const io_block *block, const eng
     router->block = block;
     router->grant = *grant;
     router->routed = 0;
+    router->clock = BASE_MAX(grant->clock, ENGINE_BEGINNING);
     router->readers = split ? router->rank->net->ranks : 1;
     router->outbox.stamp = grant->turn;
-    router->named_keys = engine_naming_ask_keys(router->rank->naming, block, grant->turn);
-    if (grant->announces) broadcast(router, STREAM_DIRECTION, (uint64_t[]){grant->directed}, 1);
-}
-
-BASE_INLINE graph_key key_of(const engine_router *router, uint64_t id) {
-    if (id < IO_NAMED) return graph_key_of_number(id);
-    return id == IO_NO_ID ? 0 : router->named_keys[id - IO_NAMED];
-}
-
-BASE_INLINE double weight_of(const io_block *block, size_t event) {
-    return block->has_weights ? block->weights[event] : 1;
-}
-BASE_INLINE uint64_t mark_of(const io_block *block, size_t event) {
-    return block->has_removals && block->removes[event] ? ENGINE_MARK : 0;
+    router->named_keys = engine_naming_ask_keys(router->rank->naming, block, grant);
+    if (grant->announces) broadcast(router, STREAM_KIND, (uint64_t[]){grant->directed, grant->timed}, 2);
 }
 
 BASE_INLINE void send_event(engine_router *router, uint32_t peer, graph_key first, graph_key second, double weight,
@@ -94,8 +73,7 @@ static void route_vertex(engine_router *router, graph_key key, uint64_t mark) {
     bool weighted = router->rank->graph.weighted, added;
     if (mark) graph_map_put(&router->removed, &router->arena, key, 0, &added);
     if (mark && graph_is_hub(&router->placement, key))
-        for (uint32_t peer = 0; peer < router->rank->net->ranks; peer++)
-            send_event(router, peer, key | mark, 0, 1, weighted);
+        NET_EACH_MEMBER(peer, router->rank->net) send_event(router, peer, key | mark, 0, 1, weighted);
     else
         send_event(router, graph_owner(&router->placement, key), key | mark, 0, 1, weighted);
 }
@@ -105,33 +83,23 @@ BASE_INLINE void route_plain(engine_router *router, size_t end, bool weighted) {
     const io_block block = *router->block;
     for (size_t i = router->routed; i < end; i++)
         route_edge(router, graph_key_of_number(block.ends[2 * i]), graph_key_of_number(block.ends[2 * i + 1]),
-                   mark_of(&block, i), weight_of(&block, i), weighted);
+                   router_mark_of(&block, i), router_weight_of(&block, i), weighted);
     router->routed = end;
 }
 
 static void route_any(engine_router *router, size_t end) {
     const io_block *block = router->block;
     for (size_t i = router->routed; i < end; router->routed = ++i) {
-        graph_key src = key_of(router, block->ends[2 * i]), dst = key_of(router, block->ends[2 * i + 1]);
+        graph_key src = router_key_of(router, block->ends[2 * i]), dst = router_key_of(router, block->ends[2 * i + 1]);
         if (graph_map_find(&router->removed, src) || (dst && graph_map_find(&router->removed, dst))) {
             router->cut = CUT_FENCE;
             return;
         }
         if (dst)
-            route_edge(router, src, dst, mark_of(block, i), weight_of(block, i), router->rank->graph.weighted);
+            route_edge(router, src, dst, router_mark_of(block, i), router_weight_of(block, i),
+                       router->rank->graph.weighted);
         else
-            route_vertex(router, src, mark_of(block, i));
-    }
-}
-
-static void log_for_verify(engine_router *router, size_t from) {
-    const io_block *block = router->block;
-    for (size_t i = from; i < router->routed; i++) {
-        uint64_t *logged = net_outbox_add(&router->rank->service, 0, SERVICE_LOGGED_EVENTS, 4);
-        logged[0] = router->grant.position + i;
-        logged[1] = key_of(router, block->ends[2 * i]) | mark_of(block, i);
-        logged[2] = key_of(router, block->ends[2 * i + 1]);
-        logged[3] = engine_weight_to_word(weight_of(block, i));
+            route_vertex(router, src, router_mark_of(block, i));
     }
 }
 
@@ -140,9 +108,9 @@ static void show_scout(engine_router *router, size_t from) {
     size_t stride = router->scout.stride;
     if (!stride) return;
     for (size_t i = (from + stride - 1) / stride * stride; i < router->routed; i += stride)
-        if (block->ends[2 * i + 1] != IO_NO_ID && !mark_of(block, i))
+        if (block->ends[2 * i + 1] != IO_NO_ID && !router_mark_of(block, i))
             for (size_t end = 0; end < 2; end++)
-                engine_scout_see(&router->scout, key_of(router, block->ends[2 * i + end]), router->readers);
+                engine_scout_see(&router->scout, router_key_of(router, block->ends[2 * i + end]), router->readers);
 }
 
 /* The least multiple of `every` that is at least `least`. */
@@ -159,14 +127,17 @@ static void route_until_cut(engine_router *router, size_t end) {
     uint64_t snapshot = next_multiple(config->snapshot_every, position(router) + 1);
     size_t from = router->routed;
     end = BASE_MIN(end, BASE_MIN(settle, snapshot) - router->grant.position);
-    if (block->name_count || block->has_vertex_events)
+    io_time clock = router->clock;
+    if (router->grant.timed)
+        engine_route_timed(router, end);
+    else if (block->name_count || block->has_vertex_events)
         route_any(router, end);
     else if (router->rank->graph.weighted)
         route_plain(router, end, true);
     else
         route_plain(router, end, false);
-    if (config->verify) log_for_verify(router, from);
-    show_scout(router, from);
+    if (config->verify) engine_route_to_verify(router, from, router->routed, clock);
+    if (!router->grant.timed) show_scout(router, from);
     if (position(router) == settle) router->cut |= CUT_SETTLE;
     if (position(router) == snapshot) router->cut |= CUT_SNAPSHOT;
 }
@@ -174,7 +145,8 @@ static void route_until_cut(engine_router *router, size_t end) {
 static void end_turn(engine_router *router) {
     const engine_grant *grant = &router->grant;
     /* The next reader cannot know what this one removed; and names that a removal brought are freed only at a cut. */
-    if (router->removed.count || (router->block->has_removals && router->block->name_count)) router->cut |= CUT_FENCE;
+    if (router->removed.count || (router->block->has_removals && router->block->name_count && !grant->timed))
+        router->cut |= CUT_FENCE;
     if (router->cut & CUT_SNAPSHOT && grant->cut & CUT_FINAL) send_cut(router); /* a cut makes one image */
     if (grant->promoted) broadcast(router, STREAM_PROMOTION, &grant->promoted, 1);
     router->cut |= grant->cut;

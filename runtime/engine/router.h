@@ -16,5 +16,7 @@ engine_routing engine_router_step(engine_router *router);
 
 /* Between turns. */
 void engine_router_note_hub(engine_router *router, graph_key hub);
+/* Likewise, in a job without hubs. */
+void engine_router_follow_placement(engine_router *router);
 
 #endif

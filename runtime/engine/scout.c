@@ -7,7 +7,7 @@ enum { LEAST_SIGHTINGS = 16 }; /* fewer could be chance */
 void engine_scout_init(engine_scout *scout, const engine_rank *rank) {
     uint64_t least_edges = rank->config->hub_edges ? rank->config->hub_edges : ENGINE_HUB_EDGES;
     *scout = (engine_scout){.net = rank->net, .least_edges = least_edges};
-    if (rank->net->ranks == 1 || engine_has_solvers(rank)) return;
+    if (rank->net->ranks == 1 || engine_has_solvers(rank) || engine_is_pliable(rank->config)) return;
     scout->stride = BASE_MIN(least_edges / LEAST_SIGHTINGS + 1, ENGINE_HUB_SAMPLE);
     graph_sketch_init(&scout->sketch, ENGINE_HUB_SHARE * rank->net->ranks);
 }

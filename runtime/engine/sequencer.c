@@ -1,306 +1,287 @@
 #include "engine/sequencer.h"
 
-#include <inttypes.h>
-#include <sys/stat.h>
+#include <math.h>
 
+#include "engine/inputs.h"
 #include "engine/reader.h"
-
-typedef struct {
-    io_options options;
-    io_source *source;   /* kept here only while the input is split */
-    uint64_t assignment; /* 0 unless the input is being read */
-    uint64_t next_index, block_count;
-    io_tally tally;
-    char *description;
-    bool is_file;
-} input_state;
+#include "engine/state/journal.h"
+#include "engine/time/horizon.h"
+#include "engine/time/steps.h"
 
 struct engine_sequencer {
     engine_rank *rank;
-    input_state *inputs;
-    size_t opened, ended, open_files;
-    BASE_VECTOR(net_message *) claims; /* that came before their turn */
-    uint64_t turn, position;
-    io_direction direction;
-    bool stops_following, announced, over;
+    engine_inputs *inputs;
+    engine_course course;
+    uint64_t turn, cut_position;
+    enum { FREE, HOLD_WANTED, HELD } hold;
+    enum { RUNNING, ENDING_WHOLE, ENDING_SHORT, OVER } end;
+    bool started;
+    uint32_t properties_seen;
+
     graph_key hubs[GRAPH_MAX_HUBS];
     size_t hub_count;
     uint32_t gathered, gathering_cut; /* ranks, and what they asked for */
     uint64_t snapshot_due, snapshot_position;
 };
 
-/* An input is assigned at most twice: split, then in sequence. */
-static uint64_t assignment_id(size_t input, bool split) { return 2 * (uint64_t)input + 2 + split; }
-static size_t input_of(uint64_t assignment) { return assignment / 2 - 1; }
-
 engine_sequencer *engine_sequencer_create(engine_rank *rank) {
     engine_sequencer *sequencer = base_alloc(1, sizeof *sequencer);
     sequencer->rank = rank;
-    sequencer->inputs = base_alloc(rank->config->input_count, sizeof *sequencer->inputs);
-    sequencer->direction = rank->config->direction;
+    sequencer->inputs = engine_inputs_create(rank);
+    sequencer->course = (engine_course){
+        .direction = rank->config->direction, .earliest = IO_END_OF_TIME, .clock = IO_NO_TIME, .next_step = IO_NO_TIME};
     return sequencer;
 }
 
 void engine_sequencer_destroy(engine_sequencer *sequencer) {
-    for (size_t i = 0; i < sequencer->opened; i++) {
-        if (sequencer->inputs[i].source) io_source_close(sequencer->inputs[i].source);
-        free(sequencer->inputs[i].description);
-    }
-    for (size_t i = 0; i < sequencer->claims.count; i++) net_message_free(sequencer->claims.items[i]);
-    free(sequencer->claims.items);
-    free(sequencer->inputs);
+    engine_inputs_destroy(sequencer->inputs);
     free(sequencer);
 }
 
-static void broadcast(const engine_sequencer *sequencer, uint64_t kind, const void *bytes, size_t length) {
-    net_port *net = sequencer->rank->net;
-    for (uint32_t peer = 0; peer < net->ranks; peer++) net_post(net, NET_CONTROL, peer, kind, bytes, length);
+engine_course *engine_sequencer_course(engine_sequencer *sequencer) { return &sequencer->course; }
+engine_inputs *engine_sequencer_inputs(const engine_sequencer *sequencer) { return sequencer->inputs; }
+bool engine_sequencer_is_ending(const engine_sequencer *sequencer) { return sequencer->end != RUNNING; }
+
+void engine_sequencer_start(engine_sequencer *sequencer) {
+    sequencer->started = true;
+    sequencer->snapshot_position = sequencer->course.position;
+    sequencer->snapshot_due = net_nanoseconds(sequencer->rank->net) + sequencer->rank->config->snapshot_nanoseconds;
+    engine_inputs_start(sequencer->inputs);
+}
+
+engine_contents engine_contents_of(const io_block *block) {
+    engine_contents contents;
+    memset(&contents, 0, sizeof contents); /* the padding travels too */
+    contents.events = block->count;
+    contents.direction = block->direction;
+    contents.has_dates = block->has_dates;
+    io_time earliest = IO_END_OF_TIME, latest = IO_NO_TIME;
+    for (size_t i = 0; i < block->count && block->has_times; i++) {
+        io_time time = block->times[i];
+        earliest = time < earliest && time != IO_NO_TIME ? time : earliest;
+        latest = BASE_MAX(latest, time);
+    }
+    for (size_t i = 0; i < block->count * block->number_count; i++)
+        contents.properties |= (uint32_t)!isnan(block->numbers[i]) << i % block->number_count;
+    contents.earliest = earliest;
+    contents.latest = latest;
+    return contents;
+}
+
+remo_status engine_sequencer_check(const engine_sequencer *sequencer, const engine_contents *contents,
+                                   base_error *error) {
+    const engine_config *config = sequencer->rank->config;
+    const engine_course *course = &sequencer->course;
+    if (contents->direction != IO_DIRECTION_UNSAID && config->direction == IO_DIRECTION_UNSAID &&
+        course->direction != IO_DIRECTION_UNSAID && course->direction != contents->direction)
+        return base_fail(error, REMO_FAILED, "is %s, but another input is not; choose with --directed or --undirected",
+                         contents->direction == IO_DIRECTED ? "directed" : "undirected");
+    if (config->reading.needs_times && contents->events && contents->latest == IO_NO_TIME &&
+        course->clock == IO_NO_TIME)
+        return base_fail(error, REMO_FAILED,
+                         "has no times, which this job needs; name their column as in --columns src,dst,time");
+    return engine_steps_check(&config->time, course, contents, error);
 }
 
 static void sum_up(engine_sequencer *sequencer) {
     engine_outcome *outcome = &sequencer->rank->outcome;
-    outcome->events = sequencer->position;
+    outcome->events = sequencer->course.position;
+    outcome->skipped_lines = sequencer->course.skipped_lines;
     outcome->hubs = sequencer->hub_count;
-    outcome->directed = sequencer->direction == IO_DIRECTED;
-    for (input_state *input = sequencer->inputs; input < sequencer->inputs + sequencer->opened; input++) {
-        outcome->skipped_lines += input->tally.skipped;
-        bool known = !input->description;
-        for (size_t i = 0; i < outcome->descriptions.count && !known; i++)
-            known = strcmp(outcome->descriptions.items[i], input->description) == 0;
-        if (!known) BASE_PUSH(outcome->descriptions, base_format("%s", input->description));
-    }
+    outcome->directed = sequencer->course.direction == IO_DIRECTED;
+    engine_inputs_describe(sequencer->inputs);
+    const io_options *reading = &sequencer->rank->config->reading;
+    for (size_t i = 0; i < reading->property_count && outcome->events && !outcome->resumed_events; i++)
+        if (!(sequencer->properties_seen >> i & 1))
+            BASE_PUSH(outcome->warnings, base_format("no event gives the property `%s`, so it is 0 on every edge",
+                                                     reading->property_names[i]));
 }
 
-static void grant(engine_sequencer *sequencer, uint32_t reader, engine_grant turn, uint64_t events) {
-    if (events && sequencer->direction == IO_DIRECTION_UNSAID) sequencer->direction = IO_UNDIRECTED;
+static void learn(engine_sequencer *sequencer, const engine_contents *contents) {
+    const engine_config *config = sequencer->rank->config;
+    engine_course *course = &sequencer->course;
+    if (course->direction == IO_DIRECTION_UNSAID) course->direction = contents->direction;
+    if (!contents->events) return;
+    sequencer->properties_seen |= contents->properties;
+    if (!course->announced) {
+        if (course->direction == IO_DIRECTION_UNSAID) course->direction = IO_UNDIRECTED;
+        course->timed = contents->latest != IO_NO_TIME || config->time.history || engine_has_details(config);
+        course->announced = true;
+    }
+    course->position += contents->events;
+    if (!course->timed) return;
+    course->has_dates |= contents->has_dates;
+    course->earliest = BASE_MIN(course->earliest, contents->earliest);
+    course->clock = BASE_MAX(course->clock, contents->latest);
+}
+
+/* No event that is still to come is earlier than this. */
+static io_time watermark(const engine_sequencer *sequencer) {
+    if (sequencer->end == ENDING_WHOLE) return IO_END_OF_TIME;
+    return engine_steps_watermark(sequencer->rank->config, &sequencer->course,
+                                  engine_inputs_earliest_left(sequencer->inputs));
+}
+
+static bool step_is_due(const engine_sequencer *sequencer) {
+    const engine_rank *rank = sequencer->rank;
+    return rank->config->time.step && !rank->bare && sequencer->end != ENDING_SHORT &&
+           engine_steps_is_due(&rank->config->time, &sequencer->course, watermark(sequencer));
+}
+
+static void grant(engine_sequencer *sequencer, uint32_t reader, engine_grant turn, const engine_contents *contents) {
+    engine_rank *rank = sequencer->rank;
+    const engine_course *course = &sequencer->course, before = *course;
+    if (contents) learn(sequencer, contents);
+    if (course->next_step == IO_NO_TIME && step_is_due(sequencer))
+        engine_steps_take(&rank->config->time, &sequencer->course);
+    if (engine_horizon_forgets(&rank->config->time) && !turn.cut &&
+        course->position - sequencer->cut_position >= ENGINE_EXPIRE_EVERY)
+        turn.cut = CUT_FENCE;
+    if (turn.cut) sequencer->cut_position = course->position;
     turn.turn = sequencer->turn++;
-    turn.position = sequencer->position;
-    turn.directed = sequencer->direction == IO_DIRECTED;
-    turn.announces = events && !sequencer->announced;
-    sequencer->announced |= turn.announces;
-    sequencer->position += events;
-    net_post(sequencer->rank->net, NET_CONTROL, reader, CONTROL_GRANT, &turn, sizeof turn);
+    turn.position = before.position;
+    turn.clock = before.clock;
+    if (turn.cut & CUT_CHECKPOINT) turn.argument = engine_journal_serial(rank->journal);
+    turn.next_step = course->next_step;
+    if (!(turn.cut & CUT_STEP)) turn.step = course->next_step;
+    turn.directed = course->direction == IO_DIRECTED;
+    turn.timed = course->timed;
+    turn.announces = course->announced && (!before.announced || turn.cut & CUT_RESTORE);
+    net_post(rank->net, NET_CONTROL, reader, CONTROL_GRANT, &turn, sizeof turn);
     if (!(turn.cut & CUT_FINAL)) return;
-    sequencer->over = true;
+    sequencer->end = OVER;
     sum_up(sequencer);
 }
 
+void engine_sequencer_grant(engine_sequencer *sequencer, uint32_t reader, uint64_t ticket,
+                            const engine_contents *contents, uint32_t cut) {
+    grant(sequencer, reader, (engine_grant){.ticket = ticket, .cut = cut}, contents);
+}
+
+void engine_sequencer_put(engine_sequencer *sequencer, io_block *block, uint32_t cut) {
+    engine_contents contents = engine_contents_of(block);
+    engine_sequencer_grant(sequencer, 0, engine_reader_adopt(sequencer->rank->reader, block), &contents, cut);
+}
+
+void engine_sequencer_cut_for(engine_sequencer *sequencer, uint32_t cut, uint64_t argument) {
+    if (sequencer->end != OVER) grant(sequencer, 0, (engine_grant){.cut = cut, .argument = argument}, NULL);
+}
+
+static void take_step(engine_sequencer *sequencer) {
+    io_time step = engine_steps_take(&sequencer->rank->config->time, &sequencer->course);
+    if (step == IO_NO_TIME) return;
+    grant(sequencer, 0, (engine_grant){.cut = CUT_STEP, .step = step}, NULL);
+    /* What lies beyond the step was held back until now, and may be all that there is for a while. */
+    const engine_config *config = sequencer->rank->config;
+    if ((config->live || config->reading.follow) && !step_is_due(sequencer))
+        engine_sequencer_cut(sequencer, CUT_SETTLE);
+}
+
+bool engine_sequencer_may_cut(const engine_sequencer *sequencer) {
+    return sequencer->end == RUNNING && sequencer->hold != HELD && !step_is_due(sequencer);
+}
+
+bool engine_sequencer_is_open(const engine_sequencer *sequencer) {
+    const engine_rank *rank = sequencer->rank;
+    return engine_sequencer_may_cut(sequencer) && !(rank->journal && engine_journal_is_behind(rank->journal));
+}
+
+bool engine_sequencer_may_end_at_once(const engine_sequencer *sequencer) {
+    const engine_config *config = sequencer->rank->config;
+    return !config->hosted && !config->time.step && !engine_is_pliable(config);
+}
+
 /* What came before a fault is still applied, so that its snapshots and alerts are not lost. */
-static void end_stream(engine_sequencer *sequencer) {
-    if (sequencer->over) return;
-    grant(sequencer, 0, (engine_grant){.cut = CUT_FINAL | (sequencer->rank->outcome.error.status ? CUT_FAILED : 0)}, 0);
+void engine_sequencer_end(engine_sequencer *sequencer, bool whole) {
+    if (sequencer->end == RUNNING || (sequencer->end == ENDING_WHOLE && !whole))
+        sequencer->end = whole ? ENDING_WHOLE : ENDING_SHORT;
 }
 
-void engine_sequencer_end_stream(engine_sequencer *sequencer) {
-    if (!sequencer->stops_following) broadcast(sequencer, CONTROL_STOP_FOLLOWING, NULL, 0);
-    sequencer->stops_following = true;
+void engine_sequencer_hold(engine_sequencer *sequencer) {
+    sequencer->hold = HOLD_WANTED;
+    engine_reader_pause(sequencer->rank->reader, true);
 }
 
-static bool any_rank_can_open(const char *path) {
-    struct stat status;
-    return strcmp(path, "-") != 0 && stat(path, &status) == 0 && S_ISREG(status.st_mode);
-}
-
-static void assign_in_sequence(engine_sequencer *sequencer, size_t index, uint32_t reader) {
-    input_state *input = &sequencer->inputs[index];
-    engine_assignment assignment = {.id = assignment_id(index, false), .input = index, .so_far = input->tally};
-    input->assignment = assignment.id;
-    input->next_index = input->block_count = 0;
-    if (reader == 0) { /* a pipe cannot be opened twice */
-        engine_reader_assign(sequencer->rank->reader, &assignment, input->source);
-    } else {
-        io_source_close(input->source);
-        net_post(sequencer->rank->net, NET_CONTROL, reader, CONTROL_ASSIGN, &assignment, sizeof assignment);
-    }
-    input->source = NULL;
-}
-
-static void open_next(engine_sequencer *sequencer) {
-    engine_rank *rank = sequencer->rank;
-    size_t index = sequencer->opened++;
-    input_state *input = &sequencer->inputs[index];
-    const char *path = rank->config->inputs[index];
-    input->options = engine_reader_options(rank->config, index);
-    if (io_source_open(path, &input->options, &input->source, &rank->outcome.error)) {
-        input->source = NULL;
-        end_stream(sequencer);
-        return;
-    }
-    sequencer->open_files += input->is_file = any_rank_can_open(path);
-    uint64_t split_bytes = io_source_split_bytes(input->source);
-    if (!split_bytes) {
-        bool spread = rank->config->concurrent && input->is_file;
-        assign_in_sequence(sequencer, index, spread ? (uint32_t)(index % rank->net->ranks) : 0);
-        return;
-    }
-    input->assignment = assignment_id(index, true);
-    input->block_count = io_source_block_count(input->source, split_bytes);
-    input->description = base_format("%s", io_source_description(input->source));
-    engine_assignment assignment = {.id = input->assignment, .input = index, .split_bytes = split_bytes};
-    broadcast(sequencer, CONTROL_ASSIGN, &assignment, sizeof assignment);
-}
-
-/* Pipes must all be open, since any may be the one that their writer is waiting on. Files can wait for a descriptor. */
-static bool may_open_next(const engine_sequencer *sequencer) {
-    const engine_config *config = sequencer->rank->config;
-    if (!config->concurrent) return sequencer->opened == sequencer->ended;
-    return sequencer->open_files < ENGINE_OPEN_FILES || config->reading.follow ||
-           !any_rank_can_open(config->inputs[sequencer->opened]);
-}
-
-static void move_on(engine_sequencer *sequencer) {
-    const engine_config *config = sequencer->rank->config;
-    while (!sequencer->over && sequencer->opened < config->input_count && may_open_next(sequencer))
-        open_next(sequencer);
-    if (sequencer->over || sequencer->ended < config->input_count) return;
-    if (!config->hosted) {
-        end_stream(sequencer);
-    } else if (sequencer->gathered == sequencer->rank->net->ranks) {
-        sequencer->gathered = 0;
-        grant(sequencer, 0, (engine_grant){.cut = sequencer->gathering_cut}, 0);
-    }
+void engine_sequencer_release(engine_sequencer *sequencer) {
+    sequencer->hold = FREE;
+    engine_reader_pause(sequencer->rank->reader, false);
+    engine_inputs_share_out(sequencer->inputs);
 }
 
 void engine_sequencer_gather(engine_sequencer *sequencer, uint32_t cut) {
-    if (sequencer->gathered++ && cut != sequencer->gathering_cut && !sequencer->over) {
+    if (sequencer->gathered++ && cut != sequencer->gathering_cut && sequencer->end == RUNNING) {
         base_fail(&sequencer->rank->outcome.error, REMO_FAILED, "the ranks made different collective calls");
-        end_stream(sequencer);
+        engine_sequencer_end(sequencer, false);
     }
     sequencer->gathering_cut = cut;
-    move_on(sequencer);
-}
-
-void engine_sequencer_start(engine_sequencer *sequencer) {
-    sequencer->snapshot_due = sequencer->rank->started + sequencer->rank->config->snapshot_nanoseconds;
-    move_on(sequencer);
-}
-
-static const char *name_of(const engine_sequencer *sequencer, const input_state *input) {
-    const char *path = sequencer->rank->config->inputs[input - sequencer->inputs];
-    return strcmp(path, "-") == 0 ? "standard input" : path;
-}
-
-static void note_fault(engine_sequencer *sequencer, const input_state *input, const engine_claim *claim,
-                       const char *cause) {
-    base_error *error = &sequencer->rank->outcome.error;
-    uint64_t line = input->tally.lines + claim->fault_line;
-    if (!claim->fault_line)
-        base_fail(error, REMO_FAILED, "%s: %s", name_of(sequencer, input), cause);
-    else if (claim->counts_records)
-        base_fail(error, REMO_FAILED, "%s: record %" PRIu64 ": %s", name_of(sequencer, input), line, cause);
-    else
-        base_fail(error, REMO_FAILED, "%s:%" PRIu64 ": %s", name_of(sequencer, input), line, cause);
-}
-
-static bool agrees_on_direction(engine_sequencer *sequencer, const input_state *input, const engine_claim *claim) {
-    /* Side by side, which input comes first is left to timing, so one that says nothing cannot follow the others. */
-    bool defaults = claim->direction == IO_DIRECTION_UNSAID && claim->events && sequencer->rank->config->concurrent;
-    io_direction declared = defaults ? IO_UNDIRECTED : claim->direction;
-    if (declared == IO_DIRECTION_UNSAID || sequencer->rank->config->direction != IO_DIRECTION_UNSAID) return true;
-    if (sequencer->direction == IO_DIRECTION_UNSAID) sequencer->direction = declared;
-    if (sequencer->direction == declared) return true;
-    base_fail(&sequencer->rank->outcome.error, REMO_FAILED,
-              "%s is %s, but another input is not; choose with --directed or --undirected", name_of(sequencer, input),
-              declared == IO_DIRECTED ? "directed" : "undirected");
-    return false;
-}
-
-static void end_input(engine_sequencer *sequencer, input_state *input) {
-    engine_outcome *outcome = &sequencer->rank->outcome;
-    base_error warning;
-    if (input->source) {
-        base_error shortfall;
-        if (io_source_check_end(input->source, &input->tally, &shortfall))
-            base_fail(&outcome->error, REMO_FAILED, "%s: %s", name_of(sequencer, input), shortfall.message);
-        if (io_source_warning(input->source, &input->tally, &warning))
-            BASE_PUSH(outcome->warnings, base_format("%s: %s", name_of(sequencer, input), warning.message));
-        io_source_close(input->source);
-        input->source = NULL;
-    }
-    input->assignment = 0;
-    sequencer->ended++;
-    sequencer->open_files -= input->is_file;
-}
-
-static void take_turn(engine_sequencer *sequencer, input_state *input, const net_message *message) {
-    engine_claim claim;
-    memcpy(&claim, message->words, sizeof claim);
-    const char *fault = (const char *)message->words + sizeof claim, *description = fault + strlen(fault) + 1;
-    if (claim.unsplittable) {
-        broadcast(sequencer, CONTROL_CANCEL, &input->assignment, sizeof input->assignment);
-        io_source_resume(input->source, claim.index);
-        assign_in_sequence(sequencer, (size_t)(input - sequencer->inputs), 0);
-        return;
-    }
-    const char *warning = description + strlen(description) + 1;
-    if (*warning)
-        BASE_PUSH(sequencer->rank->outcome.warnings, base_format("%s: %s", name_of(sequencer, input), warning));
-    if (*description) {
-        free(input->description);
-        input->description = base_format("%s", description);
-    }
-    if (!agrees_on_direction(sequencer, input, &claim)) {
-        end_stream(sequencer);
-        return;
-    }
-    if (claim.faulty) note_fault(sequencer, input, &claim, fault);
-    engine_tally_add(&input->tally, &claim.tally);
-    bool ends = ++input->next_index == input->block_count || claim.ends_input;
-    if (ends && !claim.faulty) end_input(sequencer, input);
-
-    bool failed = sequencer->rank->outcome.error.status,
-         last = sequencer->ended == sequencer->rank->config->input_count && !sequencer->rank->config->hosted;
-    uint32_t cut = failed ? CUT_FINAL | CUT_FAILED : last ? CUT_FINAL : ends || claim.drained ? CUT_SETTLE : 0;
-    grant(sequencer, message->header.source, (engine_grant){.ticket = claim.ticket, .cut = cut}, claim.events);
-    if (ends) move_on(sequencer);
-}
-
-void engine_sequencer_claim(engine_sequencer *sequencer, net_message *arrived) {
-    engine_claim fed;
-    memcpy(&fed, arrived->words, sizeof fed);
-    if (fed.assignment == ENGINE_FED) {
-        if (!sequencer->over)
-            grant(sequencer, arrived->header.source, (engine_grant){.ticket = fed.ticket}, fed.events);
-        net_release(sequencer->rank->net, arrived);
-        return;
-    }
-    BASE_PUSH(sequencer->claims, arrived);
-    /* Only the new claim can be due; each grant may then make any other one so. */
-    for (size_t i = sequencer->claims.count; i-- && !sequencer->over;) {
-        net_message *message = sequencer->claims.items[i];
-        engine_claim claim;
-        memcpy(&claim, message->words, sizeof claim);
-        input_state *input = &sequencer->inputs[input_of(claim.assignment)];
-        bool stale = claim.assignment != input->assignment;
-        if (!stale && claim.index != input->next_index) {
-            if (message == arrived) return;
-            continue;
-        }
-        sequencer->claims.items[i] = sequencer->claims.items[--sequencer->claims.count];
-        if (!stale) take_turn(sequencer, input, message);
-        net_release(sequencer->rank->net, message);
-        arrived = NULL;
-        i = sequencer->claims.count;
-    }
 }
 
 void engine_sequencer_nominate(engine_sequencer *sequencer, graph_key hub) {
-    if (sequencer->over || sequencer->hub_count == GRAPH_MAX_HUBS) return;
+    if (sequencer->end != RUNNING || sequencer->hub_count == GRAPH_MAX_HUBS) return;
     for (size_t i = 0; i < sequencer->hub_count; i++)
         if (sequencer->hubs[i] == hub) return;
     sequencer->hubs[sequencer->hub_count++] = hub;
-    grant(sequencer, 0, (engine_grant){.promoted = hub, .cut = CUT_SETTLE}, 0);
-    broadcast(sequencer, CONTROL_HUB, &hub, sizeof hub);
+    grant(sequencer, 0, (engine_grant){.promoted = hub, .cut = CUT_SETTLE}, NULL);
+    engine_broadcast(sequencer->rank->net, CONTROL_HUB, &hub, sizeof hub);
 }
 
-uint64_t engine_sequencer_tick(engine_sequencer *sequencer) {
-    uint64_t interval = sequencer->rank->config->snapshot_nanoseconds;
-    if (!interval || sequencer->over) return UINT64_MAX;
+uint64_t engine_sequencer_patience(const engine_sequencer *sequencer) {
+    if (!sequencer->rank->config->snapshot_nanoseconds || !sequencer->started || sequencer->end != RUNNING ||
+        sequencer->hold != FREE)
+        return UINT64_MAX;
     uint64_t now = net_nanoseconds(sequencer->rank->net);
-    if (now < sequencer->snapshot_due) return sequencer->snapshot_due - now;
+    return now < sequencer->snapshot_due ? sequencer->snapshot_due - now : 0;
+}
+
+static bool heed_clock(engine_sequencer *sequencer) {
+    if (engine_sequencer_patience(sequencer)) return false;
+    uint64_t interval = sequencer->rank->config->snapshot_nanoseconds, now = net_nanoseconds(sequencer->rank->net);
     sequencer->snapshot_due = now + interval - (now - sequencer->snapshot_due) % interval;
-    if (sequencer->position != sequencer->snapshot_position)
-        grant(sequencer, 0, (engine_grant){.cut = CUT_SNAPSHOT}, 0);
-    sequencer->snapshot_position = sequencer->position;
-    return 0;
+    if (sequencer->course.position != sequencer->snapshot_position) engine_sequencer_cut(sequencer, CUT_SNAPSHOT);
+    sequencer->snapshot_position = sequencer->course.position;
+    return true;
+}
+
+/* Blocks that were read but have no turn were held against the algorithms of now, and shared among the ranks of now. */
+static bool begin_hold(engine_sequencer *sequencer) {
+    if (sequencer->end == RUNNING && engine_reader_awaits_turns(sequencer->rank->reader)) return false;
+    engine_inputs_call_back(sequencer->inputs);
+    engine_sequencer_cut(sequencer, CUT_HOLD);
+    sequencer->hold = HELD;
+    return true;
+}
+
+static bool close_stream(engine_sequencer *sequencer) {
+    engine_journal *journal = sequencer->rank->journal;
+    uint32_t cut = CUT_FINAL | (sequencer->end == ENDING_SHORT ? CUT_FAILED : 0);
+    engine_sequencer_cut(sequencer,
+                         cut | (journal && engine_journal_begin_checkpoint(journal, true) ? CUT_CHECKPOINT : 0));
+    return true;
+}
+
+static bool answer_gathering(engine_sequencer *sequencer) {
+    if (sequencer->gathered < sequencer->rank->net->ranks || !engine_inputs_have_ended(sequencer->inputs)) return false;
+    sequencer->gathered = 0;
+    if (sequencer->gathering_cut & CUT_FINAL)
+        engine_sequencer_end(sequencer, true);
+    else
+        engine_sequencer_cut(sequencer, sequencer->gathering_cut);
+    return true;
+}
+
+bool engine_sequencer_step(engine_sequencer *sequencer) {
+    engine_rank *rank = sequencer->rank;
+    if (sequencer->end == OVER || sequencer->hold == HELD) return false;
+    if (step_is_due(sequencer)) {
+        if (sequencer->turn - rank->turn >= ENGINE_STEPS_AHEAD) return false;
+        take_step(sequencer);
+        return true;
+    }
+    if (engine_inputs_step(sequencer->inputs) || heed_clock(sequencer)) return true;
+    if (rank->journal && engine_journal_is_saving(rank->journal)) return false;
+    if (sequencer->hold == HOLD_WANTED) return begin_hold(sequencer);
+    if (sequencer->end != RUNNING) return close_stream(sequencer);
+    if (!rank->journal || !engine_journal_begin_checkpoint(rank->journal, false)) return answer_gathering(sequencer);
+    engine_sequencer_cut(sequencer, CUT_CHECKPOINT);
+    return true;
 }

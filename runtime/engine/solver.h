@@ -6,6 +6,7 @@
 #ifndef ENGINE_SOLVER_H
 #define ENGINE_SOLVER_H
 
+#include "base/pack.h"
 #include "engine/rank.h"
 
 typedef struct {
@@ -49,6 +50,19 @@ typedef struct engine_solver {
     /* At a settled cut whose rows someone will look at: the cells must then hold the states, and if the column is
      * watched, those that changed must be in column->changed. May be NULL if that is always so. */
     void (*publish)(void *self);
+
+    /* The rest is for a job that is held at a settled cut. The column has moved in memory. */
+    void (*rehome)(void *self, engine_column *column);
+    /* A vertex goes to another rank, with its cell and edges: there it is added and then unpacked, and here dropped. */
+    void (*pack)(void *self, graph_slot slot, base_bytes *out);
+    void (*unpack)(void *self, graph_slot slot, base_unpacker *in);
+    /* These may be NULL. */
+    void (*drop)(void *self, graph_slot slot);
+    /* What belongs to no vertex, from each rank to each that may get some. */
+    void (*pack_common)(void *self, base_bytes *out);
+    void (*unpack_common)(void *self, base_unpacker *in);
+    /* Shuts its views of other ranks, and with `regroups` expects other ranks from now on. */
+    void (*let_go)(void *self, bool regroups);
 } engine_solver;
 
 extern const engine_solver engine_tally_solver, engine_linear_solver, engine_task_solver;

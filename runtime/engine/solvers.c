@@ -39,3 +39,9 @@ void engine_solvers_fail_range(engine_rank *rank, const engine_column *column) {
               linear ? "diverges: a value has passed" : "has a term or a total of more than");
     engine_fail(rank, &error);
 }
+
+void engine_solvers_let_go(engine_rank *rank, bool regroups) {
+    ENGINE_EACH_SOLVED(column, rank) {
+        if (column->solver->let_go) column->solver->let_go(column->solving, regroups);
+    }
+}

@@ -19,6 +19,7 @@ bool engine_solvers_are_behind(const engine_rank *rank);
 bool engine_solvers_next_round(engine_rank *rank, const net_figures *last);
 void engine_solvers_publish(engine_rank *rank);
 
+void engine_solvers_let_go(engine_rank *rank, bool regroups);
 /* Ends the job. */
 void engine_solvers_fail_range(engine_rank *rank, const engine_column *column);
 

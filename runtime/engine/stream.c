@@ -2,7 +2,11 @@
 
 #include "engine/collector.h"
 #include "engine/ingest.h"
+#include "engine/layout.h"
 #include "engine/solver.h"
+#include "engine/state/restore.h"
+#include "engine/time/lateness.h"
+#include "engine/time/time.h"
 
 struct engine_stream {
     engine_rank *rank;
@@ -51,24 +55,20 @@ static void apply_events(engine_rank *rank, const net_run *run) {
     rank->totals.records += count;
 }
 
-static void learn_direction(engine_rank *rank, bool directed) {
-    rank->knows_direction = true;
-    rank->directed = directed;
-    for (size_t i = 0; directed && i < rank->column_count; i++)
-        if (rank->columns[i].along & REMO_ALONG_IN ||
-            (rank->columns[i].solver && rank->columns[i].solver->needs_in_edges))
-            graph_keep_in_edges(&rank->graph);
-}
-
 /* Cuts with no event for this rank between them share a run. True once the last of them is taken. */
 static bool take_cut(engine_stream *stream, const net_run *run) {
     engine_rank *rank = stream->rank;
-    const uint64_t *cut = run->words + 2 * stream->cuts_taken++;
-    rank->position = cut[0];
-    rank->cut = (uint32_t)cut[1];
+    engine_cut_record cut;
+    memcpy(&cut, (const char *)run->words + stream->cuts_taken++ * sizeof cut, sizeof cut);
+    rank->position = cut.position;
+    rank->cut = (uint32_t)cut.flags;
+    rank->step = cut.step;
+    rank->cut_argument = cut.argument;
+    if (rank->time && !rank->config->present) engine_time_advance(rank->time, cut.horizon);
+    if (rank->cut & CUT_RESTORE) engine_restore_begin(rank);
     rank->phase = PHASE_CLOSING;
-    if (rank->collector && rank->cut & CUT_SNAPSHOT) engine_collector_note_cut(rank->collector);
-    if (2 * stream->cuts_taken < run->length) return false;
+    if (rank->collector && rank->cut & (CUT_SNAPSHOT | CUT_STEP)) engine_collector_note_cut(rank->collector);
+    if (stream->cuts_taken * net_words_for(sizeof cut) < run->length) return false;
     stream->cuts_taken = 0;
     return true;
 }
@@ -83,7 +83,10 @@ bool engine_stream_apply(engine_stream *stream) {
     for (size_t next = stream->offset; net_run_next(batches->first, &next, &run); stream->offset = next) {
         switch (run.tag) {
         case STREAM_EVENTS: apply_events(rank, &run); break;
-        case STREAM_DIRECTION: learn_direction(rank, run.words[0]); break;
+        case STREAM_TIMED_EVENTS: engine_time_hear_stream(rank->time, &run); break;
+        case STREAM_NOTES: engine_time_hear_notes(rank->time, &run); break;
+        case STREAM_LATE: engine_lateness_hear(rank, &run); break;
+        case STREAM_KIND: engine_layout_learn_kind(rank, run.words[0], run.words[1]); break;
         case STREAM_PROMOTION: rank->promoted = run.words[0]; break;
         case STREAM_CUT:
             if (take_cut(stream, &run)) stream->offset = next;

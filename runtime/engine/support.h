@@ -7,6 +7,7 @@
 #ifndef ENGINE_SUPPORT_H
 #define ENGINE_SUPPORT_H
 
+#include "base/pack.h"
 #include "engine/column.h"
 #include "engine/ranking.h"
 
@@ -33,6 +34,9 @@ typedef struct {
     void (*withdraw)(engine_column *, graph_slot, const remo_word *start, remo_word *lost);
     /* Before a slot is freed. */
     void (*forget)(engine_column *, graph_slot);
+    /* For a vertex that moves to another rank. NULL where supports[slot] is all there is to it. */
+    void (*pack)(const engine_column *, graph_slot, base_bytes *out);
+    void (*unpack)(engine_column *, graph_slot, base_unpacker *in);
 } engine_support;
 
 extern const engine_support engine_ordered_support, engine_set_support, engine_ranking_support;

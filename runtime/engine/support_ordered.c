@@ -60,4 +60,4 @@ static void withdraw(engine_column *column, graph_slot slot, const remo_word *st
 
 static void forget(engine_column *column, graph_slot slot) { column->supports[slot] = 0; }
 
-const engine_support engine_ordered_support = {accept, retract, need, vouch, adopt, withdraw, forget};
+const engine_support engine_ordered_support = {accept, retract, need, vouch, adopt, withdraw, forget, NULL, NULL};

@@ -132,4 +132,23 @@ static void forget(engine_column *column, graph_slot slot) {
     while (column->supports[slot]) drop_share(column, &column->supports[slot]);
 }
 
-const engine_support engine_set_support = {accept, retract, need, vouch, adopt, withdraw, forget};
+static void pack(const engine_column *column, graph_slot slot, base_bytes *out) {
+    for (uint64_t offset = column->supports[slot]; offset; offset = share_at(column, offset)[NEXT]) {
+        const uint64_t *share = share_at(column, offset);
+        base_pack_number(out, share[SUPPORTER]);
+        base_pack_number(out, share[DEPTH]);
+        base_bytes_add(out, share + MEMBERS, column->words * sizeof *share);
+    }
+    base_pack_number(out, 0);
+}
+
+static void unpack(engine_column *column, graph_slot slot, base_unpacker *in) {
+    remo_word members[REMO_MAX_SET_MEMBERS / 64];
+    for (graph_key supporter; (supporter = base_unpack_number(in));) {
+        uint64_t depth = base_unpack_number(in);
+        base_unpack_raw(in, members, column->words * sizeof *members);
+        add_share(column, slot, supporter, depth, members);
+    }
+}
+
+const engine_support engine_set_support = {accept, retract, need, vouch, adopt, withdraw, forget, pack, unpack};

@@ -74,14 +74,31 @@ static void edge_changed(void *solving, const engine_edge_change *change) {
                         .weights = &change->weight};
     for (int second = 0; second < 1 + (algorithm->second_propagate != NULL); second++) {
         if (!((second ? algorithm->second_along : algorithm->along) & arriving)) continue;
-        (second ? algorithm->second_propagate : algorithm->propagate)(&batch, offer);
+        engine_column_apply(self->column, second ? algorithm->second_propagate : algorithm->propagate, &batch, offer);
         add(self, change->slot, offer, change->added ? 1 : -1);
     }
 }
 
-const engine_solver engine_tally_solver = {.create = create,
-                                           .destroy = destroy,
-                                           .grow = grow,
-                                           .vertex_added = vertex_added,
-                                           .prefetch = prefetch,
-                                           .edge_changed = edge_changed};
+static void rehome(void *solving, engine_column *column) { ((tally *)solving)->column = column; }
+
+static void pack(void *solving, graph_slot slot, base_bytes *out) {
+    const tally *self = solving;
+    base_bytes_add(out, self->totals + slot * self->column->words, bytes_for(self, 1));
+}
+
+static void unpack(void *solving, graph_slot slot, base_unpacker *in) {
+    tally *self = solving;
+    base_unpack_raw(in, self->totals + slot * self->column->words, bytes_for(self, 1));
+}
+
+const engine_solver engine_tally_solver = {
+    .create = create,
+    .destroy = destroy,
+    .grow = grow,
+    .vertex_added = vertex_added,
+    .prefetch = prefetch,
+    .edge_changed = edge_changed,
+    .rehome = rehome,
+    .pack = pack,
+    .unpack = unpack,
+};

@@ -27,6 +27,18 @@ enum {
     ENGINE_HUB_EDGES = 1 << 14, /* a hub has at least so many edges, */
     ENGINE_HUB_SHARE = 8,       /* and at least one in so many of a rank's fair share */
 
+    ENGINE_WATCHED_SETTLE_EVERY = 1024, /* alerts and changes need cuts even if the user asks for none, */
+    ENGINE_LIVE_SETTLE_EVERY = 100000,  /* and so do queries */
+    ENGINE_EXPIRE_EVERY = 1 << 20,      /* most events between cuts, where old ones can be forgotten */
+    ENGINE_STEPS_AHEAD = 64,            /* turns granted and not yet applied */
+    ENGINE_MOST_STEPS = 1000000,        /* between one event and the next */
+
+    ENGINE_CHECKPOINT_EVENTS = 1 << 23, /* at least, and at least as many as the last one had edges */
+    ENGINE_DISK_NAP_NANOSECONDS = 500000,
+    ENGINE_ITEM_BYTES = 256 << 10, /* in a record of a checkpoint */
+    ENGINE_CRATE_BYTES = 2 << 20,
+    ENGINE_CRATES_OUT = 4,
+
     ENGINE_PENDING_IMAGES = 2,   /* snapshots being written while the stream runs on */
     ENGINE_STEPS_PER_WRITE = 16, /* of a busy rank */
     ENGINE_WRITE_BYTES = 64 << 10

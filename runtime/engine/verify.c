@@ -6,6 +6,7 @@
 #include "engine/cells.h"
 #include "engine/naming.h"
 #include "engine/reference.h"
+#include "engine/time/horizon.h"
 
 enum { MOST_LISTED = 100 };
 
@@ -13,7 +14,8 @@ struct engine_verify {
     engine_rank *rank;
     graph_slot next_slot;
     BASE_VECTOR(engine_logged_event) events;
-    BASE_VECTOR(uint64_t) rows; /* [ key ][ row ] for each */
+    BASE_VECTOR(double) numbers; /* the events' properties, in turn */
+    BASE_VECTOR(uint64_t) rows;  /* [ key ][ row ] for each */
     graph_names names;
 };
 
@@ -25,6 +27,7 @@ engine_verify *engine_verify_create(engine_rank *rank) {
 
 void engine_verify_destroy(engine_verify *verify) {
     free(verify->events.items);
+    free(verify->numbers.items);
     free(verify->rows.items);
     graph_names_free(&verify->names);
     free(verify);
@@ -51,12 +54,18 @@ bool engine_verify_send_rows(engine_verify *verify) {
 void engine_verify_hear(engine_verify *verify, const net_run *run) {
     const uint64_t *record = run->words, *end = record + run->length;
     if (run->tag == SERVICE_LOGGED_EVENTS) {
-        for (; record < end; record += 4)
-            BASE_PUSH(verify->events, (engine_logged_event){.position = record[0],
-                                                            .src = record[1] & ~ENGINE_MARK,
-                                                            .dst = record[2],
-                                                            .weight = engine_word_to_weight(record[3]),
-                                                            .removes = record[1] & ENGINE_MARK});
+        size_t properties = verify->rank->config->reading.property_count;
+        for (; record < end; record += TIMED_WEIGHT + 1 + properties) {
+            BASE_PUSH(verify->events, (engine_logged_event){.position = record[TIMED_ORDER] - 1,
+                                                            .time = (io_time)record[TIMED_TIME],
+                                                            .src = record[TIMED_FIRST] & ~ENGINE_MARK,
+                                                            .dst = record[TIMED_SECOND],
+                                                            .weight = engine_word_to_weight(record[TIMED_WEIGHT]),
+                                                            .arrival = verify->events.count,
+                                                            .removes = (record[TIMED_FIRST] & ENGINE_MARK) != 0});
+            for (size_t i = 1; i <= properties; i++)
+                BASE_PUSH(verify->numbers, engine_word_to_weight(record[TIMED_WEIGHT + i]));
+        }
         return;
     }
     size_t words = 1 + verify->rank->config->programs->row_words;
@@ -138,8 +147,16 @@ void engine_verify_judge(engine_verify *verify) {
     const engine_programs *programs = verify->rank->config->programs;
     size_t words = programs->row_words, stride = 1 + words, count = verify->rows.count / stride, differences = 0;
     if (count) qsort(verify->rows.items, count, stride * sizeof(uint64_t), compare_keys);
+    const engine_rank *rank = verify->rank;
+    io_time view = rank->horizon.view;
+    if (rank->time)
+        verify->events.count = engine_reference_keep_view(verify->events.items, verify->events.count,
+                                                          engine_horizon_expired(&rank->config->time, view), view);
     engine_reference right =
-        engine_reference_compute(programs, verify->events.items, verify->events.count, outcome->directed);
+        engine_reference_compute(programs,
+                                 &(engine_logged_events){verify->events.items, verify->events.count,
+                                                         verify->numbers.items, &rank->config->reading},
+                                 outcome->directed);
 
     for (size_t i = 0; i < programs->count && count && count == right.vertices; i++) excuse(verify, i, &right);
     for (size_t ours = 0, theirs = 0; ours < count || theirs < right.vertices;) {

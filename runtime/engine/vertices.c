@@ -3,6 +3,7 @@
 #include "engine/ending.h"
 #include "engine/naming.h"
 #include "engine/solvers.h"
+#include "engine/state/checkpoint.h"
 #include "engine/support.h"
 #include "engine/watch.h"
 
@@ -31,6 +32,22 @@ void engine_vertices_start_state(const engine_column *column, graph_key key, rem
     column->program->algorithm->start(&batch, state);
 }
 
+void engine_vertices_start_column(engine_rank *rank, engine_column *column, const graph_slot *slots, size_t count) {
+    engine_chunk *chunk = &rank->chunk;
+    remo_batch batch = {
+        .count = count, .words = column->words, .params = column->program->params, .selves = chunk->selves};
+    column->program->algorithm->start(&batch, chunk->offers);
+    for (size_t i = 0; i < count; i++) {
+        remo_word *cell = engine_cell(column, slots[i]);
+        cell[0] = 0;
+        engine_words_copy(cell + 1, chunk->offers + i * column->words, column->words);
+        if (column->solver)
+            column->solver->vertex_added(column->solving, slots[i]);
+        else
+            column->supports[slots[i] * column->support_words] = 0; /* this may once have been the spare slot */
+    }
+}
+
 static void start(engine_rank *rank, const graph_slot *fresh, size_t count) {
     engine_chunk *chunk = &rank->chunk;
     for (size_t i = 0; i < count; i++) {
@@ -44,20 +61,8 @@ static void start(engine_rank *rank, const graph_slot *fresh, size_t count) {
             engine_watch_note_new(rank->watch, fresh[i]);
         }
     }
-    for (engine_column *column = rank->columns; column < rank->columns + rank->column_count; column++) {
-        remo_batch batch = {
-            .count = count, .words = column->words, .params = column->program->params, .selves = chunk->selves};
-        column->program->algorithm->start(&batch, chunk->offers);
-        for (size_t i = 0; i < count; i++) {
-            remo_word *cell = engine_cell(column, fresh[i]);
-            cell[0] = 0;
-            engine_words_copy(cell + 1, chunk->offers + i * column->words, column->words);
-            if (column->solver)
-                column->solver->vertex_added(column->solving, fresh[i]);
-            else
-                column->supports[fresh[i] * column->support_words] = 0; /* this may once have been the spare slot */
-        }
-    }
+    for (engine_column *column = rank->columns; column < rank->columns + rank->column_count; column++)
+        engine_vertices_start_column(rank, column, fresh, count);
 }
 
 bool engine_vertices_find(engine_rank *rank, const uint64_t *records, size_t stride, size_t count) {
@@ -101,11 +106,16 @@ size_t engine_vertices_prefetch_last(const engine_rank *rank, const engine_colum
 
 void engine_vertices_free(engine_rank *rank, graph_slot slot) {
     graph_key key = rank->graph.keys[slot];
+    if (rank->checkpoint) engine_checkpoint_spare(rank->checkpoint, &slot, 1);
     if (engine_has_row(rank, slot)) {
         if (rank->watch) engine_watch_note_gone(rank->watch, slot);
         if (graph_key_is_named(key)) engine_naming_note_gone(rank->naming, key);
         engine_ending_note_seen(rank->ending, key);
     }
+    engine_vertices_clear(rank, slot);
+}
+
+void engine_vertices_clear(engine_rank *rank, graph_slot slot) {
     for (engine_column *column = rank->columns; column < rank->columns + rank->column_count; column++) {
         if (!column->solver) engine_support_of(column)->forget(column, slot);
         engine_cell(column, slot)[0] = 0;

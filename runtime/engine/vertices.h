@@ -28,5 +28,9 @@ size_t engine_vertices_prefetch_last(const engine_rank *rank, const engine_colum
 void engine_vertices_start_state(const engine_column *column, graph_key key, remo_word *state);
 /* The vertex has no edges left. */
 void engine_vertices_free(engine_rank *rank, graph_slot slot);
+/* The same for a vertex that lives on elsewhere: nobody is told, and the edges at this end go with it. */
+void engine_vertices_clear(engine_rank *rank, graph_slot slot);
+/* Gives up to ENGINE_CHUNK slots, whose vertices are in chunk.selves, their start states. */
+void engine_vertices_start_column(engine_rank *rank, engine_column *column, const graph_slot *slots, size_t count);
 
 #endif

@@ -1,101 +1,9 @@
 #include "engine/watch.h"
 
-#include "engine/cells.h"
+#include "engine/live/bulletin.h"
 #include "engine/naming.h"
 #include "engine/ranking.h"
-
-/* From a program, or else from the command line. */
-typedef struct {
-    const char *name;
-    size_t shown_column;
-    const engine_program *program;
-    const remo_trigger *compiled;
-    const engine_condition *condition;
-} trigger;
-
-enum { SLOT_LISTED = 1, SLOT_ANNOUNCED = 2 };
-
-typedef struct {
-    graph_key key;
-    size_t trigger; /* that it had raised; or trigger_count, for its row */
-} departure;
-
-struct engine_watch {
-    engine_rank *rank;
-    trigger *triggers;
-    size_t trigger_count, capacity;
-    size_t kept_words; /* of each slot's last announced row; 0 without a feed of changes */
-
-    uint8_t *marks; /* for each slot: its SLOT_ flags, then whether each trigger is raised */
-    remo_word *announced_rows;
-    engine_slots listed;
-    BASE_VECTOR(departure) departures;
-
-    remo_word *row;
-    engine_cells cells;
-    const char **change_keys;
-    base_bytes line;
-};
-
-size_t engine_watch_trigger_count(const engine_config *config) {
-    size_t count = config->condition_count;
-    for (size_t i = 0; i < config->programs->count; i++) count += config->programs->items[i].algorithm->trigger_count;
-    return count;
-}
-
-engine_watch *engine_watch_create(engine_rank *rank) {
-    const engine_config *config = rank->config;
-    const engine_programs *programs = config->programs;
-    engine_watch *watch = base_alloc(1, sizeof *watch);
-    watch->rank = rank;
-    watch->triggers = base_alloc(engine_watch_trigger_count(config), sizeof *watch->triggers);
-    size_t column = 1;
-    for (const engine_program *program = programs->items; program < programs->items + programs->count; program++) {
-        const remo_algorithm *algorithm = program->algorithm;
-        for (const remo_trigger *own = algorithm->triggers; own != algorithm->triggers + algorithm->trigger_count;
-             own++)
-            watch->triggers[watch->trigger_count++] = (trigger){own->name, column + own->field, program, own, NULL};
-        column += algorithm->field_count;
-    }
-    for (size_t i = 0; i < config->condition_count; i++) {
-        const engine_condition *condition = &config->conditions[i];
-        watch->triggers[watch->trigger_count++] =
-            (trigger){condition->text, condition->shown_column, NULL, NULL, condition};
-    }
-    watch->kept_words = config->changes_path ? programs->row_words : 0;
-    watch->row = base_alloc(programs->row_words, sizeof *watch->row);
-    engine_cells_init(&watch->cells, programs);
-    watch->change_keys = base_alloc(column + 1, sizeof *watch->change_keys);
-    memcpy(watch->change_keys, programs->columns.items, column * sizeof *watch->change_keys);
-    watch->change_keys[column] = "events";
-    return watch;
-}
-
-static size_t mark_bytes(const engine_watch *watch, size_t slots) { return slots * (1 + watch->trigger_count); }
-static size_t row_bytes(const engine_watch *watch, size_t slots) {
-    return slots * watch->kept_words * sizeof(remo_word);
-}
-static uint8_t *marks_of(const engine_watch *watch, graph_slot slot) { return watch->marks + mark_bytes(watch, slot); }
-
-void engine_watch_destroy(engine_watch *watch) {
-    base_region_free(watch->marks, mark_bytes(watch, watch->capacity));
-    base_region_free(watch->announced_rows, row_bytes(watch, watch->capacity));
-    engine_cells_free(&watch->cells);
-    free(watch->triggers);
-    free(watch->listed.items);
-    free(watch->departures.items);
-    free(watch->row);
-    free(watch->change_keys);
-    free(watch->line.items);
-    free(watch);
-}
-
-void engine_watch_grow(engine_watch *watch, size_t capacity) {
-    watch->marks = base_region_grow(watch->marks, mark_bytes(watch, watch->capacity), mark_bytes(watch, capacity));
-    watch->announced_rows =
-        base_region_grow(watch->announced_rows, row_bytes(watch, watch->capacity), row_bytes(watch, capacity));
-    watch->capacity = capacity;
-}
+#include "engine/watch_state.h"
 
 void engine_watch_note_new(engine_watch *watch, graph_slot slot) {
     uint8_t *marks = marks_of(watch, slot);
@@ -110,7 +18,10 @@ void engine_watch_note_gone(engine_watch *watch, graph_slot slot) {
         if (marks[1 + i]) BASE_PUSH(watch->departures, (departure){key, i});
     if (*marks & SLOT_ANNOUNCED) BASE_PUSH(watch->departures, (departure){key, watch->trigger_count});
     memset(marks, 0, mark_bytes(watch, 1));
+    if (watch->rank->bulletin) engine_bulletin_withdraw(watch->rank->bulletin, slot);
 }
+
+static bool tells_changes(const engine_rank *rank) { return rank->config->changes_path || rank->tells_changes; }
 
 void engine_watch_prepare(engine_watch *watch) {
     engine_rank *rank = watch->rank;
@@ -118,15 +29,18 @@ void engine_watch_prepare(engine_watch *watch) {
         while (column->changed.count)
             engine_watch_note_new(watch, engine_column_unlist(column, &column->changed, CELL_IN_CHANGED));
     size_t kept = 0;
+    bool has_lines = (watch->trigger_count || tells_changes(rank)) && !rank->silent;
     for (size_t i = 0; i < watch->listed.count; i++) {
         graph_slot slot = watch->listed.items[i];
         *marks_of(watch, slot) &= ~SLOT_LISTED;
         if (!engine_has_row(rank, slot)) continue;
         watch->listed.items[kept++] = slot;
+        if (!has_lines) continue;
         engine_copy_row(rank, slot, watch->row);
         engine_naming_ask_spellings(rank->naming, watch->row);
     }
-    watch->listed.count = kept;
+    if (rank->bulletin) engine_bulletin_publish(rank->bulletin, watch->listed.items, kept);
+    watch->listed.count = watch->trigger_count || tells_changes(rank) ? kept : 0;
 }
 
 static void send_text(engine_watch *watch, uint32_t tag) {
@@ -207,6 +121,28 @@ static void drop_unshown(const engine_programs *programs, remo_vertex self, remo
     }
 }
 
+/* False if the row, which is in watch->row, is the one last announced. */
+static bool remember_row(engine_watch *watch, graph_slot slot) {
+    const engine_rank *rank = watch->rank;
+    uint8_t *marks = marks_of(watch, slot);
+    drop_unshown(rank->config->programs, graph_key_to_vertex(rank->graph.keys[slot]), watch->row);
+    remo_word *announced = watch->announced_rows + slot * watch->kept_words;
+    if (*marks == SLOT_ANNOUNCED && memcmp(announced, watch->row, row_bytes(watch, 1)) == 0) return false;
+    *marks = SLOT_ANNOUNCED;
+    memcpy(announced, watch->row, row_bytes(watch, 1));
+    return true;
+}
+
+static void begin_telling_changes(engine_watch *watch) {
+    engine_rank *rank = watch->rank;
+    for (graph_slot slot = 0; slot < rank->graph.slots && !tells_changes(rank); slot++) {
+        if (!engine_has_row(rank, slot)) continue;
+        engine_copy_row(rank, slot, watch->row);
+        remember_row(watch, slot);
+    }
+    rank->tells_changes = true;
+}
+
 static void announce_slot(engine_watch *watch, graph_slot slot) {
     const engine_config *config = watch->rank->config;
     graph_key key = watch->rank->graph.keys[slot];
@@ -214,16 +150,12 @@ static void announce_slot(engine_watch *watch, graph_slot slot) {
     engine_copy_row(watch->rank, slot, watch->row);
     for (size_t i = 0; i < watch->trigger_count; i++) {
         if (holds(&watch->triggers[i], key, watch->row) == marks[1 + i]) continue;
-        const io_cell *cells = cells_of(watch, key);
         marks[1 + i] ^= 1;
+        if (watch->rank->silent) continue;
+        const io_cell *cells = cells_of(watch, key);
         alert(watch, &watch->triggers[i], cells[0], marks[1 + i], cells[watch->triggers[i].shown_column]);
     }
-    drop_unshown(config->programs, graph_key_to_vertex(key), watch->row);
-    remo_word *announced = watch->announced_rows + slot * watch->kept_words;
-    if (!config->changes_path || (*marks & SLOT_ANNOUNCED && memcmp(announced, watch->row, row_bytes(watch, 1)) == 0))
-        return;
-    *marks |= SLOT_ANNOUNCED;
-    memcpy(announced, watch->row, row_bytes(watch, 1));
+    if (!tells_changes(watch->rank) || !remember_row(watch, slot) || watch->rank->silent) return;
     io_cell *cells = cells_of(watch, key);
     size_t count = config->programs->columns.count;
     cells[count] = events_cell(watch);
@@ -234,5 +166,6 @@ void engine_watch_announce(engine_watch *watch) {
     for (size_t i = 0; i < watch->departures.count; i++) announce_departure(watch, watch->departures.items[i]);
     for (size_t i = 0; i < watch->listed.count; i++) announce_slot(watch, watch->listed.items[i]);
     watch->departures.count = watch->listed.count = 0;
+    if (watch->rank->cut & CUT_TELLS_CHANGES) begin_telling_changes(watch);
     net_outbox_flush_peer(&watch->rank->work, 0);
 }

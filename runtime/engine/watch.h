@@ -3,6 +3,7 @@
 #ifndef ENGINE_WATCH_H
 #define ENGINE_WATCH_H
 
+#include "base/pack.h"
 #include "engine/rank.h"
 
 typedef struct engine_watch engine_watch;
@@ -20,5 +21,13 @@ void engine_watch_note_gone(engine_watch *watch, graph_slot slot);
 void engine_watch_prepare(engine_watch *watch);
 /* Once those have come: sends rank 0 a line for each alert and change. */
 void engine_watch_announce(engine_watch *watch);
+
+/* For a job that is held. A new watch takes over what the old one, or NULL, knew of the triggers that both have, and
+ * looks at every vertex at the next cut. */
+void engine_watch_inherit(engine_watch *watch, const engine_watch *old);
+/* A vertex moves to another rank. */
+void engine_watch_pack(const engine_watch *watch, graph_slot slot, base_bytes *out);
+void engine_watch_unpack(engine_watch *watch, graph_slot slot, base_unpacker *in);
+void engine_watch_drop(engine_watch *watch, graph_slot slot);
 
 #endif

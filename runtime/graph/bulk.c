@@ -23,7 +23,7 @@ void graph_bulk_prefetch(const graph_store *graph, graph_side side, const graph_
                          size_t stride, size_t count) {
     enum { LINE = 64 };
     const graph_map *maps = graph->edges[side];
-    if (graph->weighted) {
+    if (graph->holds_weights) {
         for (size_t i = 0; i < count; i++)
             if (slots[i] != GRAPH_NO_SLOT) graph_map_prefetch(&maps[slots[i]], keys[i * stride] & KEY_BITS);
         return;

@@ -26,7 +26,8 @@ typedef struct {
     graph_map *edges[GRAPH_SIDES]; /* edges[GRAPH_IN] is NULL until graph_keep_in_edges */
     size_t slots, capacity;        /* slots ever used, and room for */
     BASE_VECTOR(graph_slot) free_slots;
-    bool weighted;
+    bool weighted;      /* events bring weights */
+    bool holds_weights; /* one was not 1; until then none is stored */
 } graph_store;
 
 void graph_free(graph_store *graph);
@@ -49,7 +50,9 @@ BASE_INLINE double graph_weight_at(const graph_map *edges, const void *value) {
 }
 
 BASE_INLINE graph_edge_change graph_edge_put(graph_store *graph, graph_map *edges, graph_key neighbour, double weight) {
-    if (!graph->weighted) return graph_map_put_key(edges, &graph->arena, neighbour) ? GRAPH_EDGE_NEW : GRAPH_EDGE_SAME;
+    if (!graph->holds_weights && weight == 1)
+        return graph_map_put_key(edges, &graph->arena, neighbour) ? GRAPH_EDGE_NEW : GRAPH_EDGE_SAME;
+    graph->holds_weights = true;
     bool added;
     bool narrow = fabs(weight) <= FLT_MAX && (float)weight == weight;
     void *value = graph_map_put(edges, &graph->arena, neighbour, narrow ? 4 : 8, &added);

@@ -9,6 +9,10 @@ BASE_INLINE void copy_value(void *to, unsigned to_bytes, const void *from, unsig
         memcpy(to, from, 4);
     else if (from_bytes == 4)
         *(double *)to = *(const float *)from;
+    else if (to_bytes == 4)
+        *(float *)to = 1;
+    else if (to_bytes == 8)
+        *(double *)to = 1;
 }
 
 /* Counts what each new home holds in `filled` rather than probing it, since a vector load of a group just written to
@@ -58,6 +62,12 @@ static void rebuild(graph_map *map, graph_arena *arena, unsigned bits, unsigned 
 void graph_map_make_room(graph_map *map, graph_arena *arena, graph_key key, unsigned value_bytes) {
     rebuild(map, arena, map->bits + (map->count >= graph_map_limit(map->bits)),
             BASE_MAX(map->key_bytes, key > UINT32_MAX ? 8U : 4U), BASE_MAX(map->value_bytes, value_bytes));
+}
+
+void graph_map_reserve(graph_map *map, graph_arena *arena, size_t count, unsigned key_bytes, unsigned value_bytes) {
+    unsigned bits = 0;
+    while (count > graph_map_limit(bits)) bits++;
+    rebuild(map, arena, bits, key_bytes, value_bytes);
 }
 
 /* A gap in a group that was full would end lookups too early, so a key that had passed over it moves back in. */

@@ -81,8 +81,11 @@ BASE_INLINE void *graph_map_find(const graph_map *map, graph_key key) {
 BASE_INLINE size_t graph_map_limit(unsigned bits) { return ((size_t)6 << bits) + 1; }
 
 /* Rebuilds the map to take one more key, this one, with values of at least `value_bytes`.
- * Only weights ever widen: 4-byte values become 8-byte ones as floats become doubles. */
+ * Only weights ever widen: none becomes 1, and a float becomes a double. */
 void graph_map_make_room(graph_map *map, graph_arena *arena, graph_key key, unsigned value_bytes);
+
+/* Gives an empty map room for so many. */
+void graph_map_reserve(graph_map *map, graph_arena *arena, size_t count, unsigned key_bytes, unsigned value_bytes);
 
 /* Like graph_map_find, but adds an absent key, whose value the caller then sets. */
 BASE_INLINE void *graph_map_put(graph_map *map, graph_arena *arena, graph_key key, unsigned value_bytes, bool *added) {

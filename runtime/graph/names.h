@@ -6,7 +6,8 @@
 
 typedef struct {
     graph_key key;
-    uint64_t needed_until; /* the user's to set; 0 in a new name */
+    uint64_t needed_until; /* these two are the user's to set; 0 in a new name */
+    int64_t needed_at;
     uint32_t length;
     bool listed; /* likewise */
     char bytes[];

@@ -1,5 +1,12 @@
 #include "graph/placement.h"
 
+static void sum_up_ranges(graph_placement *placement) {
+    for (size_t partition = 0; partition < GRAPH_PARTITIONS; partition++) {
+        uint16_t owner = placement->owners[partition], *range_owner = &placement->range_owners[partition / GRAPH_RANGE];
+        *range_owner = partition % GRAPH_RANGE == 0 || *range_owner == owner ? owner : GRAPH_LOOK_CLOSER;
+    }
+}
+
 void graph_placement_init(graph_placement *placement, uint32_t ranks) {
     *placement = (graph_placement){0};
     /* Each rank's partitions are a stack, linked through `below`. Ranks join one by one and take the surplus. */
@@ -20,12 +27,39 @@ void graph_placement_init(graph_placement *placement, uint32_t ranks) {
             }
         }
     }
-    for (size_t partition = 0; partition < GRAPH_PARTITIONS; partition++) {
-        uint16_t owner = placement->owners[partition], *range_owner = &placement->range_owners[partition / GRAPH_RANGE];
-        *range_owner = partition % GRAPH_RANGE == 0 || *range_owner == owner ? owner : GRAPH_LOOK_CLOSER;
-    }
+    sum_up_ranges(placement);
     free(below);
     free(top);
+}
+
+/* Odd partitions stay with ranks that have them, or else go to those that are taking others anyway. */
+static void set_quotas(const uint16_t *owners, const uint32_t *ranks, uint32_t count, uint16_t *quotas) {
+    uint16_t *held = base_alloc(GRAPH_HOLDS_HUB, sizeof *held), even = (uint16_t)(GRAPH_PARTITIONS / count);
+    uint32_t odd = GRAPH_PARTITIONS % count;
+    for (size_t partition = 0; partition < GRAPH_PARTITIONS; partition++) held[owners[partition]]++;
+    for (uint32_t i = 0; i < count; i++) quotas[ranks[i]] = even;
+    for (int preference = 0; preference < 3; preference++)
+        for (const uint32_t *rank = ranks; rank < ranks + count && odd; rank++)
+            if ((held[*rank] > even ? 0 : held[*rank] < even ? 1 : 2) == preference) quotas[*rank]++, odd--;
+    free(held);
+}
+
+void graph_placement_share(graph_placement *placement, const uint32_t *ranks, uint32_t count) {
+    uint16_t *owners = placement->owners, *room = base_alloc(GRAPH_HOLDS_HUB, sizeof *room);
+    set_quotas(owners, ranks, count, room);
+    for (size_t partition = 0; partition < GRAPH_PARTITIONS; partition++) {
+        if (room[owners[partition]])
+            room[owners[partition]]--;
+        else
+            owners[partition] = GRAPH_LOOK_CLOSER;
+    }
+    for (size_t partition = 0; partition < GRAPH_PARTITIONS; partition++) {
+        if (owners[partition] != GRAPH_LOOK_CLOSER) continue;
+        while (!room[*ranks]) ranks++;
+        room[owners[partition] = (uint16_t)*ranks]--;
+    }
+    free(room);
+    sum_up_ranges(placement);
 }
 
 void graph_placement_free(graph_placement *placement) {

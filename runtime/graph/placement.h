@@ -21,6 +21,8 @@ typedef struct {
 
 /* Shares differ by at most one partition, and one more rank takes its share from the others and moves nothing else. */
 void graph_placement_init(graph_placement *placement, uint32_t ranks);
+/* For a table without hubs: gives each of these rising ranks an even share, and moves no more than that takes. */
+void graph_placement_share(graph_placement *placement, const uint32_t *ranks, uint32_t count);
 void graph_placement_free(graph_placement *placement);
 void graph_placement_add_hub(graph_placement *placement, graph_key key);
 

@@ -1,4 +1,4 @@
-pkg_check_modules(IO_LIBRARIES REQUIRED IMPORTED_TARGET GLOBAL zlib libzstd jansson)
+pkg_check_modules(IO_LIBRARIES REQUIRED IMPORTED_TARGET GLOBAL zlib libzstd libxxhash jansson)
 
 add_library(remo_io STATIC
     # Bytes in.
@@ -12,6 +12,8 @@ add_library(remo_io STATIC
     # Formats.
     table.c table_detect.c table_fields.c separator.c
     jsonl.c matrix_market.c dimacs.c metis.c konect.c graphalytics.c binary.c
+    # The state folder.
+    state_file.c state_folder.c
     # Rows out.
     row.c number_print.c outfile.c)
 target_link_libraries(remo_io PUBLIC remo_base PRIVATE PkgConfig::IO_LIBRARIES)

@@ -172,6 +172,15 @@ void io_block_mark_line(io_block *block, uint64_t line) {
     BASE_PUSH(storage->runs, (line_run){block->count, line});
 }
 
+void io_block_drop_first(io_block *block, size_t count) {
+    io_block_move_events(block, 0, count, block->count -= count);
+    for (size_t i = 0; i < block->storage->runs.count; i++) {
+        line_run *run = &block->storage->runs.items[i];
+        *run = run->event < count ? (line_run){0, run->line + count - run->event}
+                                  : (line_run){run->event - count, run->line};
+    }
+}
+
 uint64_t io_block_line(const io_block *block, size_t event) {
     const line_run *runs = block->storage->runs.items;
     size_t low = 0, high = block->storage->runs.count;

@@ -75,6 +75,9 @@ base_text io_block_properties(const io_block *block, size_t event);
 /* Moves all that the events have but their lines. `to` is at most `from`; the caller sets the block's count. */
 void io_block_move_events(io_block *block, size_t to, size_t from, size_t count);
 
+/* The rest keep their lines. */
+void io_block_drop_first(io_block *block, size_t count);
+
 /* For filling a block by hand. A text is at most IO_MAX_NAME_BYTES long, and is a number if io_id_is_number says so. */
 uint64_t io_block_id_of_text(io_block *block, base_text text);
 uint64_t io_block_id_of_number(io_block *block, uint64_t number);

@@ -6,9 +6,16 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "io/source.h"
+
 /* Such a path means something else in each process. */
 static bool names_a_descriptor(const char *path) {
     return !strcmp(path, "/dev/stdin") || !strncmp(path, "/dev/fd/", 8) || !strncmp(path, "/proc/", 6);
+}
+
+bool io_is_shared_file(const char *path) {
+    struct stat found;
+    return strcmp(path, "-") != 0 && !names_a_descriptor(path) && !stat(path, &found) && S_ISREG(found.st_mode);
 }
 
 remo_status io_inlet_open(io_inlet *inlet, const char *path, bool follow, base_error *error) {

@@ -52,6 +52,34 @@ remo_status io_outfile_create_feed(const char *path, io_outfile **file, base_err
     return open_directly(path, names_a_descriptor(path) ? O_APPEND : O_CREAT | O_TRUNC, file, error);
 }
 
+/* The offset behind the last line end before `end`, or 0. */
+static off_t line_start(int descriptor, off_t end) {
+    char stretch[4096];
+    while (end) {
+        off_t from = end - BASE_MIN(end, (off_t)sizeof stretch);
+        if (pread(descriptor, stretch, (size_t)(end - from), from) != end - from) return end;
+        const char *found = memrchr(stretch, '\n', (size_t)(end - from));
+        if (found) return from + (found + 1 - stretch);
+        end = from;
+    }
+    return 0;
+}
+
+remo_status io_outfile_resume_feed(const char *path, io_outfile **file, base_bytes *tail, base_error *error) {
+    enum { LONGEST_TAIL = 1 << 16 };
+    if (open_directly(path, O_APPEND | (names_a_descriptor(path) ? 0 : O_CREAT), file, error)) return error->status;
+    struct stat found;
+    bool is_plain = !names_a_descriptor(path) && !fstat((*file)->descriptor, &found) && S_ISREG(found.st_mode);
+    int reading = is_plain ? open(path, O_RDONLY | O_CLOEXEC) : -1;
+    if (reading < 0) return REMO_OK;
+    off_t end = line_start(reading, found.st_size), start = end ? line_start(reading, end - 1) : 0;
+    size_t length = (size_t)BASE_MIN(end - start, LONGEST_TAIL);
+    if (pread(reading, base_bytes_room(tail, length), length, end - (off_t)length) == (ssize_t)length)
+        tail->count += length;
+    close(reading);
+    return end < found.st_size && ftruncate((*file)->descriptor, end) ? cannot_write(path, errno, error) : REMO_OK;
+}
+
 /* With its final slash; 0 for a bare name. */
 static int folder_length(const char *path) {
     const char *slash = strrchr(path, '/');

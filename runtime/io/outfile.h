@@ -5,6 +5,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 
+#include "base/bytes.h"
 #include "base/error.h"
 
 typedef struct io_outfile io_outfile;
@@ -13,6 +14,9 @@ typedef struct io_outfile io_outfile;
 remo_status io_outfile_create(const char *path, io_outfile **file, base_error *error);
 /* Empties the file and writes to it directly, for feeds that others read as they grow. */
 remo_status io_outfile_create_feed(const char *path, io_outfile **file, base_error *error);
+/* Goes on with a feed after its last whole line, whose end is left in `tail`. What a crash left of another is cut off.
+ */
+remo_status io_outfile_resume_feed(const char *path, io_outfile **file, base_bytes *tail, base_error *error);
 /* Writes directly to a descriptor that stays the caller's; `name` is for messages. */
 io_outfile *io_outfile_of_descriptor(int descriptor, const char *name);
 

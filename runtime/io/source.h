@@ -51,6 +51,8 @@ typedef struct {
 
 remo_status io_read_body_as(base_text body, const io_options *options, const io_body_form *form, io_block *block,
                             uint64_t *fault_line, base_error *error);
+/* Whether any rank can open it by this path, and read it more than once. */
+bool io_is_shared_file(const char *path);
 
 typedef struct io_source io_source;
 

@@ -15,7 +15,7 @@ static void announce(tasks_solver *solver) {
     engine_rank *rank = solver->rank;
     const net_window *window = solver->board.window;
     solver->peers[rank->number] = (tasks_peer){.words = window->words, .bits = solver->board.bits};
-    for (uint32_t peer = 0; peer < rank->net->ranks; peer++) {
+    NET_EACH_MEMBER(peer, rank->net) {
         if (peer == rank->number) continue;
         uint64_t *record =
             net_outbox_begin(&rank->work, peer, engine_solver_tag(solver->column, TASKS_BOARD), 1 + window->card_words);
@@ -84,7 +84,7 @@ static void rebuild(tasks_solver *solver, size_t block_words) {
 
 void tasks_prepare_begin(tasks_solver *solver) {
     solver->prepared = solver->arrivals || solver->shape.lists_at ? 0 : solver->touched.count;
-    if (solver->prepared == solver->touched.count) return;
+    if (solver->prepared == solver->touched.count && !solver->must_rebuild) return;
     size_t all_words = 0, outgrowing_words = 0;
     for (size_t i = 0; solver->shape.lists_at && i < solver->touched.count; i++) {
         graph_slot slot = solver->touched.items[i];
@@ -92,7 +92,9 @@ void tasks_prepare_begin(tasks_solver *solver) {
         all_words += room_for(words);
         if (words > solver->vertices[slot].room) outgrowing_words += room_for(words);
     }
-    if (!tasks_board_has_room(&solver->board, solver->arrivals, outgrowing_words)) rebuild(solver, all_words);
+    if (solver->must_rebuild || !tasks_board_has_room(&solver->board, solver->arrivals, outgrowing_words))
+        rebuild(solver, all_words);
+    solver->must_rebuild = false;
 }
 
 static uint64_t *copy_list(uint64_t *to, const remo_vertex *from, size_t count) {
@@ -144,9 +146,10 @@ bool tasks_prepare_some(tasks_solver *solver) {
         if (vertex->flags & VERTEX_NEW) {
             vertex->place = (uint32_t)tasks_board_add(&solver->board, &solver->shape,
                                                       graph_key_to_vertex(solver->rank->graph.keys[slot]), slot);
-            tasks_pend(solver, vertex->place);
+            if (!(vertex->flags & VERTEX_MOVED_IN)) tasks_pend(solver, vertex->place);
         }
         if (solver->shape.lists_at) write_block(solver, slot);
+        if (vertex->flags & VERTEX_MOVED_IN) tasks_settle_in(solver, i);
     }
     solver->prepared = end;
     return end > first;

@@ -6,7 +6,7 @@ static void *create(engine_rank *rank, engine_column *column) {
     solver->column = column;
     solver->rules = column->program->algorithm->tasks;
     solver->shape = tasks_shape_of(solver->rules);
-    solver->peers = base_alloc(rank->net->ranks, sizeof *solver->peers);
+    solver->peers = base_alloc(rank->net->seats, sizeof *solver->peers);
     solver->flight_limit = TASKS_PER_STEP;
     return solver;
 }
@@ -23,9 +23,10 @@ static void destroy(void *self) {
     for (size_t i = 0; i < solver->gets.count; i++) net_get_free(solver->gets.items[i].get);
     tasks_flights_free(solver);
     tasks_fetch_clear_cache(solver);
-    if (solver->board.window) net_window_abandon(net, solver->board.window);
+    if (solver->board.window)
+        (solver->rank->may_unmap ? net_window_unmap : net_window_abandon)(net, solver->board.window);
     if (solver->board.retired) net_window_abandon(net, solver->board.retired);
-    for (uint32_t peer = 0; peer < net->ranks; peer++) free(solver->peers[peer].card);
+    for (uint32_t peer = 0; peer < net->seats; peer++) free(solver->peers[peer].card);
     base_region_free(solver->vertices, solver->capacity * sizeof *solver->vertices);
     tasks_sorter_free(&solver->sorter);
     free_texts(solver->scratch.items, solver->scratch.count);
@@ -34,7 +35,7 @@ static void destroy(void *self) {
     void *arrays[] = {solver->touched.items, solver->gone.items,    solver->log.items,    solver->neighbours.items,
                       solver->added.items,   solver->removed.items, solver->board.slots,  solver->peers,
                       solver->pending,       solver->pending_words, solver->unsent.items, solver->wave.items,
-                      solver->gets.items,    solver->cache,         solver->cached.items};
+                      solver->gets.items,    solver->cache,         solver->cached.items, solver->arrived.items};
     for (size_t i = 0; i < BASE_COUNT(arrays); i++) free(arrays[i]);
     free(solver);
 }
@@ -66,7 +67,10 @@ static void hear(void *self, uint32_t peer, const net_run *run) {
     }
 }
 
-static bool is_behind(const void *self) { return ((const tasks_solver *)self)->touched.count; }
+static bool is_behind(const void *self) {
+    const tasks_solver *solver = self;
+    return solver->touched.count || solver->must_rebuild;
+}
 
 static bool next_round(void *self, const net_figures *last) {
     tasks_solver *solver = self;
@@ -194,4 +198,11 @@ const engine_solver engine_task_solver = {
     .next_round = next_round,
     .work = work,
     .report = report,
+    .rehome = tasks_rehome,
+    .pack = tasks_pack,
+    .unpack = tasks_unpack,
+    .drop = tasks_drop,
+    .pack_common = tasks_pack_common,
+    .unpack_common = tasks_unpack_common,
+    .let_go = tasks_let_go,
 };

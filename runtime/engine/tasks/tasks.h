@@ -30,7 +30,8 @@ enum {
     VERTEX_GONE = 2,
     VERTEX_TOUCHED = 4, /* its first task of this cut has yet to commit */
     VERTEX_SPAWNED = 8,
-    VERTEX_FLYING = 16
+    VERTEX_FLYING = 16,
+    VERTEX_MOVED_IN = 32 /* new to this rank only; its shared words wait in `arrived` */
 };
 
 typedef struct {
@@ -86,6 +87,8 @@ typedef struct {
 
     tasks_board board;
     tasks_peer *peers;
+    bool must_rebuild;              /* the ranks have changed, and some have yet to hear of the board */
+    BASE_VECTOR(remo_word) arrived; /* in the order of `touched` */
 
     uint64_t *pending, *pending_words; /* a bit for each place, and one for each word of those that is not 0 */
     size_t pending_count, sweep;
@@ -147,6 +150,17 @@ void tasks_forget_cut(tasks_solver *solver);
 
 /* solver.c: for a vertex of this rank. */
 void tasks_spawn_here(tasks_solver *solver, remo_vertex vertex, int64_t amount);
+
+/* moves.c */
+void tasks_rehome(void *self, engine_column *column);
+void tasks_pack(void *self, graph_slot slot, base_bytes *out);
+void tasks_unpack(void *self, graph_slot slot, base_unpacker *in);
+void tasks_drop(void *self, graph_slot slot);
+void tasks_pack_common(void *self, base_bytes *out);
+void tasks_unpack_common(void *self, base_unpacker *in);
+void tasks_let_go(void *self, bool regroups);
+/* Once the vertex that is so far down `touched` has its entry and block. */
+void tasks_settle_in(tasks_solver *solver, size_t index);
 
 /* complaints.c */
 void tasks_complain(tasks_solver *solver, graph_slot slot, const char *message, bool fatal);

@@ -1,0 +1,100 @@
+#include "cli/drive.h"
+
+#include <fcntl.h>
+#include <poll.h>
+#include <unistd.h>
+
+#include "base/clock.h"
+#include "cli/signals.h"
+#include "cli/summary.h"
+#include "engine/desk.h"
+#include "engine/pace.h"
+
+#define PROGRESS_NANOSECONDS UINT64_C(5000000000)
+#define LAST_WORD_NANOSECONDS UINT64_C(500000000)
+
+static volatile sig_atomic_t interrupted;
+
+static void note_interruption(int signal_number) {
+    (void)signal_number;
+    interrupted = 1;
+}
+
+int cli_drive_prepare(void) {
+    int results = fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, STDERR_FILENO + 1);
+    dup2(STDERR_FILENO, STDOUT_FILENO);
+    cli_catch_endings(note_interruption, true);
+    return results;
+}
+
+void cli_print_error(const base_error *error) {
+    if (error->status) fprintf(stderr, "remo: %s\n", error->message);
+}
+
+typedef struct {
+    engine_rank *engine;
+    bool speaks, warns_at_once;
+    int lifeline;
+    uint64_t started, spoke_at, spoke_of, cut_off_at;
+    size_t warnings;
+} driver;
+
+static void print_warnings(driver *self) {
+    const engine_outcome *outcome = engine_so_far(self->engine);
+    while (self->warnings < outcome->warnings.count)
+        fprintf(stderr, "remo: warning: %s\n", outcome->warnings.items[self->warnings++]);
+}
+
+/* A job that ends in good order says so first, by another way. */
+static void heed_lifeline(driver *self, uint64_t now) {
+    if (!self->cut_off_at && poll(&(struct pollfd){.fd = self->lifeline, .events = POLLIN}, 1, 0) > 0)
+        self->cut_off_at = now;
+    if (!self->cut_off_at || now - self->cut_off_at < LAST_WORD_NANOSECONDS) return;
+    base_error error;
+    base_fail(&error, REMO_FAILED, "the job that this process joined has gone");
+    engine_abandon(self->engine, &error);
+}
+
+static void look_up(driver *self) {
+    uint64_t now = base_nanoseconds(), events = engine_events_applied(self->engine);
+    if (self->warns_at_once) print_warnings(self);
+    if (self->lifeline >= 0) heed_lifeline(self, now);
+    if (!self->speaks || now - self->spoke_at < PROGRESS_NANOSECONDS || events == self->spoke_of) return;
+    cli_summary_print_progress(self->spoke_of = events, (double)((self->spoke_at = now) - self->started) * 1e-9);
+}
+
+static void step_to_the_end(driver *self, serve_server *server) {
+    enum { STEPS_PER_LOOK = 1024 };
+    engine_pace pace = {0};
+    for (uint64_t steps = 1; !engine_finished(self->engine); steps++) {
+        bool slept = engine_step_or_rest(self->engine, &pace);
+        if (server) serve_step(server);
+        if (interrupted) interrupted = 0, engine_interrupt(self->engine);
+        if (slept || steps % STEPS_PER_LOOK == 0) look_up(self);
+    }
+}
+
+void cli_drive(net_port *net, const cli_options *options, serve_server *server, int lifeline, base_error *error) {
+    const engine_config *config = &options->config;
+    bool leads = net->rank == 0;
+    driver self = {.engine = engine_create(net, config),
+                   .speaks = leads && !options->quiet && !config->live,
+                   .warns_at_once = config->live || config->reading.follow || config->state_folder,
+                   .lifeline = lifeline};
+    self.started = self.spoke_at = base_nanoseconds();
+    io_outfile *stats = leads ? cli_summary_open_stats(self.engine, options->stats_path, config) : NULL;
+    if (server && !engine_finished(self.engine)) serve_start(server, self.engine);
+    step_to_the_end(&self, server);
+
+    const engine_outcome *outcome = engine_finished(self.engine);
+    *error = outcome->error;
+    print_warnings(&self);
+    if (outcome->complete && !options->quiet) cli_summary_print(outcome, config);
+    cli_summary_write_stats(stats, outcome, error);
+    if (!outcome->error_is_relayed || config->is_newcomer) cli_print_error(error);
+    if (server) {
+        engine_desk_close(self.engine);
+        serve_close(server);
+    }
+    engine_destroy(self.engine);
+}

@@ -1,0 +1,27 @@
+/* What follows from the algorithms that a rank runs: its columns, the size of its records, and whatever reads rows. */
+#ifndef ENGINE_LAYOUT_H
+#define ENGINE_LAYOUT_H
+
+#include "engine/rank.h"
+#include "engine/reshape/lineup.h"
+
+/* A live job, or one under --state, starts bare, and gets its algorithms with a plan. */
+void engine_layout_create(engine_rank *rank);
+void engine_layout_destroy(engine_rank *rank);
+
+/* Before the first event. */
+void engine_layout_learn_kind(engine_rank *rank, bool directed, bool timed);
+
+/* While the job is held. Takes the lineup. An algorithm that stays keeps its states; a new one starts from its start
+ * states, and is seeded at the next cut. */
+void engine_layout_adopt(engine_rank *rank, engine_lineup *lineup);
+/* Likewise, when the ranks have changed. */
+void engine_layout_regroup(engine_rank *rank);
+
+bool engine_layout_needs_in_edges(const engine_rank *rank);
+bool engine_layout_needs_seeding(const engine_rank *rank);
+/* Does a little of that phase's work; false if there is none. */
+bool engine_layout_seed(engine_rank *rank);
+void engine_layout_finish_seeding(engine_rank *rank);
+
+#endif

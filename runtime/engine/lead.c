@@ -1,0 +1,92 @@
+#include "engine/lead.h"
+
+#include "engine/collector.h"
+#include "engine/desk_state.h"
+#include "engine/feeds.h"
+#include "engine/reshape/steward.h"
+#include "engine/sequencer.h"
+#include "engine/state/journal.h"
+#include "engine/state/resume.h"
+#include "engine/time/series.h"
+
+void engine_lead_create(engine_rank *rank) {
+    const engine_config *config = rank->config;
+    rank->outcome.edge_ends_per_rank = base_alloc(rank->net->seats, sizeof(uint64_t));
+    rank->sequencer = engine_sequencer_create(rank);
+    if (config->state_folder) rank->resume = engine_resume_create(rank);
+    bool resumes = rank->resume && engine_resume_found_state(rank->resume);
+    rank->collector = engine_collector_create(rank);
+    rank->feeds = engine_feeds_create(rank, resumes);
+    if (config->time.step) rank->series = engine_series_create(rank, resumes);
+    if (engine_is_pliable(config)) rank->steward = engine_steward_create(rank);
+    if (config->live) rank->desk = engine_desk_create(rank);
+}
+
+void engine_lead_open(engine_rank *rank) {
+    if (rank->desk) engine_desk_open(rank->desk);
+    engine_sequencer_start(rank->sequencer);
+}
+
+void engine_lead_start(engine_rank *rank) {
+    if (rank->halted) return;
+    if (rank->resume) {
+        engine_resume_start(rank->resume);
+    } else if (rank->steward) {
+        base_bytes words = {0};
+        engine_lineup_describe(rank->given->programs, &words);
+        engine_steward_install(rank->steward, (base_text){words.items, words.count}, false, false);
+        free(words.items);
+    } else {
+        engine_lead_open(rank);
+    }
+}
+
+void engine_lead_destroy(engine_rank *rank) {
+    if (rank->desk) engine_desk_destroy(rank->desk);
+    if (rank->steward) engine_steward_destroy(rank->steward);
+    if (rank->series) engine_series_destroy(rank->series);
+    if (rank->resume) engine_resume_destroy(rank->resume);
+    if (rank->journal) engine_journal_destroy(rank->journal);
+    engine_feeds_destroy(rank->feeds);
+    engine_collector_destroy(rank->collector);
+    engine_sequencer_destroy(rank->sequencer);
+}
+
+bool engine_lead_step(engine_rank *rank, bool writes) {
+    bool busy = writes && engine_collector_step(rank->collector);
+    if (rank->steward) {
+        busy |= rank->journal && engine_journal_step(rank->journal);
+        busy |= rank->resume && engine_resume_step(rank->resume);
+        busy |= rank->desk && engine_desk_step(rank->desk);
+        busy |= !rank->halted && engine_steward_step(rank->steward);
+    }
+    busy |= !rank->halted && engine_sequencer_step(rank->sequencer);
+    engine_feeds_flush(rank->feeds, false);
+    return busy;
+}
+
+void engine_lead_note_parted(engine_rank *rank) {
+    if (!rank->steward) return;
+    if (rank->journal) engine_journal_note_parted(rank->journal);
+    engine_lines *lines = engine_feeds_gathered(rank->feeds);
+    for (engine_feed feed = 0; feed < ENGINE_FEEDS; feed++) {
+        base_bytes *text = &lines[feed].text;
+        if (!rank->journal)
+            engine_feeds_deliver(rank->feeds, feed, lines[feed].first_number, (base_text){text->items, text->count});
+        text->count = 0;
+    }
+    if (rank->resume) engine_resume_note_parted(rank->resume);
+    if (rank->desk) engine_desk_note_parted(rank->desk);
+    engine_steward_note_parted(rank->steward);
+}
+
+void engine_lead_before_sleep(engine_rank *rank, uint64_t *nanoseconds) {
+    uint64_t clock = engine_sequencer_patience(rank->sequencer),
+             disk = rank->journal ? engine_journal_patience(rank->journal) : UINT64_MAX;
+    *nanoseconds = BASE_MIN(*nanoseconds, BASE_MIN(clock, disk));
+    engine_feeds_flush(rank->feeds, true);
+}
+
+bool engine_lead_is_idle(engine_rank *rank) {
+    return !engine_collector_busy(rank->collector) && (!rank->journal || engine_journal_finish(rank->journal));
+}

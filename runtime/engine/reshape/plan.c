@@ -1,0 +1,57 @@
+#include "engine/reshape/plan.h"
+
+void engine_plan_free(engine_plan *plan) {
+    free(plan->lineup.items);
+    free(plan->before.items);
+    free(plan->after.items);
+    free(plan->cards.items);
+    memset(plan, 0, sizeof *plan); /* the padding travels too */
+}
+
+void engine_plan_draft(engine_plan *plan, const engine_rank *rank) {
+    plan->head.turn = rank->turn + 1; /* the hold is the end of a turn */
+    plan->head.position = rank->position;
+    plan->head.generation = rank->generation;
+    plan->head.horizon = rank->horizon;
+    plan->head.knows_direction = rank->knows_direction;
+    plan->head.directed = rank->directed;
+    plan->head.timed = rank->time;
+    plan->head.has_in_edges = rank->graph.edges[GRAPH_IN];
+    plan->head.tells_changes |= rank->tells_changes;
+}
+
+static void pack_seats(base_bytes *out, const engine_seats *seats) {
+    base_pack_number(out, seats->count);
+    for (size_t i = 0; i < seats->count; i++) base_pack_number(out, seats->items[i]);
+}
+
+static void unpack_seats(engine_seats *seats, base_unpacker *in) {
+    for (uint64_t left = base_unpack_number(in); left; left--) BASE_PUSH(*seats, (uint32_t)base_unpack_number(in));
+}
+
+static void unpack_bytes(base_bytes *bytes, base_unpacker *in) {
+    base_text text = base_unpack_text(in);
+    base_bytes_add(bytes, text.bytes, text.length);
+}
+
+void engine_plan_pack(const engine_plan *plan, const graph_placement *placement, base_bytes *out) {
+    base_bytes_add(out, &plan->head, sizeof plan->head);
+    base_pack_text(out, (base_text){plan->lineup.items, plan->lineup.count});
+    base_pack_text(out, (base_text){plan->cards.items, plan->cards.count});
+    pack_seats(out, &plan->before);
+    pack_seats(out, &plan->after);
+    if (plan->head.moves) base_bytes_add(out, placement->owners, sizeof placement->owners);
+}
+
+void engine_plan_unpack(engine_plan *plan, graph_placement *placement, base_text bytes) {
+    base_unpacker in = base_unpack(bytes);
+    engine_plan_free(plan);
+    base_unpack_raw(&in, &plan->head, sizeof plan->head);
+    unpack_bytes(&plan->lineup, &in);
+    unpack_bytes(&plan->cards, &in);
+    unpack_seats(&plan->before, &in);
+    unpack_seats(&plan->after, &in);
+    if (!plan->head.moves) return;
+    base_unpack_raw(&in, placement->owners, sizeof placement->owners);
+    graph_placement_share(placement, plan->after.items, (uint32_t)plan->after.count);
+}

@@ -1,0 +1,124 @@
+#include "engine/state/manifest.h"
+
+#include <inttypes.h>
+
+#include "io/state_folder.h"
+
+static void pack_bytes(base_bytes *out, const base_bytes *bytes) {
+    base_pack_text(out, (base_text){bytes->items, bytes->count});
+}
+
+static void unpack_bytes(base_bytes *bytes, base_unpacker *in) {
+    base_text text = base_unpack_text(in);
+    bytes->count = 0;
+    base_bytes_add(bytes, text.bytes, text.length);
+}
+
+void engine_mark_pack(const engine_mark *mark, base_bytes *out) {
+    const uint64_t numbers[] = {mark->serial, mark->position, (uint64_t)mark->step, mark->tells_changes};
+    for (size_t i = 0; i < BASE_COUNT(numbers); i++) base_pack_number(out, numbers[i]);
+    for (size_t feed = 0; feed < ENGINE_FEEDS; feed++) {
+        base_pack_number(out, mark->last_numbers[feed]);
+        base_pack_number(out, mark->delivered[feed]);
+    }
+    pack_bytes(out, &mark->command);
+    pack_bytes(out, &mark->lineup);
+}
+
+void engine_mark_unpack(engine_mark *mark, base_unpacker *in) {
+    mark->serial = base_unpack_number(in);
+    mark->position = base_unpack_number(in);
+    mark->step = (io_time)base_unpack_number(in);
+    mark->tells_changes = base_unpack_number(in);
+    for (size_t feed = 0; feed < ENGINE_FEEDS; feed++) {
+        mark->last_numbers[feed] = base_unpack_number(in);
+        mark->delivered[feed] = base_unpack_number(in);
+    }
+    unpack_bytes(&mark->command, in);
+    unpack_bytes(&mark->lineup, in);
+}
+
+void engine_mark_free(engine_mark *mark) {
+    free(mark->command.items);
+    free(mark->lineup.items);
+    *mark = (engine_mark){0};
+}
+
+static void pack_course(const engine_course *course, base_bytes *out) {
+    const uint64_t numbers[] = {course->position,           course->skipped_lines,  course->direction,
+                                course->announced,          course->timed,          course->has_dates,
+                                (uint64_t)course->earliest, (uint64_t)course->clock};
+    for (size_t i = 0; i < BASE_COUNT(numbers); i++) base_pack_number(out, numbers[i]);
+}
+
+static void unpack_course(engine_course *course, base_unpacker *in) {
+    course->position = base_unpack_number(in);
+    course->skipped_lines = base_unpack_number(in);
+    course->direction = (io_direction)base_unpack_number(in);
+    course->announced = base_unpack_number(in);
+    course->timed = base_unpack_number(in);
+    course->has_dates = base_unpack_number(in);
+    course->earliest = (io_time)base_unpack_number(in);
+    course->clock = (io_time)base_unpack_number(in);
+}
+
+void engine_manifest_pack(const engine_manifest *manifest, base_bytes *out) {
+    pack_bytes(out, &manifest->options);
+    base_pack_number(out, manifest->serial);
+    pack_course(&manifest->course, out);
+    base_pack_number(out, manifest->inputs.count);
+    for (size_t i = 0; i < manifest->inputs.count; i++) engine_known_input_pack(&manifest->inputs.items[i], out);
+    engine_mark_pack(&manifest->mark, out);
+    base_pack_number(out, manifest->absent_removals);
+    base_pack_number(out, manifest->late_events);
+    base_pack_number(out, manifest->weight);
+    base_pack_number(out, manifest->parts.count);
+    for (size_t i = 0; i < manifest->parts.count; i++) {
+        base_pack_number(out, manifest->parts.items[i].seat);
+        base_pack_number(out, manifest->parts.items[i].bytes);
+    }
+}
+
+bool engine_manifest_unpack(engine_manifest *manifest, base_text bytes) {
+    base_unpacker in = base_unpack(bytes);
+    unpack_bytes(&manifest->options, &in);
+    manifest->serial = base_unpack_number(&in);
+    unpack_course(&manifest->course, &in);
+    for (uint64_t left = base_unpack_number(&in); left && !in.failed; left--)
+        engine_known_input_unpack(&manifest->inputs, &in);
+    engine_mark_unpack(&manifest->mark, &in);
+    manifest->absent_removals = base_unpack_number(&in);
+    manifest->late_events = base_unpack_number(&in);
+    manifest->weight = base_unpack_number(&in);
+    for (uint64_t left = base_unpack_number(&in); left && !in.failed; left--) {
+        uint32_t seat = (uint32_t)base_unpack_number(&in);
+        BASE_PUSH(manifest->parts, (engine_part){seat, base_unpack_number(&in)});
+    }
+    return !in.failed && !base_unpack_has_more(&in);
+}
+
+void engine_manifest_free(engine_manifest *manifest) {
+    free(manifest->options.items);
+    engine_known_inputs_free(&manifest->inputs);
+    engine_mark_free(&manifest->mark);
+    free(manifest->parts.items);
+    *manifest = (engine_manifest){0};
+}
+
+remo_status engine_manifest_read(const char *folder, engine_manifest *manifest, bool *found, base_error *error) {
+    base_bytes payload = {0};
+    remo_status status = io_state_manifest_read(folder, &payload, found, error);
+    if (!status && *found && !engine_manifest_unpack(manifest, (base_text){payload.items, payload.count}))
+        status = base_fail(error, REMO_FAILED, "%s/manifest is damaged: its fields make no sense", folder);
+    free(payload.items);
+    return status;
+}
+
+remo_status engine_manifest_write(const char *folder, const engine_manifest *manifest, base_error *error) {
+    base_bytes record = {0};
+    io_state_record_begin(&record);
+    engine_manifest_pack(manifest, &record);
+    remo_status status = io_state_manifest_write(folder, &record, error);
+    free(record.items);
+    return status;
+}

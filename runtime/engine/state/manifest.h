@@ -1,0 +1,49 @@
+/* What a state folder says of itself; docs/state.md lists the fields. */
+#ifndef ENGINE_STATE_MANIFEST_H
+#define ENGINE_STATE_MANIFEST_H
+
+#include "engine/desk.h"
+#include "engine/sequencer.h"
+#include "engine/state/progress.h"
+
+/* A cut whose alerts and changes have their numbers for good. A job that resumes is silent up to the last one. */
+typedef struct {
+    uint64_t serial, position;
+    io_time step;
+    bool tells_changes;
+    uint64_t last_numbers[ENGINE_FEEDS], delivered[ENGINE_FEEDS];
+    base_bytes command,
+        lineup; /* the algorithms that the command named, and those that ran (engine/reshape/lineup.h) */
+} engine_mark;
+
+void engine_mark_pack(const engine_mark *mark, base_bytes *out);
+void engine_mark_unpack(engine_mark *mark, base_unpacker *in);
+void engine_mark_free(engine_mark *mark);
+
+typedef struct {
+    uint32_t seat;
+    uint64_t bytes;
+} engine_part;
+
+typedef struct {
+    base_bytes options; /* those that decide what the events mean: names and values, each with a terminator */
+    uint64_t serial;
+    engine_course course;
+    engine_known_inputs inputs;
+    engine_mark mark;
+    uint64_t absent_removals, late_events, weight; /* the last is about how many things the checkpoint holds */
+    BASE_VECTOR(engine_part) parts;
+} engine_manifest; /* starts as {0} */
+
+void engine_manifest_pack(const engine_manifest *manifest, base_bytes *out);
+bool engine_manifest_unpack(engine_manifest *manifest, base_text bytes);
+void engine_manifest_free(engine_manifest *manifest);
+remo_status engine_manifest_read(const char *folder, engine_manifest *manifest, bool *found, base_error *error);
+remo_status engine_manifest_write(const char *folder, const engine_manifest *manifest, base_error *error);
+
+void engine_manifest_describe_options(const engine_config *config, base_bytes *options);
+/* Names the first option that differs. */
+remo_status engine_manifest_check_options(const engine_manifest *manifest, const engine_config *config,
+                                          base_error *error);
+
+#endif

@@ -1,0 +1,237 @@
+#include "engine/time/details.h"
+
+#include "engine/support.h"
+#include "graph/bulk.h"
+
+typedef struct {
+    uint32_t count, sweep; /* the last that found it in use */
+    double values[];
+} record;
+
+struct engine_details {
+    engine_rank *rank;
+    graph_arena arena;
+    graph_map by_handle;
+    uint64_t issued;
+    size_t values, sweep_at; /* held, and at which the next sweep is due */
+    uint32_t sweeps;
+    record *unknown; /* for a number that is no handle, such as the weight sent with a removal */
+    remo_word *offers;
+};
+
+enum { FEWEST_SWEPT = 1 << 10 };
+
+static size_t fixed_values(const engine_details *details) { return 1 + details->rank->config->reading.property_count; }
+
+engine_details *engine_details_create(engine_rank *rank) {
+    engine_details *details = base_alloc(1, sizeof *details);
+    details->rank = rank;
+    details->sweep_at = FEWEST_SWEPT;
+    details->unknown = base_alloc(1, sizeof(record) + fixed_values(details) * sizeof(double));
+    details->unknown->count = (uint32_t)fixed_values(details);
+    details->unknown->values[0] = 1;
+    details->offers = base_alloc(ENGINE_CHUNK * REMO_MAX_FIELDS, sizeof(remo_word));
+    return details;
+}
+
+static record **record_at(const graph_map *map, size_t index, graph_key *handle) {
+    char *group = graph_map_group(map, index / GRAPH_GROUP);
+    *handle = graph_map_key_at(map, group, index % GRAPH_GROUP);
+    return graph_map_value_at(map, group, index % GRAPH_GROUP);
+}
+
+void engine_details_destroy(engine_details *details) {
+    graph_key handle;
+    for (size_t i = 0; i < graph_map_groups(&details->by_handle) * GRAPH_GROUP; i++) {
+        record **held = record_at(&details->by_handle, i, &handle);
+        if (handle) free(*held);
+    }
+    graph_map_clear(&details->by_handle, &details->arena);
+    graph_arena_free(&details->arena);
+    free(details->unknown);
+    free(details->offers);
+    free(details);
+}
+
+static record *look_up(const engine_details *details, double handle) {
+    record **found = handle > 1 ? graph_map_find(&details->by_handle, (graph_key)handle) : NULL;
+    return found ? *found : details->unknown;
+}
+
+double engine_details_weight(const engine_details *details, double handle) {
+    return details ? look_up(details, handle)->values[0] : handle;
+}
+
+static void enter(engine_details *details, graph_key handle, const void *values, size_t count) {
+    bool added;
+    record **place = graph_map_put(&details->by_handle, &details->arena, handle, sizeof *place, &added);
+    if (!added) return;
+    *place = base_resize(NULL, 1, sizeof(record) + count * sizeof(double));
+    **place = (record){(uint32_t)count, details->sweeps};
+    memcpy((*place)->values, values, count * sizeof(double));
+    details->values += count;
+}
+
+double engine_details_issue(engine_details *details, graph_key first, graph_key second, const engine_doubles *values) {
+    engine_rank *rank = details->rank;
+    graph_slot slot = graph_vertex_find(&rank->graph, first);
+    const graph_map *edges = slot == GRAPH_NO_SLOT ? NULL : &rank->graph.edges[GRAPH_OUT][slot];
+    const void *weight = edges ? graph_map_find(edges, second) : NULL;
+    const record *old = weight ? look_up(details, graph_weight_at(edges, weight)) : NULL;
+    size_t bytes = values->count * sizeof(double);
+    if (old && old->count == values->count && memcmp(old->values, values->items, bytes) == 0) return 0;
+    graph_key handle = ++details->issued * rank->net->seats + rank->number + 1;
+    enter(details, handle, values->items, values->count);
+    uint32_t peer = graph_owner(&rank->placement, second);
+    if (peer == rank->number) return (double)handle;
+    uint64_t *words = net_outbox_add(&rank->work, peer, WORK_DETAILS, 2 + values->count);
+    words[0] = handle;
+    words[1] = values->count;
+    memcpy(words + 2, values->items, bytes);
+    return (double)handle;
+}
+
+void engine_details_hear(engine_details *details, const net_run *run) {
+    for (const uint64_t *words = run->words; words < run->words + run->length; words += 2 + words[1])
+        enter(details, words[0], words + 2, words[1]);
+}
+
+static void for_each_handle(const engine_details *details, graph_slot slot,
+                            void (*visit)(const engine_details *, double, const void *), const void *context) {
+    const graph_store *graph = &details->rank->graph;
+    graph_key neighbours[GRAPH_GROUP];
+    double handles[GRAPH_GROUP];
+    for (graph_side side = 0; side < GRAPH_SIDES && graph->edges[side]; side++)
+        for (size_t group = 0; group < graph_map_groups(&graph->edges[side][slot]); group++)
+            for (size_t i = graph_bulk_read(&graph->edges[side][slot], group, group + 1, neighbours, handles); i--;)
+                visit(details, handles[i], context);
+}
+
+static void keep(const engine_details *details, double handle, const void *context) {
+    (void)context;
+    look_up(details, handle)->sweep = details->sweeps;
+}
+
+void engine_details_sweep(engine_details *details) {
+    const graph_store *graph = &details->rank->graph;
+    if (details->values < details->sweep_at) return;
+    details->sweeps++;
+    for (graph_slot slot = 0; slot < graph->slots; slot++) for_each_handle(details, slot, keep, NULL);
+    BASE_VECTOR(graph_key) unused = {0};
+    for (size_t i = 0; i < graph_map_groups(&details->by_handle) * GRAPH_GROUP; i++) {
+        graph_key handle;
+        record **held = record_at(
+            &details->by_handle,
+            i * UINT64_C(0x9e3779b97f4a7c15) & (graph_map_groups(&details->by_handle) * GRAPH_GROUP - 1), &handle);
+        if (!handle || (*held)->sweep == details->sweeps) continue;
+        details->values -= (*held)->count;
+        free(*held);
+        BASE_PUSH(unused, handle);
+    }
+    for (size_t i = 0; i < unused.count; i++) graph_map_remove(&details->by_handle, &details->arena, unused.items[i]);
+    free(unused.items);
+    details->sweep_at = 2 * details->values + graph->slots + FEWEST_SWEPT;
+}
+
+typedef struct {
+    const engine_sink *sink;
+    graph_key key;
+} destination;
+
+static void pack_one(const engine_details *details, double handle, const void *context) {
+    const destination *to = context;
+    const record *held = look_up(details, handle);
+    base_bytes *body = engine_sink_begin(to->sink, to->key);
+    base_pack_number(body, (uint64_t)handle);
+    base_pack_text(body, (base_text){(const char *)held->values, held->count * sizeof(double)});
+    engine_sink_end(to->sink, ITEM_DETAILS, to->key);
+}
+
+void engine_details_pack(const engine_details *details, graph_slot slot, const engine_sink *sink) {
+    for_each_handle(details, slot, pack_one, &(destination){sink, details->rank->graph.keys[slot]});
+}
+
+void engine_details_unpack(engine_details *details, base_unpacker *in) {
+    graph_key handle = base_unpack_number(in);
+    base_text values = base_unpack_text(in);
+    enter(details, handle, values.bytes, values.length / sizeof(double));
+}
+
+void engine_details_pack_common(const engine_details *details, base_bytes *out) {
+    base_pack_number(out, details->issued);
+}
+
+void engine_details_unpack_common(engine_details *details, base_unpacker *in) {
+    uint64_t theirs = base_unpack_number(in);
+    details->issued = BASE_MAX(details->issued, theirs);
+}
+
+/* A batch with handles in it, spelt out a row at a time. */
+typedef struct {
+    remo_batch batch;
+    size_t property_count, indices[REMO_MAX_PROPERTIES], entries[ENGINE_CHUNK];
+    const double *properties[REMO_MAX_PROPERTIES];
+    const remo_word *states[ENGINE_CHUNK];
+    remo_vertex selves[ENGINE_CHUNK];
+    double weights[ENGINE_CHUNK], times[ENGINE_CHUNK], values[REMO_MAX_PROPERTIES][ENGINE_CHUNK];
+} spelling;
+
+static size_t add_row(spelling *rows, const record *held) {
+    size_t row = rows->batch.count++;
+    rows->weights[row] = held->values[0];
+    for (size_t i = 0; i < rows->property_count; i++) rows->values[i][row] = held->values[1 + rows->indices[i]];
+    return row;
+}
+
+static void merge_rows(const engine_details *details, engine_rule *rule, spelling *rows, remo_word *offers) {
+    size_t words = rows->batch.words;
+    rule(&rows->batch, details->offers);
+    for (size_t row = 0; row < rows->batch.count; row++) {
+        remo_word *best = offers + rows->entries[row] * words;
+        if (engine_words_compare(details->offers + row * words, best, words) < 0)
+            engine_words_copy(best, details->offers + row * words, words);
+    }
+    rows->batch.count = 0;
+}
+
+static void apply_to_contacts(const engine_column *column, engine_rule *rule, const remo_batch *batch, spelling *rows,
+                              remo_word *offers) {
+    const engine_details *details = column->details;
+    rows->batch.states = rows->states;
+    rows->batch.selves = rows->selves;
+    rows->batch.times = rows->times;
+    memset(offers, 0xff, batch->count * batch->words * sizeof *offers);
+    for (size_t entry = 0; entry < batch->count; entry++) {
+        const record *held = look_up(details, batch->weights[entry]);
+        for (size_t contact = fixed_values(details); contact < held->count; contact++) {
+            size_t row = add_row(rows, held);
+            rows->entries[row] = entry;
+            rows->states[row] = batch->states[entry];
+            rows->selves[row] = column->reads_self ? batch->selves[entry] : 0;
+            rows->times[row] = held->values[contact];
+            if (rows->batch.count == ENGINE_CHUNK) merge_rows(details, rule, rows, offers);
+        }
+    }
+    merge_rows(details, rule, rows, offers);
+}
+
+void engine_details_apply(const engine_column *column, engine_rule *rule, const remo_batch *batch, remo_word *offers) {
+    const remo_algorithm *algorithm = column->program->algorithm;
+    spelling rows;
+    rows.batch = *batch;
+    rows.batch.count = 0;
+    rows.batch.weights = rows.weights;
+    rows.batch.properties = rows.properties;
+    rows.property_count = engine_property_count(algorithm);
+    for (uint32_t i = 0; i < rows.property_count; i++) {
+        rows.indices[i] = engine_property_index(algorithm, i, &column->details->rank->config->reading);
+        rows.properties[i] = rows.values[i];
+    }
+    if (algorithm->flags & REMO_RULE_READS_TIME) {
+        apply_to_contacts(column, rule, batch, &rows, offers);
+        return;
+    }
+    for (size_t entry = 0; entry < batch->count; entry++)
+        add_row(&rows, look_up(column->details, batch->weights[entry]));
+    rule(&rows.batch, offers);
+}

@@ -1,0 +1,47 @@
+/* --history: every event that reached this rank, and every mention of one of its vertices, in the order they came.
+ *
+ *   record  [ the vertex's record before it ][ words | note's bytes | mention? ][ timed event ][ note ]
+ *
+ * A record's place is counted in words from 1, over chunks that are never moved, so the oldest can go to a file. */
+#ifndef ENGINE_TIME_HISTORY_H
+#define ENGINE_TIME_HISTORY_H
+
+#include "base/bytes.h"
+#include "engine/protocol.h"
+
+enum { TIME_CHUNK_BYTES = 4 << 20 };
+
+typedef struct {
+    uint64_t *words;
+    size_t used;
+} time_chunk;
+
+typedef struct {
+    BASE_VECTOR(time_chunk) chunks;
+    size_t count;   /* records */
+    size_t spilled; /* the oldest chunks */
+} time_history;     /* starts as {0} */
+
+typedef struct {
+    uint64_t earlier;
+    const uint64_t *event; /* a mention has its own vertex first, and no weight */
+    size_t words;
+    bool is_mention;
+    base_text note;
+} time_record;
+
+typedef struct {
+    uint64_t next, end;
+} time_history_walk;
+
+void time_history_free(time_history *history);
+/* `*last` is the place of the vertex's last record, or 0, and becomes this one's. */
+void time_history_add(time_history *history, uint64_t *last, const uint64_t *event, size_t words, bool is_mention,
+                      base_text note);
+time_record time_history_at(const time_history *history, uint64_t place);
+
+/* Over the records that there are now. */
+time_history_walk time_history_begin(const time_history *history);
+bool time_history_next(const time_history *history, time_history_walk *walk, time_record *record);
+
+#endif

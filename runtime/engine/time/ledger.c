@@ -1,0 +1,184 @@
+/* Keeps the latest stamps, and changes the graph where an event changes what is present. */
+#include "engine/time/ledger.h"
+
+#include "engine/ingest.h"
+#include "engine/time/horizon.h"
+
+void time_flush_changes(engine_time *time) {
+    size_t count = time->change_count;
+    time->change_count = 0;
+    if (count) engine_ingest_events(time->rank, time->changes, count, false);
+}
+
+void time_change(engine_time *time, graph_key first, graph_key second, uint64_t weight) {
+    if (time->is_quiet) return;
+    uint64_t *change = time->changes + time->change_count * time->rank->event_words;
+    change[0] = first;
+    change[1] = second;
+    change[2] = weight; /* or the next change overwrites it */
+    if (++time->change_count == ENGINE_CHUNK) time_flush_changes(time);
+}
+
+void time_doom(engine_time *time, time_vertex *vertex) {
+    if (time->is_quiet) {
+        if (!time_vertex_is_present(time, vertex) && engine_horizon_forgets(time->options))
+            time_schedule(&time->tombstones, vertex->key, 0, vertex->removed.time);
+    } else if (!vertex->is_doomed) {
+        vertex->is_doomed = true;
+        BASE_PUSH(time->rank->doomed, vertex->key);
+    }
+}
+
+static void send_removal(engine_time *time, engine_edge edge, time_stamp stamp) {
+    engine_rank *rank = time->rank;
+    if (!rank->directed) graph_order_ends(&edge.first, &edge.second);
+    uint64_t *event =
+        net_outbox_add(&rank->work, graph_owner(&rank->placement, edge.first), WORK_TIMED_EVENTS, rank->timed_words);
+    memset(event, 0, rank->timed_words * sizeof *event);
+    event[TIMED_FIRST] = edge.first | ENGINE_MARK;
+    event[TIMED_SECOND] = edge.second;
+    event[TIMED_TIME] = (uint64_t)stamp.time;
+    event[TIMED_ORDER] = stamp.order;
+}
+
+BASE_INLINE time_vertex *vertex_of(engine_time *time, graph_key key) {
+    return (time_vertex *)time_table_put(&time->vertices, key, 0);
+}
+
+BASE_INLINE time_vertex *note_add(engine_time *time, graph_key key, time_stamp stamp) {
+    time_vertex *vertex = vertex_of(time, key);
+    if (time_is_later(stamp, vertex->added)) {
+        if (BASE_UNLIKELY(time->saving) && vertex->added.order <= time->saved_order) time_spare_vertex(time, vertex);
+        vertex->added = stamp;
+    }
+    if (BASE_UNLIKELY(!time_vertex_is_present(time, vertex))) {
+        time_doom(time, vertex);
+        return vertex;
+    }
+    if (BASE_UNLIKELY(!vertex->has_slot)) time_change(time, key, 0, 0);
+    vertex->has_slot = true;
+    if (BASE_UNLIKELY(time->options->window && !vertex->awaits_expiry)) {
+        vertex->awaits_expiry = true;
+        time_schedule(&time->expiries, key, 0, vertex->added.time);
+    }
+    return vertex;
+}
+
+BASE_INLINE time_vertex *mention(engine_time *time, graph_key end, engine_edge edge, time_stamp stamp) {
+    time_vertex *vertex = note_add(time, end, stamp);
+    if (BASE_UNLIKELY(vertex->removed.order) && time_is_later(vertex->removed, stamp))
+        send_removal(time, edge, vertex->removed);
+    return vertex;
+}
+
+void time_hear_mentions(engine_time *time, const uint64_t *mentions, size_t count) {
+    time_table_make_room(&time->vertices, count);
+    for (size_t i = 0; i < count; i++) time_table_prefetch(&time->vertices, mentions[i * TIMED_WEIGHT], 0);
+    for (const uint64_t *each = mentions; each < mentions + count * TIMED_WEIGHT; each += TIMED_WEIGHT) {
+        time_vertex *vertex = mention(time, each[0], (engine_edge){each[1], each[0], 1}, time_stamp_of(each));
+        if (time->history)
+            time_history_add(time->history, &vertex->last_record, each, TIMED_WEIGHT, true, (base_text){0});
+    }
+    time_flush_changes(time);
+}
+
+static void remove_vertex(engine_time *time, graph_key key, time_stamp stamp, bool from_stream) {
+    time_vertex *vertex = vertex_of(time, key);
+    time->rank->totals.absent_removals += from_stream && !time_vertex_is_present(time, vertex);
+    if (!time_is_later(stamp, vertex->removed)) return;
+    if (time->saving) time_spare_vertex(time, vertex);
+    vertex->removed = stamp;
+    vertex->severs = !time->is_quiet;
+    time_doom(time, vertex);
+}
+
+BASE_INLINE void apply_to_edge(engine_time *time, time_edge *edge, const uint64_t *event, bool from_stream) {
+    time_stamp stamp = time_stamp_of(event);
+    bool adds = !(event[TIMED_FIRST] & ENGINE_MARK), was_present = edge->is_present,
+         weighted = time->rank->graph.weighted;
+    if (!time_is_later(stamp, time_edge_stamp(edge))) return;
+    if (BASE_UNLIKELY(time->saving)) time_spare_edge(time, edge);
+    edge->time = stamp.time;
+    edge->order = stamp.order;
+    edge->is_present = adds;
+    if (adds) {
+        uint64_t weight = weighted ? event[TIMED_WEIGHT] : 0;
+        if (!was_present || (weighted && weight != edge->weight)) time_change(time, edge->first, edge->second, weight);
+        if (weighted) edge->weight = weight;
+        if (time->options->window) time_schedule(&time->expiries, edge->first, edge->second, stamp.time);
+        return;
+    }
+    if (was_present) time_change(time, edge->first | ENGINE_MARK, edge->second, 0);
+    time->rank->totals.absent_removals += from_stream && !was_present;
+    if (engine_horizon_forgets(time->options)) time_schedule(&time->tombstones, edge->first, edge->second, stamp.time);
+}
+
+BASE_INLINE void mention_ends(engine_time *time, const uint64_t *event) {
+    engine_rank *rank = time->rank;
+    engine_edge edge = {event[TIMED_FIRST], event[TIMED_SECOND], 1};
+    mention(time, edge.first, edge, time_stamp_of(event));
+    if (edge.first == edge.second) return;
+    uint64_t *word =
+        net_outbox_add(&rank->work, graph_owner(&rank->placement, edge.second), WORK_MENTIONS, TIMED_WEIGHT);
+    word[0] = edge.second;
+    word[1] = edge.first;
+    word[TIMED_TIME] = event[TIMED_TIME];
+    word[TIMED_ORDER] = event[TIMED_ORDER];
+}
+
+/* An event that has left the window can only undo others that have. */
+void time_apply(engine_time *time, const uint64_t *events, size_t count, bool from_stream) {
+    engine_rank *rank = time->rank;
+    size_t stride = rank->timed_words;
+    const uint64_t *end = events + count * stride, *event;
+    time_table_make_room(&time->edges, count);
+    time_table_make_room(&time->vertices, count);
+    for (event = events; event < end; event += stride)
+        if (event[TIMED_SECOND])
+            time_table_prefetch(&time->edges, event[TIMED_FIRST] & ~ENGINE_MARK, event[TIMED_SECOND]);
+    for (event = events; event < end; event += stride)
+        time_table_prefetch(&time->vertices, event[TIMED_FIRST] & ~ENGINE_MARK, 0);
+    for (event = events; event < end; event += stride) {
+        graph_key first = event[TIMED_FIRST] & ~ENGINE_MARK, second = event[TIMED_SECOND];
+        time_stamp stamp = time_stamp_of(event);
+        bool adds = first == event[TIMED_FIRST];
+        if (BASE_UNLIKELY(stamp.time > rank->horizon.admit)) {
+            if (!time->options->has_at || stamp.time <= time->options->at) time_agenda_add(&time->early, event);
+        } else if (BASE_UNLIKELY(stamp.time <= time->expired)) {
+            if (time->history && time->sends_mentions && adds && second) mention_ends(time, event);
+        } else if (!second) {
+            if (adds)
+                note_add(time, first, stamp);
+            else
+                remove_vertex(time, first, stamp, from_stream);
+        } else {
+            time_edge *edge = (time_edge *)time_table_put(&time->edges, first, second);
+            if (BASE_UNLIKELY(rank->details))
+                time_contacts_apply(time, edge, event, from_stream);
+            else
+                apply_to_edge(time, edge, event, from_stream);
+            if (adds && time->sends_mentions) mention_ends(time, event);
+        }
+    }
+    time_flush_changes(time);
+}
+
+static time_vertex *find_vertex(const engine_time *time, graph_key key) {
+    return (time_vertex *)time_table_find(&time->vertices, key, 0);
+}
+
+bool engine_time_remembers(const engine_time *time, graph_key key) { return find_vertex(time, key); }
+bool engine_time_severs(const engine_time *time, graph_key key) { return find_vertex(time, key)->severs; }
+
+void engine_time_sever(engine_time *time, graph_key key, engine_edge edge) {
+    send_removal(time, edge, find_vertex(time, key)->removed);
+}
+
+bool engine_time_reprieves(engine_time *time, graph_key key) {
+    time_vertex *vertex = find_vertex(time, key);
+    vertex->is_doomed = vertex->severs = false;
+    if (time_vertex_is_present(time, vertex)) return true;
+    vertex->has_slot = false;
+    time_consider_forgetting(time, vertex);
+    return false;
+}

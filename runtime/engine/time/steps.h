@@ -1,0 +1,16 @@
+/* --step: when the answer for a multiple of the step can be given, which is once no event at or before it can come. */
+#ifndef ENGINE_TIME_STEPS_H
+#define ENGINE_TIME_STEPS_H
+
+#include "engine/sequencer.h"
+
+/* No event that is still to come is taken to be earlier. `earliest_left` is what a survey found, or IO_NO_TIME. */
+io_time engine_steps_watermark(const engine_config *config, const engine_course *course, io_time earliest_left);
+bool engine_steps_is_due(const engine_time_options *options, const engine_course *course, io_time watermark);
+/* Moves course->next_step on, and returns the step to be taken; IO_NO_TIME if there is none after all. */
+io_time engine_steps_take(const engine_time_options *options, engine_course *course);
+/* Refuses a block that would bring more steps than the limit. */
+remo_status engine_steps_check(const engine_time_options *options, const engine_course *course,
+                               const engine_contents *contents, base_error *error);
+
+#endif
