@@ -56,7 +56,8 @@ typedef struct {
     /* Algorithms compiled into this program, usually &remo_module_entry. May be NULL. */
     const remo_module *module;
     /* Options of `remo run`, ending in NULL; may be NULL. Input files among them are read during the start. Results
-     * are written at the finish only with -o. Refused are --follow and snapshots by the clock. */
+     * are written at the finish only with -o. Refused are --follow, snapshots by the clock,
+     * --listen and --state. */
     const char *const *arguments;
     /* Called on rank 0, from inside any call, in place of writing --alerts. The alert lasts for the call, in which the
      * job may not be used. */
