@@ -3,6 +3,8 @@
 #include "serve/connection.h"
 
 #include <inttypes.h>
+#include <netinet/in.h>
+#include <netinet/tcp.h>
 #include <stdio.h>
 #include <sys/queue.h>
 #include <sys/socket.h>
@@ -141,6 +143,11 @@ static void refuse(serve_connection *client, int status, const char *reason) {
     free(response.items);
 }
 
+/* Many clients hold a body back until its head is acknowledged, which TCP would put off for 40 ms. */
+static void acknowledge_now(const serve_connection *client) {
+    setsockopt(client->descriptor, IPPROTO_TCP, TCP_QUICKACK, &(int){1}, sizeof(int));
+}
+
 static const char body_too_large[] = "a body holds at most 16 MiB; send it in parts";
 
 static void judge_head(serve_connection *client, base_text text) {
@@ -156,6 +163,7 @@ static void judge_head(serve_connection *client, base_text text) {
         client->phase = READING_BODY;
         client->allowed += head.chunked ? SERVE_BODY_BYTES + FRAMING_BYTES : head.body_bytes;
         client->trusted |= client->authorized;
+        if (client->received == text.length && (head.chunked || head.body_bytes)) acknowledge_now(client);
         if (client->authorized) event_add(client->deadline, &client->all->idle_time);
     }
 }
