@@ -32,8 +32,8 @@ def test_the_page_shows_the_live_job(browser, tmp_path):
         return browser.find_element(By.ID, name).text
 
     def rows(name):
-        return browser.execute_script(
-            "return [...document.getElementById(arguments[0]).rows].map(r => [...r.cells].map(c => c.textContent))", name)
+        script = "return [...document.getElementById(arguments[0]).rows].map(r => [...r.cells].map(c => c.textContent))"
+        return browser.execute_script(script, name)
 
     def enter(name, words):
         browser.find_element(By.ID, name).clear()

@@ -66,7 +66,8 @@ def test_a_header_can_be_denied(job):
 
 def test_any_name_can_be_asked_for(job):
     names = ["a/b", "a+b", "a b", "100%", "%41", "x/history", "é?#&", '<b>"', "007", 2**64 - 1, "é" * 2048]
-    job.post("".join(json.dumps({"src": "hub", "dst": str(name), "weight": i + 1}) + "\n" for i, name in enumerate(names)))
+    edges = [{"src": "hub", "dst": str(name), "weight": i + 1} for i, name in enumerate(names)]
+    job.post("\n".join(map(json.dumps, edges)))
     for i, name in enumerate(names):
         row = job.vertex(name)
         assert (str(row["vertex"]), row["sssp.dist"]) == (str(name), i + 1)
@@ -171,7 +172,7 @@ def expected_rows(graph, algorithms):
 
 
 def without_clustering(rows):
-    return {v: {column: field for column, field in row.items() if "clustering" not in column} for v, row in rows.items()}
+    return {v: {name: field for name, field in row.items() if "clustering" not in name} for v, row in rows.items()}
 
 
 @pytest.mark.parametrize(("ranks", "transport"), LAYOUTS)
