@@ -1,0 +1,5 @@
+remo_add_pytest(time_views test_views.py)
+remo_add_pytest(time_steps test_steps.py)
+remo_add_pytest(time_properties test_properties.py)
+remo_add_pytest(time_history test_history.py)
+remo_add_pytest(time_memory test_memory.py)

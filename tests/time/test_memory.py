@@ -1,0 +1,58 @@
+"""--memory-limit, and what a window keeps."""
+
+import json
+
+import pytest
+
+from live import eventually, live_job
+from programs import remo_run
+
+COLUMNS = ["--columns", "src,dst,time"]
+LIMIT_MIB = 64
+HUBS, SPOKES = 1000, 800_000
+
+
+@pytest.fixture(scope="module")
+def large(tmp_path_factory):
+    """Event i joins two vertices at time i, and no pair comes twice."""
+    path = tmp_path_factory.mktemp("large") / "in"
+    path.write_text("".join(f"{i % HUBS} {HUBS + i // HUBS} {i}\n" for i in range(SPOKES)))
+    return path
+
+
+def test_history_and_edges_spill_and_stay_exact(tmp_path, large):
+    with live_job("degree,bfs", large, "-p", "source=0", *COLUMNS, "--history", "--state", tmp_path / "state",
+                  "--memory-limit", f"{LIMIT_MIB}M", "--stats", tmp_path / "stats") as job:
+        eventually(lambda: job.stats()["events"] == SPOKES)
+        job.post(f"- 0 {HUBS} _ {SPOKES}\n")
+        rows = job.snapshot()[1]
+        assert len(rows) == HUBS + SPOKES // HUBS
+        assert [rows[str(i)]["degree.out"] for i in range(HUBS)] == ["799"] + ["800"] * (HUBS - 1)
+        assert rows[str(HUBS)]["bfs.level"] == "3"
+        entries = job.get("/v1/vertices/7/history").ok().json()["history"]
+        assert [entry["time"] for entry in entries] == list(range(7, SPOKES, HUBS))
+        assert job.snapshot("?at=2499")[1][str(HUBS + 2)]["degree.out"] == "500"
+        assert len(job.snapshot(f"?at={SPOKES}")[1]) == len(rows)
+    assert json.loads((tmp_path / "stats").read_text())["spilled_bytes"] > LIMIT_MIB << 20
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_with_nowhere_to_spill_the_job_stops(tmp_path, large, ranks):
+    done = remo_run("degree", large, *COLUMNS, "--history", "--memory-limit", f"{LIMIT_MIB}M", "-o", tmp_path / "out",
+                    ranks=ranks)
+    assert done.returncode == 1 and not (tmp_path / "out").exists()
+    assert done.stderr.count(f"more than its --memory-limit of {LIMIT_MIB} MiB") == 1 and "--state" in done.stderr
+
+
+@pytest.mark.parametrize("options", [["cc"], ["arrival", "-p", "source=u0"], ["cc", "--step", 20_000, "--series", "-"]])
+def test_a_window_over_ever_new_names_runs_in_flat_memory(tmp_path, options):
+    def peak(count):
+        (tmp_path / "in").write_text("".join(f"user-{i // 2} item-{i // 3} {i}\n" for i in range(count)))
+        done = remo_run(options[0], tmp_path / "in", *options[1:], *COLUMNS, "--window", 5000, "--no-output", "--stats",
+                        tmp_path / "stats")
+        assert done.returncode == 0, done.stderr
+        stats = json.loads((tmp_path / "stats").read_text())
+        assert stats["edges"] == len({(i // 2, i // 3) for i in range(count - 5000, count)})
+        return stats["peak_rss_bytes"]
+
+    assert peak(1_000_000) < peak(250_000) * 1.15
