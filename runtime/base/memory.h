@@ -57,10 +57,11 @@ size_t base_peak_resident_bytes(void);
         }                                                                                            \
     } while (0)
 
-#define BASE_PUSH(vector, ...)                            \
-    do {                                                  \
-        BASE_RESERVE(vector, (vector).count + 1);         \
-        (vector).items[(vector).count++] = (__VA_ARGS__); \
+#define BASE_PUSH(vector, ...)                          \
+    do {                                                \
+        BASE_RESERVE(vector, (vector).count + 1);       \
+        (vector).items[(vector).count] = (__VA_ARGS__); \
+        (vector).count++;                               \
     } while (0)
 
 #endif

@@ -12,10 +12,6 @@ static remo_status parse_span(const char *option, const char *word, const io_tim
     return word && io_span_parse(text_of(word), reading, span, &cause) ? refuse(option, word, &cause, error) : REMO_OK;
 }
 
-static bool is_zero(const char *word) {
-    return *word == '0' && !strpbrk(word, "123456789") && strlen(word + strspn(word, "0.")) <= 2;
-}
-
 /* --at may be written as the input's times are, or in any way that needs no --time-format. */
 static remo_status parse_at(const char *word, const io_time_options *reading, io_time *at, base_error *error) {
     base_error cause, ignored;
@@ -48,7 +44,7 @@ remo_status cli_time_options_apply(const cli_time_words *words, engine_config *c
     if ((words->at && parse_at(words->at, reading, &time->at, error)) ||
         parse_span("--window", words->window, reading, &time->window, error) ||
         parse_span("--step", words->step, reading, &time->step, error) ||
-        (words->lateness && !is_zero(words->lateness) &&
+        (words->lateness && !io_span_is_zero(text_of(words->lateness)) &&
          parse_span("--max-lateness", words->lateness, reading, &time->lateness, error)))
         return error->status;
     if (time->history && words->no_history)

@@ -9,6 +9,7 @@
 #include "engine/live/census.h"
 #include "engine/live/enquiry.h"
 #include "engine/live/posts.h"
+#include "engine/reader.h"
 #include "engine/reshape/steward.h"
 #include "engine/sequencer.h"
 #include "engine/time/chronicle.h"
@@ -53,8 +54,7 @@ bool engine_desk_try_vertex(engine_rank *rank, engine_request *request) {
 }
 
 io_options engine_desk_reading(const engine_rank *rank) {
-    io_options options = rank->given->reading;
-    options.needs_weights = true;
+    io_options options = engine_reader_options(rank->given, 0);
     options.follow = options.skip_bad = false;
     return options;
 }

@@ -57,7 +57,7 @@ engine_rank *engine_create(net_port *net, const engine_config *config) {
     rank->naming = engine_naming_create(rank);
     rank->reader = engine_reader_create(rank);
     rank->ending = engine_ending_create(rank);
-    if (!config->present) rank->spill = engine_spill_create(rank);
+    rank->spill = engine_spill_create(rank);
     if (engine_is_pliable(config)) rank->reshape = engine_reshape_create(rank);
     if (config->live) {
         net_set_patience(net, config->patience_nanoseconds);
@@ -94,7 +94,7 @@ void engine_destroy(engine_rank *rank) {
     if (rank->lookup) engine_lookup_destroy(rank->lookup);
     if (rank->time) engine_time_destroy(rank->time);
     if (rank->details) engine_details_destroy(rank->details);
-    if (rank->spill) engine_spill_destroy(rank->spill);
+    engine_spill_destroy(rank->spill);
     engine_report_destroy(rank->report);
     engine_ending_destroy(rank->ending);
     engine_naming_destroy(rank->naming);
@@ -142,7 +142,7 @@ static bool compute(engine_rank *rank) {
 static bool write_out(engine_rank *rank) {
     bool busy = engine_report_step(rank->report);
     if (rank->checkpoint) busy |= engine_checkpoint_step(rank->checkpoint);
-    if (rank->spill) engine_spill_step(rank->spill);
+    engine_spill_step(rank->spill);
     return busy;
 }
 

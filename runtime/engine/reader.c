@@ -81,6 +81,8 @@ void engine_reader_destroy(engine_reader *reader) {
 io_options engine_reader_options(const engine_config *config, size_t input) {
     io_options options = config->reading;
     options.needs_weights = config->keeps_weights || config->programs->anything_reads_weights;
+    options.expects_numbers =
+        (options.keeps_properties || options.property_count) && !config->programs->anything_reads_weights;
     options.follow &= config->concurrent || input + 1 == config->input_count;
     return options;
 }

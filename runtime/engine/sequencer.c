@@ -13,6 +13,7 @@ struct engine_sequencer {
     engine_inputs *inputs;
     engine_course course;
     uint64_t turn, cut_position;
+    io_time cut_clock;
     enum { FREE, HOLD_WANTED, HELD } hold;
     enum { RUNNING, ENDING_WHOLE, ENDING_SHORT, OVER } end;
     bool started;
@@ -27,6 +28,7 @@ struct engine_sequencer {
 engine_sequencer *engine_sequencer_create(engine_rank *rank) {
     engine_sequencer *sequencer = base_alloc(1, sizeof *sequencer);
     sequencer->rank = rank;
+    sequencer->cut_clock = IO_NO_TIME;
     sequencer->inputs = engine_inputs_create(rank);
     sequencer->course = (engine_course){
         .direction = rank->config->direction, .earliest = IO_END_OF_TIME, .clock = IO_NO_TIME, .next_step = IO_NO_TIME};
@@ -90,6 +92,9 @@ static void sum_up(engine_sequencer *sequencer) {
     outcome->hubs = sequencer->hub_count;
     outcome->directed = sequencer->course.direction == IO_DIRECTED;
     engine_inputs_describe(sequencer->inputs);
+    if (sequencer->rank->config->time.step && engine_steps_has_none(&sequencer->rank->config->time, &sequencer->course))
+        BASE_PUSH(outcome->warnings,
+                  base_format("no multiple of --step lies between the first time and the last, so no step is written"));
     const io_options *reading = &sequencer->rank->config->reading;
     for (size_t i = 0; i < reading->property_count && outcome->events && !outcome->resumed_events; i++)
         if (!(sequencer->properties_seen >> i & 1))
@@ -134,10 +139,10 @@ static void grant(engine_sequencer *sequencer, uint32_t reader, engine_grant tur
     if (contents) learn(sequencer, contents);
     if (course->next_step == IO_NO_TIME && step_is_due(sequencer))
         engine_steps_take(&rank->config->time, &sequencer->course);
-    if (engine_horizon_forgets(&rank->config->time) && !turn.cut &&
-        course->position - sequencer->cut_position >= ENGINE_EXPIRE_EVERY)
+    if (!turn.cut && engine_horizon_wants_cut(&rank->config->time, course->position - sequencer->cut_position,
+                                              sequencer->cut_clock, course->clock))
         turn.cut = CUT_FENCE;
-    if (turn.cut) sequencer->cut_position = course->position;
+    if (turn.cut) sequencer->cut_position = course->position, sequencer->cut_clock = course->clock;
     turn.turn = sequencer->turn++;
     turn.position = before.position;
     turn.clock = before.clock;

@@ -4,18 +4,21 @@
 
 #include "base/headroom.h"
 #include "engine/time/ledger.h"
+#include "engine/time/past.h"
 
 enum { RECORDS_PER_LOOK = 1 << 15, LOOKS_PER_HOST_LOOK = 16 };
 
 struct engine_spill {
     engine_rank *rank;
-    uint64_t looked_at, looks;
+    const char *folder;
+    uint64_t limit, looked_at, looks;
     size_t next_chunk; /* of the arena */
 };
 
 engine_spill *engine_spill_create(engine_rank *rank) {
     engine_spill *spill = base_alloc(1, sizeof *spill);
-    spill->rank = rank;
+    const engine_config *config = (rank->config->present ? rank->config->present : rank)->config;
+    *spill = (engine_spill){.rank = rank, .folder = config->state_folder, .limit = config->memory_limit};
     return spill;
 }
 
@@ -45,18 +48,23 @@ static void evict(const engine_spill *spill) {
     const engine_time *time = spill->rank->time;
     for (size_t i = 0; time && time->history && i < time->history->spilled; i++)
         base_region_evict(time->history->chunks.items[i].words, TIME_CHUNK_BYTES);
-    if (base_memory_in_use().resident <= spill->rank->config->memory_limit) return;
+    if (base_memory_in_use().resident <= spill->limit) return;
     for (size_t i = 0; i < spill->next_chunk; i++)
         if (chunks[i].bytes >= BASE_LARGE_REGION) base_region_evict(chunks[i].start, chunks[i].bytes);
     if (time && time->edges.is_spilled) base_region_evict(time->edges.words, time_table_bytes(&time->edges));
     if (time && time->vertices.is_spilled) base_region_evict(time->vertices.words, time_table_bytes(&time->vertices));
 }
 
+/* The engine for a past time looks at the same memory, and it is the one to give way. */
+static bool is_excused(const engine_spill *spill) {
+    return spill->rank->past && engine_past_is_busy(spill->rank->past);
+}
+
 /* A quarter of the limit is left for the pages of files that are in use. */
 static remo_status keep_within_limit(engine_spill *spill, base_error *error) {
     engine_rank *rank = spill->rank;
-    const char *folder = rank->config->state_folder;
-    uint64_t limit = rank->config->memory_limit;
+    const char *folder = spill->folder;
+    uint64_t limit = spill->limit;
     for (graph_chunk region;
          folder && base_memory_in_use().private_resident > limit / 4 * 3 && (region = next_region(spill)).bytes;) {
         int cause = base_region_spill(region.start, region.bytes, folder);
@@ -69,7 +77,7 @@ static remo_status keep_within_limit(engine_spill *spill, base_error *error) {
     evict(spill);
     if (base_memory_in_use().private_resident > limit) malloc_trim(0);
     size_t used = base_memory_in_use().private_resident;
-    if (used <= limit) return REMO_OK;
+    if (used <= limit || is_excused(spill)) return REMO_OK;
     return base_fail(
         error, REMO_FAILED, "rank %u needs %zu MiB, more than its --memory-limit of %zu MiB%s", rank->number,
         (used >> 20) + 1, (size_t)(limit >> 20),
@@ -81,7 +89,7 @@ static remo_status keep_within_limit(engine_spill *spill, base_error *error) {
 static remo_status heed_host(const engine_spill *spill, base_error *error) {
     enum { LEAST_FREE_BYTES = 256 << 20, FREE_SHARE = 32, BLAMED_SHARE = 256 };
     base_headroom room = base_headroom_now();
-    if (room.free >= BASE_MIN(LEAST_FREE_BYTES, room.total / FREE_SHARE) ||
+    if (is_excused(spill) || room.free >= BASE_MIN(LEAST_FREE_BYTES, room.total / FREE_SHARE) ||
         base_memory_in_use().private_resident < room.total / BLAMED_SHARE)
         return REMO_OK;
     return base_fail(
@@ -95,7 +103,7 @@ void engine_spill_step(engine_spill *spill) {
     if (rank->totals.records - spill->looked_at < RECORDS_PER_LOOK) return;
     spill->looked_at = rank->totals.records;
     base_error error;
-    if ((rank->config->memory_limit && keep_within_limit(spill, &error)) ||
+    if ((spill->limit && keep_within_limit(spill, &error)) ||
         (++spill->looks % LOOKS_PER_HOST_LOOK == 0 && heed_host(spill, &error)))
         engine_fail(rank, &error);
 }

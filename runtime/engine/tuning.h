@@ -30,6 +30,7 @@ enum {
     ENGINE_WATCHED_SETTLE_EVERY = 1024, /* alerts and changes need cuts even if the user asks for none, */
     ENGINE_LIVE_SETTLE_EVERY = 100000,  /* and so do queries */
     ENGINE_EXPIRE_EVERY = 1 << 20,      /* most events between cuts, where old ones can be forgotten */
+    ENGINE_EXPIRE_AFTER = 1 << 15,      /* fewest, however fast a window moves */
     ENGINE_STEPS_AHEAD = 64,            /* turns granted and not yet applied */
     ENGINE_MOST_STEPS = 1000000,        /* between one event and the next */
 

@@ -4,6 +4,7 @@
 
 #include "base/error.h"
 #include "io/fields.h"
+#include "io/source.h"
 
 typedef enum { IO_OP, IO_SRC, IO_DST, IO_WEIGHT, IO_TIME, IO_ROLES } io_role;
 enum { IO_NO_COLUMN = -1 };
@@ -53,9 +54,9 @@ bool io_header_may_name_source(base_text name);
  * where two columns claim a role that is needed. */
 remo_status io_header_roles(const io_fields *names, const io_fields *values, const io_columns *columns,
                             bool needs_weights, io_roles *roles, base_error *error);
-/* Fails if no column is the weight, and yet one with no role holds a number. */
+/* Fails if no column is the weight, and yet one with no role holds a number that is not wanted as a property. */
 remo_status io_header_check_weight(const io_fields *names, const io_fields *values, const io_roles *roles,
-                                   base_error *error);
+                                   const io_options *options, base_error *error);
 
 /* Fails if a second column has a name for the time. */
 remo_status io_header_check_time(const io_fields *names, const io_columns *columns, const io_roles *roles,

@@ -191,13 +191,20 @@ remo_status io_header_roles(const io_fields *names, const io_fields *values, con
     return weight.other != IO_NO_COLUMN && needs_weights ? two_claim(names, weight, IO_WEIGHT, error) : REMO_OK;
 }
 
+static bool is_read_as_property(const io_options *options, base_text name) {
+    for (size_t i = 0; i < options->property_count; i++)
+        if (io_text_equals(name, io_text_of(options->property_names[i]))) return true;
+    return false;
+}
+
 remo_status io_header_check_weight(const io_fields *names, const io_fields *values, const io_roles *roles,
-                                   base_error *error) {
-    if (roles->of[IO_WEIGHT] != IO_NO_COLUMN) return REMO_OK;
+                                   const io_options *options, base_error *error) {
+    if (roles->of[IO_WEIGHT] != IO_NO_COLUMN || options->expects_numbers) return REMO_OK;
     for (int column = 0; column < (int)names->list.count; column++) {
         base_text name = names->list.items[column].text, text = io_fields_get(values, column).text;
         double value;
-        if (io_roles_use(roles, column) || !name.length || io_text_is(name, "#") || is_among(name, ROW_NUMBER_NAMES))
+        if (io_roles_use(roles, column) || !name.length || io_text_is(name, "#") || is_among(name, ROW_NUMBER_NAMES) ||
+            is_read_as_property(options, name))
             continue;
         if (io_parse_f64(text, '.', &value) || io_parse_f64(text, ',', &value))
             return base_fail(error, REMO_FAILED,

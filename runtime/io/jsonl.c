@@ -169,7 +169,7 @@ static io_verdict examine_first(io_head *head, json_t *object, uint64_t line) {
         return IO_REFUSED;
     bool is_edge = roles.of[IO_SRC] != IO_NO_COLUMN && roles.of[IO_DST] != IO_NO_COLUMN;
     if (is_edge && needs_weights && !reader->columns.by_name &&
-        io_header_check_weight(&reader->names, &reader->fields, &roles, &head->refusal))
+        io_header_check_weight(&reader->names, &reader->fields, &roles, reader->options, &head->refusal))
         return IO_REFUSED;
     if (reader->options->needs_times && io_header_check_time(&reader->names, &reader->columns, &roles, &head->refusal))
         return IO_REFUSED;

@@ -28,6 +28,7 @@ typedef struct {
     bool keeps_properties;             /* for io_block_properties */
     const char *const *property_names; /* those to be read into a block's `numbers`; at most IO_MAX_PROPERTIES */
     size_t property_count;
+    bool expects_numbers; /* as properties, so a column of them is not suspected of being the weight */
 } io_options;
 
 /* REMO_WRONG_CALL for a --format, --columns or --time-format that could suit no input. */

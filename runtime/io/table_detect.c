@@ -264,7 +264,8 @@ static io_verdict take_named_roles(table *t) {
                               "the header `%.*s` does not say which columns are the ends of an edge; name them with "
                               "--columns src=NAME,dst=NAME",
                               IO_EXCERPT(t->header.line));
-    if (needs_weights && !t->columns->by_name && io_header_check_weight(t->names, t->fields, roles, &head->refusal))
+    if (needs_weights && !t->columns->by_name &&
+        io_header_check_weight(t->names, t->fields, roles, head->reader->options, &head->refusal))
         return IO_REFUSED;
     bool clock_follows =
         t->header.separator == IO_BLANKS && io_starts_like_clock(io_fields_get(t->fields, roles->of[IO_TIME] + 1).text);

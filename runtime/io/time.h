@@ -48,6 +48,8 @@ remo_status io_time_parse(base_text text, const io_time_options *options, io_tim
                           base_error *error);
 /* A number above 0 in the column's unit, or one with a unit of its own such as 90s, 1h or 7d. */
 remo_status io_span_parse(base_text text, const io_time_options *options, io_span *span, base_error *error);
+/* Written as a duration is, but 0. */
+bool io_span_is_zero(base_text text);
 remo_status io_time_unit_parse(base_text text, uint64_t *unit_nanoseconds, base_error *error);
 /* REMO_WRONG_CALL for a --time-format that has an unknown directive, or could never give a whole date. */
 remo_status io_time_format_check(const char *format, base_error *error);

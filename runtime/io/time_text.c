@@ -102,14 +102,24 @@ remo_status io_time_parse(base_text text, const io_time_options *options, io_tim
     return base_fail(error, REMO_FAILED, "it is past the limit of 4.8e18 either side of 0; use a coarser unit");
 }
 
-remo_status io_span_parse(base_text text, const io_time_options *options, io_span *span, base_error *error) {
+/* Leaves `unit` alone if the text names none. */
+static bool parse_duration(base_text text, io_span *tenths, uint64_t *unit) {
     base_text number = text = io_text_trim(text);
     while (number.length && io_is_letter(number.bytes[number.length - 1])) number.length--;
-    uint64_t column_unit = unit_of(options);
-    uint64_t unit = number.length < text.length ? unit_named(io_text_after(text, number.length)) : column_unit;
-    io_span tenths;
+    if (number.length < text.length) *unit = unit_named(io_text_after(text, number.length));
     number = io_text_trim(number);
-    if (!unit || !parse_decimal(number, &tenths) || io_may_group_thousands(number, ','))
+    return *unit && parse_decimal(number, tenths) && !io_may_group_thousands(number, ',');
+}
+
+bool io_span_is_zero(base_text text) {
+    io_span tenths;
+    return parse_duration(text, &tenths, &(uint64_t){SECOND}) && !tenths;
+}
+
+remo_status io_span_parse(base_text text, const io_time_options *options, io_span *span, base_error *error) {
+    uint64_t column_unit = unit_of(options), unit = column_unit;
+    io_span tenths;
+    if (!parse_duration(text, &tenths, &unit))
         return base_fail(error, REMO_FAILED,
                          "a duration is a number, alone or with one of the units ns, us, ms, s, m, h, d and w");
     bool overflows = tenths >= TOO_LARGE;

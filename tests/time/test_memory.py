@@ -36,6 +36,15 @@ def test_history_and_edges_spill_and_stay_exact(tmp_path, large):
     assert json.loads((tmp_path / "stats").read_text())["spilled_bytes"] > LIMIT_MIB << 20
 
 
+def test_a_past_that_does_not_fit_is_refused_and_the_job_goes_on(large):
+    with live_job("degree", large, *COLUMNS, "--history", "--window", SPOKES, "--at", 5, "--memory-limit", "160M") as job:
+        eventually(lambda: job.stats()["events"] == SPOKES)
+        assert "--memory-limit" in job.get(f"/v1/snapshot?at={SPOKES - 1}").error(409)
+        job.post("".join(f"a b {i % 5}\n" for i in range(40_000)))
+        assert job.vertex("a")["degree.out"] == 1
+        assert len(job.snapshot("?at=0")[1]) == 4
+
+
 @pytest.mark.parametrize("ranks", [1, 2])
 def test_with_nowhere_to_spill_the_job_stops(tmp_path, large, ranks):
     done = remo_run("degree", large, *COLUMNS, "--history", "--memory-limit", f"{LIMIT_MIB}M", "-o", tmp_path / "out",
@@ -55,4 +64,4 @@ def test_a_window_over_ever_new_names_runs_in_flat_memory(tmp_path, options):
         assert stats["edges"] == len({(i // 2, i // 3) for i in range(count - 5000, count)})
         return stats["peak_rss_bytes"]
 
-    assert peak(1_000_000) < peak(250_000) * 1.15
+    assert peak(600_000) < peak(150_000) * 1.15

@@ -73,7 +73,7 @@ def test_offered_algorithms_see_the_contacts_and_properties_from_before(tolls, r
 def test_arrival_that_was_not_offered_is_refused():
     with live_job("degree") as job:
         job.post("a b 1 5\n")
-        assert "--offer" in job.attach("arrival", source="a").error(409)
+        assert "--offer" in job.attach("arrival", source="a").error(400)
 
 
 @pytest.mark.parametrize("ranks, window, directed", [(1, None, True), (1, 25, False), (3, 25, True)])
@@ -93,6 +93,11 @@ def test_steps_follow_properties(tmp_path, tolls, ranks, window, directed):
 ])
 def test_a_property_persists_in_any_format_without_times(tolls, events):
     assert column(answer(tolls, "-", *SOURCE, "--verify", stdin=events), "tolls.cost") == {"0": 0, "1": 6, "2": 8}
+
+
+def test_a_column_that_is_no_property_may_still_be_the_weight(tolls):
+    done = remo_run(tolls, "-", *SOURCE, stdin="src,dst,fee,km\n0,1,5,7\n")
+    assert done.returncode == 1 and "--columns weight=km" in done.stderr
 
 
 def test_answers_and_alerts_follow_a_property(tmp_path, tolls):

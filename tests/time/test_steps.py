@@ -130,12 +130,14 @@ def test_a_post_behind_a_written_step_is_reported(tmp_path):
         assert "event 3 has the time 7, too late for a step that is written" in job.stderr
 
 
-def test_posts_show_at_once_while_steps_wait(tmp_path):
+def test_live_answers_stay_at_the_step_that_waits_for_late_events(tmp_path):
     events = stream(seed=7, disorder=12)
     with live_job(*STANDARD, *COLUMNS, *stepped(tmp_path, 10), "--max-lateness", 12, "--verify") as job:
-        for end in range(40, len(events) + 1, 40):
-            job.post(text(events[end - 40:end]))
+        for end in range(100, len(events) + 1, 100):
+            job.post(text(events[end - 100:end]))
             count, rows = job.snapshot()
+            clock = max(event.time for event in events[:end])
+            waiting = -(-(clock - 12) // 10) * 10
             assert count == end
-            check(rows, graph_at(events[:end]))
+            check(rows, graph_at(events[:end], waiting))
     check_steps(tmp_path, events, 10)

@@ -4,6 +4,7 @@
 
 #include "engine/engine.h"
 #include "engine/protocol.h"
+#include "engine/tuning.h"
 
 /* The time of events that come before any that has one. */
 #define ENGINE_BEGINNING (IO_NO_TIME + 1)
@@ -25,6 +26,14 @@ static inline io_time engine_horizon_expired(const engine_time_options *options,
 /* An event at or before this comes too late. */
 static inline io_time engine_horizon_too_late(const engine_time_options *options, io_time clock) {
     return options->has_lateness ? engine_time_before(clock, options->lateness + 1) : IO_NO_TIME;
+}
+
+/* Old events are forgotten only at cuts. One for each half of a window keeps a small window's memory small. */
+static inline bool engine_horizon_wants_cut(const engine_time_options *options, uint64_t events_since_cut,
+                                            io_time clock_at_cut, io_time clock) {
+    if (!engine_horizon_forgets(options) || events_since_cut < ENGINE_EXPIRE_AFTER) return false;
+    return events_since_cut >= ENGINE_EXPIRE_EVERY ||
+           (options->window && clock_at_cut <= engine_time_before(clock, options->window / 2));
 }
 
 static inline io_time engine_horizon_admit(const engine_time_options *options, io_time step) {

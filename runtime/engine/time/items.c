@@ -183,7 +183,7 @@ void engine_time_unpack(engine_time *time, engine_item_kind kind, graph_key key,
     }
     time->is_quiet = time->rank->phase == PHASE_HELD;
     time->sends_mentions = false;
-    time_apply(time, event, 1, false);
+    time_apply(time, event, 1, TIME_FROM_ELSEWHERE);
     time->is_quiet = false;
     time->sends_mentions = true;
 }

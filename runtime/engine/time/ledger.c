@@ -71,13 +71,20 @@ BASE_INLINE time_vertex *mention(engine_time *time, graph_key end, engine_edge e
     return vertex;
 }
 
+/* A history hears of an add when it arrives, and the graph when it is due. So a mention's first word is marked if it is
+ * not for the graph, and its second if it is not for the history. */
 void time_hear_mentions(engine_time *time, const uint64_t *mentions, size_t count) {
     time_table_make_room(&time->vertices, count);
-    for (size_t i = 0; i < count; i++) time_table_prefetch(&time->vertices, mentions[i * TIMED_WEIGHT], 0);
+    for (size_t i = 0; i < count; i++)
+        time_table_prefetch(&time->vertices, mentions[i * TIMED_WEIGHT] & ~ENGINE_MARK, 0);
     for (const uint64_t *each = mentions; each < mentions + count * TIMED_WEIGHT; each += TIMED_WEIGHT) {
-        time_vertex *vertex = mention(time, each[0], (engine_edge){each[1], each[0], 1}, time_stamp_of(each));
-        if (time->history)
-            time_history_add(time->history, &vertex->last_record, each, TIMED_WEIGHT, true, (base_text){0});
+        graph_key end = each[0] & ~ENGINE_MARK, other = each[1] & ~ENGINE_MARK;
+        time_vertex *vertex = end == each[0] ? mention(time, end, (engine_edge){other, end, 1}, time_stamp_of(each))
+                                             : vertex_of(time, end);
+        if (time->history && other == each[1])
+            time_history_add(time->history, &vertex->last_record,
+                             (uint64_t[]){end, other, each[TIMED_TIME], each[TIMED_ORDER]}, TIMED_WEIGHT, true,
+                             (base_text){0});
     }
     time_flush_changes(time);
 }
@@ -113,22 +120,23 @@ BASE_INLINE void apply_to_edge(engine_time *time, time_edge *edge, const uint64_
     if (engine_horizon_forgets(time->options)) time_schedule(&time->tombstones, edge->first, edge->second, stamp.time);
 }
 
-BASE_INLINE void mention_ends(engine_time *time, const uint64_t *event) {
+BASE_INLINE void mention_ends(engine_time *time, const uint64_t *event, bool for_graph, bool for_history) {
     engine_rank *rank = time->rank;
     engine_edge edge = {event[TIMED_FIRST], event[TIMED_SECOND], 1};
-    mention(time, edge.first, edge, time_stamp_of(event));
+    if (for_graph) mention(time, edge.first, edge, time_stamp_of(event));
     if (edge.first == edge.second) return;
     uint64_t *word =
         net_outbox_add(&rank->work, graph_owner(&rank->placement, edge.second), WORK_MENTIONS, TIMED_WEIGHT);
-    word[0] = edge.second;
-    word[1] = edge.first;
+    word[0] = edge.second | (for_graph ? 0 : ENGINE_MARK);
+    word[1] = edge.first | (for_history ? 0 : ENGINE_MARK);
     word[TIMED_TIME] = event[TIMED_TIME];
     word[TIMED_ORDER] = event[TIMED_ORDER];
 }
 
 /* An event that has left the window can only undo others that have. */
-void time_apply(engine_time *time, const uint64_t *events, size_t count, bool from_stream) {
+void time_apply(engine_time *time, const uint64_t *events, size_t count, time_origin origin) {
     engine_rank *rank = time->rank;
+    bool from_stream = origin != TIME_FROM_ELSEWHERE, for_history = origin == TIME_FROM_STREAM && time->history;
     size_t stride = rank->timed_words;
     const uint64_t *end = events + count * stride, *event;
     time_table_make_room(&time->edges, count);
@@ -142,10 +150,10 @@ void time_apply(engine_time *time, const uint64_t *events, size_t count, bool fr
         graph_key first = event[TIMED_FIRST] & ~ENGINE_MARK, second = event[TIMED_SECOND];
         time_stamp stamp = time_stamp_of(event);
         bool adds = first == event[TIMED_FIRST];
-        if (BASE_UNLIKELY(stamp.time > rank->horizon.admit)) {
-            if (!time->options->has_at || stamp.time <= time->options->at) time_agenda_add(&time->early, event);
-        } else if (BASE_UNLIKELY(stamp.time <= time->expired)) {
-            if (time->history && time->sends_mentions && adds && second) mention_ends(time, event);
+        if (BASE_UNLIKELY(stamp.time > rank->horizon.admit || stamp.time <= time->expired)) {
+            if (stamp.time > rank->horizon.admit && (!time->options->has_at || stamp.time <= time->options->at))
+                time_agenda_add(&time->early, event);
+            if (for_history && adds && second) mention_ends(time, event, false, true);
         } else if (!second) {
             if (adds)
                 note_add(time, first, stamp);
@@ -157,7 +165,7 @@ void time_apply(engine_time *time, const uint64_t *events, size_t count, bool fr
                 time_contacts_apply(time, edge, event, from_stream);
             else
                 apply_to_edge(time, edge, event, from_stream);
-            if (adds && time->sends_mentions) mention_ends(time, event);
+            if (adds && time->sends_mentions) mention_ends(time, event, true, for_history);
         }
     }
     time_flush_changes(time);

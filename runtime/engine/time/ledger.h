@@ -81,8 +81,14 @@ static inline void time_schedule(time_agenda *agenda, graph_key first, graph_key
     time_agenda_add(agenda, (uint64_t[]){first, second, (uint64_t)when});
 }
 
+typedef enum {
+    TIME_FROM_STREAM,
+    TIME_FROM_AGENDA, /* of the stream too, but it has waited for its time */
+    TIME_FROM_ELSEWHERE
+} time_origin;
+
 /* ledger.c. Each takes at most ENGINE_CHUNK records. */
-void time_apply(engine_time *time, const uint64_t *events, size_t count, bool from_stream);
+void time_apply(engine_time *time, const uint64_t *events, size_t count, time_origin origin);
 void time_hear_mentions(engine_time *time, const uint64_t *mentions, size_t count);
 void time_change(engine_time *time, graph_key first, graph_key second, uint64_t weight);
 void time_flush_changes(engine_time *time);

@@ -27,6 +27,11 @@ bool engine_steps_is_due(const engine_time_options *options, const engine_course
     return course->next_step < watermark && is_within_stream(options, course, course->next_step);
 }
 
+bool engine_steps_has_none(const engine_time_options *options, const engine_course *course) {
+    return course->clock != IO_NO_TIME &&
+           !is_within_stream(options, course, multiple_from(course->earliest, options->step));
+}
+
 io_time engine_steps_take(const engine_time_options *options, engine_course *course) {
     io_time step = course->next_step;
     course->next_step = step == IO_NO_TIME ? upcoming(options, course) : multiple_from(step + 1, options->step);

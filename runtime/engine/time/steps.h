@@ -7,6 +7,8 @@
 /* No event that is still to come is taken to be earlier. `earliest_left` is what a survey found, or IO_NO_TIME. */
 io_time engine_steps_watermark(const engine_config *config, const engine_course *course, io_time earliest_left);
 bool engine_steps_is_due(const engine_time_options *options, const engine_course *course, io_time watermark);
+/* Whether the stream has times, and so far no step among them. */
+bool engine_steps_has_none(const engine_time_options *options, const engine_course *course);
 /* Moves course->next_step on, and returns the step to be taken; IO_NO_TIME if there is none after all. */
 io_time engine_steps_take(const engine_time_options *options, engine_course *course);
 /* Refuses a block that would bring more steps than the limit. */

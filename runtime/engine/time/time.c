@@ -80,7 +80,7 @@ void engine_time_hear_stream(engine_time *time, const net_run *run) {
     size_t total = run->length / rank->timed_words;
     for (size_t done = 0; done < total; done += ENGINE_CHUNK) {
         const uint64_t *events = run->words + done * rank->timed_words;
-        time_apply(time, events, BASE_MIN(total - done, ENGINE_CHUNK), true);
+        time_apply(time, events, BASE_MIN(total - done, ENGINE_CHUNK), TIME_FROM_STREAM);
         if (time->history) record(time, events, BASE_MIN(total - done, ENGINE_CHUNK));
     }
     rank->undrained += total;
@@ -93,7 +93,7 @@ void engine_time_hear_work(engine_time *time, const net_run *run) {
         if (run->tag == WORK_MENTIONS)
             time_hear_mentions(time, run->words + done * stride, BASE_MIN(total - done, ENGINE_CHUNK));
         else
-            time_apply(time, run->words + done * stride, BASE_MIN(total - done, ENGINE_CHUNK), false);
+            time_apply(time, run->words + done * stride, BASE_MIN(total - done, ENGINE_CHUNK), TIME_FROM_ELSEWHERE);
     }
     time->rank->totals.records += total;
 }
@@ -124,7 +124,8 @@ static bool recall(engine_time *time) {
         engine_fail(rank, &error);
         return true;
     }
-    time_apply(time, time->taken, count, false);
+    time_apply(time, time->taken, count, TIME_FROM_ELSEWHERE);
+    rank->totals.records += count;
     return seen;
 }
 
@@ -132,7 +133,7 @@ bool engine_time_work(engine_time *time) {
     engine_rank *rank = time->rank;
     if (rank->phase == PHASE_CLOSING) {
         size_t due = time_agenda_take(&time->early, rank->horizon.view, time->taken, ENGINE_CHUNK);
-        if (due) time_apply(time, time->taken, due, true);
+        if (due) time_apply(time, time->taken, due, TIME_FROM_AGENDA);
         if (due || (rank->config->present && recall(time)) || time_expire(time)) return true;
     }
     return time->revised.count && time_contacts_publish(time);
