@@ -1,2 +1,3 @@
 remo_add_pytest(examples_embed test_embed.py)
 remo_add_pytest(examples_payments test_payments.py)
+remo_add_pytest(examples_messages test_messages.py)
