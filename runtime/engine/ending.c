@@ -81,6 +81,7 @@ void engine_ending_hear(engine_ending *ending, uint32_t peer, const net_run *run
 static void warn_of_missing(engine_ending *ending) {
     const engine_programs *programs = ending->rank->config->programs;
     engine_outcome *outcome = &ending->rank->outcome;
+    const engine_time_options *time = &ending->rank->config->time;
     size_t missing = 0;
     for (size_t i = 0; i < programs->citations.count; i++) {
         if (!ending->missing[i] || ++missing > MOST_WARNINGS) continue;
@@ -88,7 +89,8 @@ static void warn_of_missing(engine_ending *ending) {
         base_bytes text = {0};
         base_bytes_printf(&text, "the vertex ");
         io_json_write_cell(&text, &id);
-        base_bytes_printf(&text, ", given as %s, never appears in the input", programs->citations.items[i].param);
+        base_bytes_printf(&text, ", given as %s, never appears in the input%s", programs->citations.items[i].param,
+                          time->has_at || time->window ? " at the times asked for" : "");
         BASE_PUSH(outcome->warnings, text.items);
     }
     if (missing > MOST_WARNINGS) BASE_PUSH(outcome->warnings, base_format("nor do %zu more", missing - MOST_WARNINGS));

@@ -65,7 +65,8 @@ const graph_key *engine_naming_ask_keys(engine_naming *naming, const io_block *b
     engine_rank *rank = naming->rank;
     naming->keys_awaited = block->count ? block->name_count : 0;
     BASE_RESERVE(naming->keys, naming->keys_awaited);
-    io_time latest = naming->keys_awaited && rank->config->time.step ? engine_contents_of(block).latest : IO_NO_TIME;
+    io_time latest =
+        naming->keys_awaited && rank->config->time.step ? engine_contents_of(rank->config, block).latest : IO_NO_TIME;
     if (rank->config->time.step) latest = BASE_MAX(latest, grant->clock);
     for (size_t i = 0; i < naming->keys_awaited; i++) {
         base_text text = io_block_name(block, i);

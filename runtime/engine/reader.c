@@ -211,7 +211,7 @@ static bool read_in_sequence(const engine_reader *reader, reading *input, io_blo
 }
 
 static void send_claim(engine_reader *reader, const reading *input, const io_block *block, engine_claim *claim) {
-    claim->contents = engine_contents_of(block);
+    claim->contents = engine_contents_of(reader->rank->config, block);
     claim->tally = block->tally;
     claim->fault_line = block->faulty ? block->fault_line : 0;
     claim->counts_records = strcmp(io_source_unit(input->source), "record") == 0;
@@ -258,7 +258,7 @@ void engine_reader_feed(engine_reader *reader, io_block *block) {
     engine_claim claim;
     memset(&claim, 0, sizeof claim);
     claim.assignment = ENGINE_FED;
-    claim.contents = engine_contents_of(block);
+    claim.contents = engine_contents_of(reader->rank->config, block);
     claim.ticket = engine_reader_adopt(reader, block);
     net_post(reader->rank->net, NET_CONTROL, 0, CONTROL_CLAIM, &claim, sizeof claim);
 }

@@ -7,6 +7,7 @@
 #include "engine/state/journal.h"
 #include "engine/time/horizon.h"
 #include "engine/time/steps.h"
+#include "engine/time/view.h"
 
 struct engine_sequencer {
     engine_rank *rank;
@@ -51,7 +52,7 @@ void engine_sequencer_start(engine_sequencer *sequencer) {
     engine_inputs_start(sequencer->inputs);
 }
 
-engine_contents engine_contents_of(const io_block *block) {
+engine_contents engine_contents_of(const engine_config *config, const io_block *block) {
     engine_contents contents;
     memset(&contents, 0, sizeof contents); /* the padding travels too */
     contents.events = block->count;
@@ -60,7 +61,7 @@ engine_contents engine_contents_of(const io_block *block) {
     io_time earliest = IO_END_OF_TIME, latest = IO_NO_TIME;
     for (size_t i = 0; i < block->count && block->has_times; i++) {
         io_time time = block->times[i];
-        earliest = time < earliest && time != IO_NO_TIME ? time : earliest;
+        if (time < earliest && time > engine_horizon_too_late(&config->time, latest)) earliest = time;
         latest = BASE_MAX(latest, time);
     }
     for (size_t i = 0; i < block->count * block->number_count; i++)
@@ -92,9 +93,8 @@ static void sum_up(engine_sequencer *sequencer) {
     outcome->hubs = sequencer->hub_count;
     outcome->directed = sequencer->course.direction == IO_DIRECTED;
     engine_inputs_describe(sequencer->inputs);
-    if (sequencer->rank->config->time.step && engine_steps_has_none(&sequencer->rank->config->time, &sequencer->course))
-        BASE_PUSH(outcome->warnings,
-                  base_format("no multiple of --step lies between the first time and the last, so no step is written"));
+    char *miss = engine_view_miss(sequencer->rank->config, &sequencer->course);
+    if (miss) BASE_PUSH(outcome->warnings, miss);
     const io_options *reading = &sequencer->rank->config->reading;
     for (size_t i = 0; i < reading->property_count && outcome->events && !outcome->resumed_events; i++)
         if (!(sequencer->properties_seen >> i & 1))
@@ -116,7 +116,7 @@ static void learn(engine_sequencer *sequencer, const engine_contents *contents) 
     course->position += contents->events;
     if (!course->timed) return;
     course->has_dates |= contents->has_dates;
-    course->earliest = BASE_MIN(course->earliest, contents->earliest);
+    course->earliest = engine_steps_earliest(&config->time, course, contents);
     course->clock = BASE_MAX(course->clock, contents->latest);
 }
 
@@ -164,7 +164,7 @@ void engine_sequencer_grant(engine_sequencer *sequencer, uint32_t reader, uint64
 }
 
 void engine_sequencer_put(engine_sequencer *sequencer, io_block *block, uint32_t cut) {
-    engine_contents contents = engine_contents_of(block);
+    engine_contents contents = engine_contents_of(sequencer->rank->config, block);
     engine_sequencer_grant(sequencer, 0, engine_reader_adopt(sequencer->rank->reader, block), &contents, cut);
 }
 

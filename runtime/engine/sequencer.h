@@ -24,7 +24,8 @@ struct engine_inputs *engine_sequencer_inputs(const engine_sequencer *sequencer)
 /* Opens the first inputs. */
 void engine_sequencer_start(engine_sequencer *sequencer);
 
-engine_contents engine_contents_of(const io_block *block);
+/* `earliest` leaves out the events that others of the block make too late. */
+engine_contents engine_contents_of(const engine_config *config, const io_block *block);
 /* Whether a cut now would show all that has been granted. */
 bool engine_sequencer_may_cut(const engine_sequencer *sequencer);
 /* Whether blocks may have turns now. */

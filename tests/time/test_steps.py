@@ -63,6 +63,13 @@ def test_steps_wait_for_events_within_the_lateness(tmp_path):
     check_steps(tmp_path / "out", admitted(events, 15), 5, window=20)
 
 
+def test_an_event_that_is_left_out_brings_no_steps(tmp_path):
+    (first := tmp_path / "first").write_text("a b 1700000000\nx y 0\n")
+    (second := tmp_path / "second").write_text("x y 0\nb c 1700000002\n")
+    answer("cc", first, second, *stepped(tmp_path, 1), "--max-lateness", 0)
+    assert {int(path.stem) for path in tmp_path.glob("*.tsv")} == {1700000000, 1700000001, 1700000002}
+
+
 def test_the_series_has_a_row_for_each_step(tmp_path):
     events = stream(seed=5)
     options = ["bfs,cc", write(tmp_path / "in", events), *COLUMNS, "-p", "source=0", "--window", 8]

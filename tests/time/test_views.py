@@ -51,6 +51,13 @@ def test_a_time_format_serves_the_input_and_at():
     assert refused.returncode == 1 and "standard input:2:" in refused.stderr and "--time-format" in refused.stderr
 
 
+@pytest.mark.parametrize("at, cause", [("2024-03-01", "the window lies after them"), (7, "--at lies before them")])
+def test_a_view_that_misses_the_stream_draws_a_warning(at, cause):
+    done = remo_run("cc", "-", "--at", at, "--window", "1d", stdin="a b 45352.375\nb c 45353\n")
+    assert done.returncode == 0 and not table(done.stdout)
+    assert f"the times run from 45352.375 to 45353, and {cause}; --time-unit" in done.stderr
+
+
 def test_fractions_are_exact():
     assert degrees("a b 0.1\nb c 0.3\n", "--window", "0.2") == {"b": 1, "c": 1}
     assert degrees("a b -0.5\nb c -0.25\n", "--at", "-0.3") == {"a": 1, "b": 1}

@@ -65,7 +65,7 @@ void engine_posts_start(engine_posts *posts, engine_request *request) {
     const engine_course *course = engine_sequencer_course(rank->sequencer);
     io_block *block = &request->block;
     engine_requirements_enforce(rank->config, block, false);
-    engine_contents contents = engine_contents_of(block);
+    engine_contents contents = engine_contents_of(rank->config, block);
     base_error cause;
     if (block->faulty) {
         request->line = block->fault_line;

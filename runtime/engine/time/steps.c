@@ -7,6 +7,12 @@ io_time engine_steps_watermark(const engine_config *config, const engine_course 
     return config->live || config->reading.follow ? course->clock : earliest_left;
 }
 
+io_time engine_steps_earliest(const engine_time_options *options, const engine_course *course,
+                              const engine_contents *contents) {
+    return BASE_MIN(course->earliest,
+                    BASE_MAX(contents->earliest, engine_horizon_too_late(options, course->clock) + 1));
+}
+
 /* The least multiple of the step that is not before the time. */
 static io_time multiple_from(io_time time, io_span step) {
     io_span value = io_time_value(time), past = (value % step + step) % step;
@@ -28,8 +34,7 @@ bool engine_steps_is_due(const engine_time_options *options, const engine_course
 }
 
 bool engine_steps_has_none(const engine_time_options *options, const engine_course *course) {
-    return course->clock != IO_NO_TIME &&
-           !is_within_stream(options, course, multiple_from(course->earliest, options->step));
+    return !is_within_stream(options, course, multiple_from(course->earliest, options->step));
 }
 
 io_time engine_steps_take(const engine_time_options *options, engine_course *course) {
@@ -41,7 +46,8 @@ io_time engine_steps_take(const engine_time_options *options, engine_course *cou
 remo_status engine_steps_check(const engine_time_options *options, const engine_course *course,
                                const engine_contents *contents, base_error *error) {
     if (!options->step || contents->latest == IO_NO_TIME) return REMO_OK;
-    io_time from = course->next_step != IO_NO_TIME ? course->next_step : BASE_MIN(course->earliest, contents->earliest);
+    io_time from =
+        course->next_step != IO_NO_TIME ? course->next_step : engine_steps_earliest(options, course, contents);
     io_time to = BASE_MAX(course->clock, contents->latest);
     if (options->has_at) to = BASE_MIN(to, options->at);
     if (to <= from || (io_time_value(to) - io_time_value(from)) / options->step <= ENGINE_MOST_STEPS) return REMO_OK;

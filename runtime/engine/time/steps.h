@@ -6,8 +6,11 @@
 
 /* No event that is still to come is taken to be earlier. `earliest_left` is what a survey found, or IO_NO_TIME. */
 io_time engine_steps_watermark(const engine_config *config, const engine_course *course, io_time earliest_left);
+/* Where the steps start from once the block is taken. Events that are left out as late do not move it. */
+io_time engine_steps_earliest(const engine_time_options *options, const engine_course *course,
+                              const engine_contents *contents);
 bool engine_steps_is_due(const engine_time_options *options, const engine_course *course, io_time watermark);
-/* Whether the stream has times, and so far no step among them. */
+/* Whether no step lies among the times so far, of which there are some. */
 bool engine_steps_has_none(const engine_time_options *options, const engine_course *course);
 /* Moves course->next_step on, and returns the step to be taken; IO_NO_TIME if there is none after all. */
 io_time engine_steps_take(const engine_time_options *options, engine_course *course);
