@@ -3,7 +3,10 @@ pkg_check_modules(JANSSON REQUIRED IMPORTED_TARGET jansson)
 file(GLOB programs CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/lib/*.remo rules.remo)
 add_custom_command(OUTPUT algorithms.c COMMAND remoc --emit-c ${programs} -o algorithms.c DEPENDS remoc ${programs} VERBATIM)
 
-add_library(remo_sim STATIC algorithms.c judge.c network.c oracle.c oracle_sums.c oracle_tasks.c scenario.c trial.c windows.c)
+add_library(remo_sim STATIC
+    algorithms.c crew.c disk.c driver.c errands.c job.c judge.c judge_answers.c judge_feeds.c judge_rows.c network.c
+    oracle.c oracle_sums.c oracle_tasks.c oracle_time.c record.c scenario.c scenario_kinds.c scenario_time.c trial.c windows.c)
+target_link_options(remo_sim INTERFACE LINKER:--wrap=fdatasync) # see disk.h
 target_include_directories(remo_sim PUBLIC ${PROJECT_SOURCE_DIR}/tests)
 target_link_libraries(remo_sim PUBLIC remo_engine PRIVATE remo_library_tasks PkgConfig::JANSSON)
 
@@ -15,9 +18,15 @@ endforeach()
 
 # The sanitizers are slower, and get seeds of their own.
 if(REMO_SANITIZE)
-    add_test(NAME sim_seeds COMMAND sim-seeds 1000 120)
+    set(first 1000)
+    set(counts 120 40 40 40)
 else()
-    add_test(NAME sim_seeds COMMAND sim-seeds 0 600)
+    set(first 0)
+    set(counts 600 200 200 200)
 endif()
-set_tests_properties(sim_seeds PROPERTIES LABELS unit TIMEOUT 600)
+set(kinds fixed timed live durable)
+foreach(kind count IN ZIP_LISTS kinds counts)
+    add_test(NAME sim_${kind} COMMAND sim-seeds ${kind} ${first} ${count})
+    set_tests_properties(sim_${kind} PROPERTIES LABELS unit TIMEOUT 600)
+endforeach()
 remo_add_cmocka_test(test_traps SOURCES test_traps.c LIBRARIES remo_sim)

@@ -31,6 +31,7 @@ typedef struct {
     sim_engine_maker *make;
     void *make_context;
     uint64_t *released;
+    uint64_t said;               /* a bit for each kind of control message */
     BASE_VECTOR(packet) arrived; /* messages, and news of who has gone */
     BASE_VECTOR(sim_get *) gets; /* to serve, or to finish, at its next progress */
     BASE_VECTOR(sim_link *) links;
@@ -44,6 +45,7 @@ struct sim_network {
     size_t unmade;                 /* newcomers that may yet get an engine */
     void (*hook)(sim_network *, void *);
     void *hook_context;
+    bool halted;
     sim_windows windows;
     net_pool wires; /* so that what is in flight counts against no rank */
     BASE_VECTOR(packet) heap;
@@ -91,6 +93,7 @@ static uint32_t process_in(const net_transport *transport, uint32_t seat) {
 static void sim_send(net_transport *transport, uint32_t peer, net_message *message) {
     sim_network *network = ((sim_rank *)transport)->network;
     net_message *copy = net_message_new(&network->wires, message->length);
+    if (message->header.lane == NET_CONTROL) ((sim_rank *)transport)->said |= UINT64_C(1) << message->header.stamp % 64;
     copy->header = message->header;
     memcpy(copy->words, message->words, message->length * sizeof *copy->words);
     net_message_free(message);
@@ -405,6 +408,7 @@ remo_status sim_network_run(sim_network *network, base_error *error) {
         deliver_due(network);
         if (network->awake.count) step_one(network);
         if (network->hook) network->hook(network, network->hook_context);
+        if (network->halted) return REMO_OK;
         make_engines(network);
     }
     for (uint32_t number = 0; number < network->ranks.count; number++) {
@@ -415,6 +419,8 @@ remo_status sim_network_run(sim_network *network, base_error *error) {
     }
     return REMO_OK;
 }
+
+void sim_network_halt(sim_network *network) { network->halted = true; }
 
 void sim_network_between_steps(sim_network *network, void (*hook)(sim_network *, void *context), void *context) {
     network->hook = hook;
@@ -432,6 +438,10 @@ engine_rank *sim_network_engine(const sim_network *network, uint32_t process) {
 }
 const net_port *sim_network_port(const sim_network *network, uint32_t process) {
     return network->ranks.items[process]->port;
+}
+bool sim_network_has_gone(const sim_network *network, uint32_t process) { return network->ranks.items[process]->gone; }
+bool sim_network_has_said(const sim_network *network, uint32_t process, unsigned kind) {
+    return network->ranks.items[process]->said >> kind & 1;
 }
 uint64_t sim_network_tick(const sim_network *network) { return network->tick; }
 bool sim_network_at_rest(const sim_network *network) { return !network->awake.count && !network->heap.count; }

@@ -26,6 +26,9 @@ void sim_network_destroy(sim_network *network);
 /* Runs until every process has finished or been killed. Fails on a deadlock, or after most_ticks. */
 remo_status sim_network_run(sim_network *network, base_error *error);
 
+/* From the hook: ends the run there and then, as if every process had been killed. */
+void sim_network_halt(sim_network *network);
+
 /* Calls `hook` after every tick. If the job is at rest and the hook wakes nobody, the run ends. */
 void sim_network_between_steps(sim_network *network, void (*hook)(sim_network *, void *context), void *context);
 /* After handing its engine something to do. */
@@ -45,6 +48,10 @@ uint32_t sim_network_processes(const sim_network *network);
 /* NULL until it is made. */
 engine_rank *sim_network_engine(const sim_network *network, uint32_t process);
 const net_port *sim_network_port(const sim_network *network, uint32_t process);
+/* Whether it has left or been killed. */
+bool sim_network_has_gone(const sim_network *network, uint32_t process);
+/* Whether it has put a message of that kind, one of engine/protocol.h's CONTROL_*, on the wire. */
+bool sim_network_has_said(const sim_network *network, uint32_t process, unsigned kind);
 uint64_t sim_network_tick(const sim_network *network);
 /* Whether nothing is awake or on its way. */
 bool sim_network_at_rest(const sim_network *network);

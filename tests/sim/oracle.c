@@ -1,7 +1,5 @@
 #include "sim/oracle.h"
 
-#include <math.h>
-
 #include "graph/key.h"
 #include "io/block.h"
 
@@ -37,10 +35,10 @@ static int compare_scrambled(const void *a, const void *b, void *context) {
 sim_oracle *sim_oracle_create(const sim_scenario *scenario) {
     sim_oracle *oracle = base_alloc(1, sizeof *oracle);
     oracle->scenario = scenario;
+    oracle->applied = SIZE_MAX;
     for (int v = 0; v < scenario->vertices; v++) {
         sim_scenario_id(scenario, v, oracle->ids[v]);
         oracle->by_output[v] = oracle->by_scramble[v] = v;
-        for (int w = 0; w < scenario->vertices; w++) oracle->weights[v][w] = SIM_NO_EDGE;
     }
     qsort_r(oracle->by_output, (size_t)scenario->vertices, sizeof(int), compare_for_output, oracle);
     qsort_r(oracle->by_scramble, (size_t)scenario->vertices, sizeof(int), compare_scrambled, oracle);
@@ -49,6 +47,7 @@ sim_oracle *sim_oracle_create(const sim_scenario *scenario) {
 
 void sim_oracle_destroy(sim_oracle *oracle) {
     for (int v = 0; v < SIM_MOST_VERTICES; v++) free(oracle->rows[v].items);
+    free(oracle->stamps.items);
     free(oracle);
 }
 
@@ -58,7 +57,7 @@ int sim_oracle_vertex(const sim_oracle *oracle, const char *id) {
     return SIM_NO_VERTEX;
 }
 
-static void apply(sim_oracle *oracle, sim_event event) {
+static void apply(sim_oracle *oracle, sim_event event, size_t place) {
     int u = event.src, v = event.dst;
     if (v == SIM_NO_VERTEX) {
         oracle->absent_removals += event.removes && !oracle->exists[u];
@@ -71,8 +70,32 @@ static void apply(sim_oracle *oracle, sim_event event) {
         oracle->absent_removals += oracle->weights[u][v] == SIM_NO_EDGE;
     else
         oracle->exists[u] = oracle->exists[v] = true;
+    if (oracle->weights[u][v] == SIM_NO_EDGE) oracle->fees[u][v] = 0, oracle->born[u][v] = place;
+    if (event.has_fee) oracle->fees[u][v] = event.fee;
     oracle->weights[u][v] = event.removes ? SIM_NO_EDGE : event.weight;
-    if (!oracle->scenario->directed) oracle->weights[v][u] = oracle->weights[u][v];
+    if (oracle->scenario->directed) return;
+    oracle->weights[v][u] = oracle->weights[u][v];
+    oracle->fees[v][u] = oracle->fees[u][v];
+    oracle->born[v][u] = oracle->born[u][v];
+}
+
+static void build_graph(sim_oracle *oracle, size_t events, double at) {
+    const sim_scenario *scenario = oracle->scenario;
+    if (scenario->timed || events < oracle->applied) {
+        oracle->applied = oracle->absent_removals = 0;
+        memset(oracle->exists, 0, sizeof oracle->exists);
+        for (int v = 0; v < scenario->vertices; v++)
+            for (int w = 0; w < scenario->vertices; w++) oracle->weights[v][w] = SIM_NO_EDGE;
+    }
+    if (scenario->timed) {
+        sim_oracle_choose_events(oracle, events, at);
+        for (size_t i = 0; i < oracle->stamps.count; i++)
+            apply(oracle, scenario->events.items[oracle->stamps.items[i].index], i);
+    } else {
+        for (size_t i = oracle->applied; i < events; i++) apply(oracle, scenario->events.items[i], i);
+    }
+    oracle->applied = events;
+    oracle->at = at;
 }
 
 /* Lower is better, field by field. A vertex in a field is its place in the scrambled order; none is infinity. */
@@ -105,6 +128,7 @@ static value offer_of(sim_algorithm algorithm, value from, double place, double 
     switch (algorithm) {
     case SIM_BFS: return (value){{x + 1}};
     case SIM_SSSP: return (value){{x + weight}};
+    case SIM_TOLLS: return weight < 7 ? (value){{x + weight}} : nothing;
     case SIM_PATHS: return (value){{x + weight, from.f[1] + 1, place}};
     case SIM_WIDEST: return (value){{fmax(x, -weight)}};
     case SIM_UPSTREAM: return x < 5 ? (value){{x + 1}} : nothing;
@@ -127,6 +151,7 @@ static void list_arcs(const sim_oracle *oracle, sim_algorithm algorithm, arc_lis
         for (int v = 0; v < oracle->scenario->vertices; v++) {
             double weight = oracle->weights[u][v];
             if (weight == SIM_NO_EDGE || (algorithm == SIM_TAINT && weight < 1)) continue;
+            if (algorithm == SIM_TOLLS) weight = oracle->fees[u][v];
             if (algorithm != SIM_UPSTREAM) BASE_PUSH(*arcs, (arc){u, v, weight});
             if (algorithm == SIM_UPSTREAM || both) BASE_PUSH(*arcs, (arc){v, u, weight});
         }
@@ -197,9 +222,29 @@ static void write_sets(sim_oracle *oracle, sim_algorithm algorithm, const arc_li
     for (int v = 0; v < n && algorithm == SIM_TAINT; v++) oracle->mixed[v] = members[v] >= 2;
 }
 
-void sim_oracle_advance(sim_oracle *oracle, size_t events) {
+static void write_fields(sim_oracle *oracle, sim_algorithm algorithm, arc_list *arcs) {
+    switch (algorithm) {
+    case SIM_DEGREE:
+    case SIM_PAGERANK:
+    case SIM_INFLOW:
+    case SIM_SPREAD: sim_oracle_write_sum(oracle, algorithm); break;
+    case SIM_KNN:
+    case SIM_WIDEST_FEW: sim_oracle_write_ranking(oracle, algorithm); break;
+    case SIM_COLOR:
+    case SIM_TRIANGLES:
+    case SIM_CLIQUE: sim_oracle_write_tasks(oracle, algorithm); break;
+    case SIM_ARRIVAL: sim_oracle_write_arrival(oracle); break;
+    default:
+        list_arcs(oracle, algorithm, arcs);
+        (algorithm == SIM_REACH || algorithm == SIM_TAINT ? write_sets : write_ordered)(oracle, algorithm, arcs);
+    }
+}
+
+void sim_oracle_answer(sim_oracle *oracle, size_t events, unsigned algorithms, double at) {
     const sim_scenario *scenario = oracle->scenario;
-    while (oracle->applied < events) apply(oracle, scenario->events.items[oracle->applied++]);
+    if (events == oracle->applied && algorithms == oracle->algorithms && at == oracle->at) return;
+    build_graph(oracle, events, at);
+    oracle->algorithms = algorithms;
     oracle->edges = 0;
     oracle->reached = 0;
     memset(oracle->components_of_size, 0, sizeof oracle->components_of_size);
@@ -211,19 +256,7 @@ void sim_oracle_advance(sim_oracle *oracle, size_t events) {
             oracle->edges += oracle->weights[v][w] != SIM_NO_EDGE;
     }
     arc_list arcs = {0};
-    for (sim_algorithm algorithm = 0; algorithm < SIM_ALGORITHMS; algorithm++) {
-        if (!(scenario->algorithms >> algorithm & 1)) continue;
-        if (algorithm >= SIM_COLOR) {
-            sim_oracle_write_tasks(oracle, algorithm);
-            continue;
-        }
-        if (algorithm >= SIM_DEGREE) {
-            (algorithm == SIM_KNN || algorithm == SIM_WIDEST_FEW ? sim_oracle_write_ranking
-                                                                 : sim_oracle_write_sum)(oracle, algorithm);
-            continue;
-        }
-        list_arcs(oracle, algorithm, &arcs);
-        (algorithm == SIM_REACH || algorithm == SIM_TAINT ? write_sets : write_ordered)(oracle, algorithm, &arcs);
-    }
+    for (sim_algorithm algorithm = 0; algorithm < SIM_ALGORITHMS; algorithm++)
+        if (algorithms >> algorithm & 1) write_fields(oracle, algorithm, &arcs);
     free(arcs.items);
 }

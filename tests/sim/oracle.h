@@ -3,7 +3,16 @@
 #ifndef SIM_ORACLE_H
 #define SIM_ORACLE_H
 
+#include <math.h>
+
 #include "sim/scenario.h"
+
+/* An event of a timed stream. */
+typedef struct {
+    double time;
+    size_t index;
+} sim_stamp;
+typedef BASE_VECTOR(sim_stamp) sim_stamps;
 
 typedef struct {
     const sim_scenario *scenario;
@@ -12,9 +21,14 @@ typedef struct {
     int by_scramble[SIM_MOST_VERTICES]; /* and in the order in which programs compare them */
 
     size_t applied;
+    unsigned algorithms;
+    double at;
+    sim_stamps stamps; /* of the events that count, in the order in which they take effect */
     bool exists[SIM_MOST_VERTICES];
     double weights[SIM_MOST_VERTICES][SIM_MOST_VERTICES]; /* negative where there is no edge */
-    uint64_t absent_removals;
+    int fees[SIM_MOST_VERTICES][SIM_MOST_VERTICES];
+    size_t born[SIM_MOST_VERTICES][SIM_MOST_VERTICES]; /* the place in `stamps` of an edge's first contact */
+    uint64_t absent_removals, late_events;
 
     /* A row's fields, each after a tab, with numbers as %.17g, and a ~ before one that is only within SIM_TOLERANCE.
      * Empty while the vertex is absent. */
@@ -24,20 +38,27 @@ typedef struct {
     bool near_bfs[SIM_MOST_VERTICES], near_upstream[SIM_MOST_VERTICES], mixed[SIM_MOST_VERTICES]; /* the triggers */
 } sim_oracle;
 
+#define SIM_PRESENT INFINITY
 #define SIM_TOLERANCE 1e-6
 #define SIM_WHEN "bfs.level <= 2"
 
 sim_oracle *sim_oracle_create(const sim_scenario *scenario);
 void sim_oracle_destroy(sim_oracle *oracle);
-/* Answers for the first `events` events, which may not be fewer than before. */
-void sim_oracle_advance(sim_oracle *oracle, size_t events);
+/* For the first `events` events. A timed graph is taken as of `at`, or with SIM_PRESENT as the options have it. */
+void sim_oracle_answer(sim_oracle *oracle, size_t events, unsigned algorithms, double at);
 /* SIM_NO_VERTEX for an unknown id. */
 int sim_oracle_vertex(const sim_oracle *oracle, const char *id);
 remo_vertex sim_oracle_scrambled(const char *id);
 
 enum { SIM_NO_EDGE = -1 };
 
-/* Parts of sim_oracle_advance: each appends one algorithm's fields to the rows. */
+/* Those of the first `events` that are not too late, in the order of time. Returns the latest time. */
+double sim_oracle_sort(const sim_scenario *scenario, size_t events, sim_stamps *stamps);
+/* Fills oracle->stamps, and counts the late events. */
+void sim_oracle_choose_events(sim_oracle *oracle, size_t events, double at);
+
+/* Parts of sim_oracle_answer: each appends one algorithm's fields to the rows. */
+void sim_oracle_write_arrival(sim_oracle *oracle);
 void sim_oracle_write_sum(sim_oracle *oracle, sim_algorithm algorithm);
 void sim_oracle_write_ranking(sim_oracle *oracle, sim_algorithm algorithm);
 void sim_oracle_write_tasks(sim_oracle *oracle, sim_algorithm algorithm);

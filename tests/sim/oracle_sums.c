@@ -1,6 +1,4 @@
 /* The oracle's sums and rankings. */
-#include <math.h>
-
 #include "sim/oracle.h"
 
 enum { N = SIM_MOST_VERTICES };

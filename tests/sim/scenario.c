@@ -3,15 +3,12 @@
 #include <inttypes.h>
 #include <stdio.h>
 
-#include "base/hash.h"
+#include "sim/dice.h"
 
 const char *const sim_algorithm_names[SIM_ALGORITHMS] = {
-    "bfs",    "sssp",     "paths", "widest", "cc",         "reach",  "upstream", "lightest",  "nearest", "taint",
-    "degree", "pagerank", "knn",   "inflow", "widest_few", "spread", "color",    "triangles", "clique"};
-
-static int below(uint64_t *random, int bound) { return (int)(base_random(random) % (uint64_t)bound); }
-static bool one_in(uint64_t *random, int odds) { return below(random, odds) == 0; }
-#define PICK(random, ...) ((const int[]){__VA_ARGS__})[below(random, (int)BASE_COUNT(((const int[]){__VA_ARGS__})))]
+    "bfs",        "sssp",    "paths", "widest",    "cc",       "reach",   "upstream",
+    "lightest",   "nearest", "taint", "degree",    "pagerank", "knn",     "inflow",
+    "widest_few", "spread",  "color", "triangles", "clique",   "arrival", "tolls"};
 
 sim_scenario sim_scenario_of_seed(uint64_t seed) {
     uint64_t state = base_mix(seed + 1), *random = &state;
@@ -28,8 +25,7 @@ sim_scenario sim_scenario_of_seed(uint64_t seed) {
     scenario.ids = (sim_id_style)below(random, SIM_ID_STYLES);
     scenario.directed = one_in(random, 2);
     /* One alone takes other paths than several: without weights, or without in-edges. */
-    scenario.algorithms =
-        one_in(random, 2) ? 1U << below(random, SIM_ALGORITHMS) : (unsigned)below(random, 1 << SIM_ALGORITHMS);
+    scenario.algorithms = one_in(random, 2) ? 1U << below(random, SIM_ARRIVAL) : (unsigned)below(random, SIM_PLAIN + 1);
     /* A job with a sum or tasks has no hubs, so most mixtures leave them out. */
     unsigned solved = 1U << SIM_DEGREE | 1U << SIM_PAGERANK | 1U << SIM_INFLOW | ~0U << SIM_SPREAD;
     if (scenario.algorithms & (scenario.algorithms - 1) && !one_in(random, 3)) scenario.algorithms &= ~solved;
@@ -73,7 +69,7 @@ void sim_scenario_add_random_events(sim_scenario *scenario) {
     int edge_removals = PICK(random, 0, 10, 25, 45), vertex_events = PICK(random, 0, 0, 2, 12),
         weights = below(random, 3);
     /* Each cut of a linear sum takes some hundred quiescences, which are slow to simulate. */
-    if (scenario->algorithms & (1U << SIM_PAGERANK | 1U << SIM_SPREAD))
+    if ((scenario->algorithms | scenario->offered) & SIM_INEXACT)
         size = BASE_MIN(size, scenario->network.ranks >= 64 || scenario->settle_every == 1 ? 30 : 250);
     shape form = (shape)below(random, SHAPES);
     for (int count = 0; count < size; count++) {
@@ -93,6 +89,11 @@ void sim_scenario_add_random_events(sim_scenario *scenario) {
         }
         BASE_PUSH(scenario->events, event);
     }
+}
+
+void sim_scenario_free(sim_scenario *scenario) {
+    free(scenario->events.items);
+    free(scenario->script.items);
 }
 
 void sim_scenario_id(const sim_scenario *scenario, int vertex, char id[SIM_ID_BYTES]) {

@@ -1,4 +1,4 @@
-/* sim-seeds FIRST COUNT: runs the scenario of each seed. `sim-seeds SEED 1` replays one exactly. */
+/* sim-seeds KIND FIRST COUNT: runs the scenario of each seed. `sim-seeds KIND SEED 1` replays one exactly. */
 #include <inttypes.h>
 #include <stdio.h>
 
@@ -6,32 +6,60 @@
 
 enum { MOST_FAILURES = 10 };
 
+static const char *const kinds[SIM_KINDS] = {"fixed", "timed", "live", "durable"};
+static const char *const happenings[SIM_HAPPENINGS] = {"answers",
+                                                       "rows read through pointers",
+                                                       "posts",
+                                                       "changes of algorithms",
+                                                       "changes of ranks",
+                                                       "newcomers killed",
+                                                       "jobs lost with a rank",
+                                                       "crashes",
+                                                       "crashes during a checkpoint",
+                                                       "crashes while resuming"};
+
+static void add_up(sim_figures *sum, const sim_figures *more) {
+    sum->snapshots += more->snapshots;
+    sum->hubs += more->hubs;
+    sum->late_events += more->late_events;
+    sum->totals.withdrawn += more->totals.withdrawn;
+    for (size_t i = 0; i < SIM_HAPPENINGS; i++) sum->tally.counts[i] += more->tally.counts[i];
+}
+
+static void print_count(uint64_t count, const char *name) {
+    if (count) printf("%10" PRIu64 " %s\n", count, name);
+}
+
 int main(int argc, char **argv) {
-    if (argc != 3) return fputs("usage: sim-seeds FIRST COUNT\n", stderr), REMO_WRONG_CALL;
-    uint64_t first = strtoull(argv[1], NULL, 10), count = strtoull(argv[2], NULL, 10);
-    uint64_t passed = 0, failed = 0, large = 0, snapshots = 0, hubs = 0, withdrawn = 0;
+    sim_kind kind = 0;
+    while (argc == 4 && kind < SIM_KINDS && strcmp(argv[1], kinds[kind]) != 0) kind++;
+    if (argc != 4 || kind == SIM_KINDS)
+        return fputs("usage: sim-seeds fixed|timed|live|durable FIRST COUNT\n", stderr), REMO_WRONG_CALL;
+    uint64_t first = strtoull(argv[2], NULL, 10), count = strtoull(argv[3], NULL, 10), passed = 0, failed = 0,
+             large = 0;
+    sim_figures sum = {0};
     for (uint64_t seed = first; seed < first + count && failed < MOST_FAILURES; seed++) {
-        sim_scenario scenario = sim_scenario_of_seed(seed);
-        sim_scenario_add_random_events(&scenario);
+        sim_scenario scenario = sim_scenario_of_kind(kind, seed);
         sim_figures figures = {0};
         base_error error;
         if (sim_trial(&scenario, &figures, &error)) {
-            printf("seed %" PRIu64 ", %u ranks: %s\n  replay: %s %" PRIu64 " 1\n", seed, scenario.network.ranks,
-                   error.message, argv[0], seed);
+            printf("seed %" PRIu64 ", %u ranks: %s\n  replay: %s %s %" PRIu64 " 1\n", seed, scenario.network.ranks,
+                   error.message, argv[0], argv[1], seed);
             fflush(stdout);
             failed++;
         } else {
             passed++;
         }
         large += scenario.network.ranks >= 64;
-        snapshots += figures.snapshots;
-        hubs += figures.hubs;
-        withdrawn += figures.totals.withdrawn;
-        free(scenario.events.items);
+        add_up(&sum, &figures);
+        sim_scenario_free(&scenario);
     }
-    printf("%" PRIu64 " runs on 64 ranks or more; %" PRIu64 " snapshots, %" PRIu64 " hubs, %" PRIu64
-           " values withdrawn\n",
-           large, snapshots, hubs, withdrawn);
+    print_count(large, "runs on 64 ranks or more");
+    print_count(sum.snapshots, "snapshots");
+    print_count(sum.hubs, "hubs");
+    print_count(sum.totals.withdrawn, "values withdrawn");
+    print_count(sum.late_events, "late events");
+    for (size_t i = 0; i < SIM_HAPPENINGS; i++) print_count(sum.tally.counts[i], happenings[i]);
     printf("%" PRIu64 " passed, %" PRIu64 " failed\n", passed, failed);
     return failed || !passed;
 }

@@ -6,11 +6,11 @@
 enum { TIMINGS = 60 };
 
 #define ADD(u, v, w) \
-    { false, u, v, w }
+    { .src = (u), .dst = (v), .weight = (w) }
 #define REMOVE(u, v) \
-    { true, u, v, 0 }
+    { .removes = true, .src = (u), .dst = (v) }
 #define DROP(u) \
-    { true, u, SIM_NO_VERTEX, 0 }
+    { .removes = true, .src = (u), .dst = SIM_NO_VERTEX }
 #define BIT(algorithm) (1U << SIM_##algorithm)
 
 typedef struct {

@@ -1,18 +1,17 @@
 #ifndef SIM_TRIAL_H
 #define SIM_TRIAL_H
 
-#include "sim/scenario.h"
+#include "sim/driver.h"
+#include "sim/job.h"
 
 typedef struct {
     engine_totals totals;
-    uint64_t hubs, snapshots, digest;
+    uint64_t hubs, snapshots, late_events, digest;
+    sim_tally tally;
 } sim_figures;
 
 /* Writes the scenario's stream to files, runs it, and judges the outputs. The files of a failure are kept, and named.
  */
 remo_status sim_trial(const sim_scenario *scenario, sim_figures *figures, base_error *error);
-
-/* The standard algorithms and those of rules.remo. */
-const remo_algorithm *sim_find_algorithm(const char *name);
 
 #endif

@@ -1,0 +1,135 @@
+/* What each kind of seed adds to a fixed job: times, a script of requests and changes of ranks, or crashes. */
+#include "sim/dice.h"
+#include "sim/scenario.h"
+
+typedef struct {
+    sim_scenario *scenario;
+    uint64_t state, *random;
+    int pace;          /* pauses are up to 2^pace ticks */
+    int posted, ranks; /* as of the steps so far */
+    size_t tour;       /* stops made */
+    bool tours, kills;
+} author;
+
+static const int tour[] = {2, 5, 3, 1};
+
+static void add_on_cue(author *self, sim_deed deed, int number, int other, sim_cue cue) {
+    uint64_t pause = (uint64_t)below(self->random, 1 << below(self->random, cue == SIM_AT_ONCE ? self->pace : 10));
+    BASE_PUSH(self->scenario->script, (sim_step){deed, number, other, cue, pause});
+}
+
+static void add(author *self, sim_deed deed, int number, int other) {
+    add_on_cue(self, deed, number, other, SIM_AT_ONCE);
+}
+
+static const sim_event *any_event(author *self) {
+    return &self->scenario->events.items[below(self->random, (int)self->scenario->events.count)];
+}
+
+static void add_question(author *self) {
+    uint64_t *random = self->random;
+    const sim_scenario *scenario = self->scenario;
+    const sim_time_options *time = &scenario->time;
+    const sim_event *event = any_event(self);
+    bool remembers = scenario->timed && (time->history || (!time->window && !time->has_lateness));
+    sim_cue cue = one_in(random, 8) ? SIM_AT_REST : SIM_AT_ONCE;
+    switch (below(random, remembers ? 10 : 7)) {
+    case 0: add(self, SIM_ASK_SNAPSHOT, 0, 0); break;
+    case 1: add_on_cue(self, SIM_ASK_STATS, 0, 0, cue); break;
+    case 2:
+        add(self, one_in(random, 3) && !scenario->checkpoint_every && !time->step ? SIM_SUBSCRIBE : SIM_ASK_GAUGES, 0,
+            0);
+        break;
+    case 7: add(self, SIM_ASK_PAST, event->time, 0); break;
+    case 8: add_on_cue(self, SIM_ASK_HISTORY, event->src, event->dst, cue); break;
+    case 9: add_on_cue(self, SIM_ASK_HISTORY, event->src, SIM_NO_VERTEX, cue); break;
+    default:
+        for (int left = 1 + below(random, 6); left; left--)
+            add(self, SIM_ASK_VERTEX, any_event(self)->src, one_in(random, 2));
+    }
+}
+
+static void add_toggle(author *self) {
+    int algorithm;
+    do algorithm = below(self->random, SIM_ALGORITHMS);
+    while (!(self->scenario->offered >> algorithm & 1));
+    if (algorithm != SIM_BFS || !self->scenario->when) add(self, SIM_TOGGLE, algorithm, 0);
+}
+
+static void add_move(author *self) {
+    uint64_t *random = self->random;
+    int before = self->ranks;
+    if (self->tours) {
+        add(self, SIM_SCALE, tour[++self->tour % BASE_COUNT(tour)], 0);
+    } else if (one_in(random, 4)) {
+        add(self, SIM_LEAVE, below(random, 100), 0);
+    } else {
+        bool joins = one_in(random, 3);
+        self->ranks = joins ? before + 1 : 1 + below(random, 7);
+        add(self, joins ? SIM_JOIN : SIM_SCALE, self->ranks, 0);
+        if (self->ranks > before && one_in(random, 3))
+            add_on_cue(self, SIM_KILL_NEWCOMER, below(random, 100), one_in(random, 2),
+                       one_in(random, 3) ? SIM_AT_ONCE : SIM_WHILE_HELD);
+    }
+}
+
+static void add_crash(author *self) {
+    uint64_t *random = self->random;
+    do
+        add_on_cue(self, SIM_CRASH, self->ranks = 1 + below(random, 6), 0,
+                   (sim_cue)PICK(random, SIM_AT_ONCE, SIM_AT_ONCE, SIM_WHILE_SAVING, SIM_WHILE_HELD));
+    while (one_in(random, 3));
+}
+
+static void write_live_script(author *self) {
+    uint64_t *random = self->random;
+    sim_scenario *scenario = self->scenario;
+    int rounds = PICK(random, 12, 30, 60), total = (int)scenario->posted;
+    for (int round = 1; round <= rounds; round++) {
+        if (self->posted < total * round / rounds && one_in(random, 2))
+            add(self, SIM_POST, self->posted = total * round / rounds, 0);
+        add_question(self);
+        if (one_in(random, 6)) add_toggle(self);
+        if (self->tours ? round % (rounds / 3) == 1 : one_in(random, 5)) add_move(self);
+        if (scenario->checkpoint_every && one_in(random, rounds / 3)) add_crash(self);
+        if (self->kills && one_in(random, rounds / 2))
+            add_on_cue(self, SIM_KILL_MEMBER, below(random, 100), 0, one_in(random, 2) ? SIM_AT_ONCE : SIM_WHILE_HELD);
+    }
+    add_on_cue(self, SIM_STOP, 0, 0, self->tours || one_in(random, 2) ? SIM_AT_REST : SIM_AT_ONCE);
+}
+
+static void go_live(author *self, bool timed) {
+    uint64_t *random = self->random;
+    sim_scenario *scenario = self->scenario;
+    scenario->live = scenario->network.elastic = true;
+    scenario->snapshot_nanoseconds = 0; /* or it would never be at rest */
+    scenario->offered = scenario->algorithms;
+    for (int i = 0; i < 3; i++) scenario->offered |= 1U << below(random, timed ? SIM_ALGORITHMS : SIM_ARRIVAL);
+    scenario->posts_cut_in = one_in(random, 2);
+    self->tours = one_in(random, 3);
+    self->kills = !self->tours && one_in(random, 4);
+    if (self->tours) scenario->network.ranks = (uint32_t)tour[0];
+}
+
+sim_scenario sim_scenario_of_kind(sim_kind kind, uint64_t seed) {
+    sim_scenario scenario = sim_scenario_of_seed(seed);
+    author self = {.scenario = &scenario, .state = base_mix(seed ^ (uint64_t)kind << 40)};
+    uint64_t *random = self.random = &self.state;
+    bool timed = kind == SIM_TIMED || (kind != SIM_FIXED && one_in(random, kind == SIM_LIVE ? 3 : 2));
+    if (timed && one_in(random, 3)) scenario.algorithms |= (unsigned)(1 + below(random, 3)) << SIM_ARRIVAL;
+    if (kind != SIM_FIXED && scenario.network.ranks > 11) scenario.network.ranks = 7;
+    if (kind != SIM_FIXED && scenario.settle_every == 1) scenario.settle_every = 3;
+    if (kind == SIM_LIVE || (kind == SIM_DURABLE && one_in(random, 2))) go_live(&self, timed);
+    sim_scenario_add_random_events(&scenario);
+    if (timed) sim_scenario_add_times(&scenario);
+    if (scenario.live) scenario.posted = scenario.events.count * (size_t)PICK(random, 0, 1, 2, 3, 4) / 4;
+    if (kind == SIM_DURABLE) {
+        scenario.checkpoint_every = 1 + scenario.events.count / (uint64_t)PICK(random, 1, 3, 8, 20);
+        scenario.snapshot_nanoseconds = scenario.verify = false;
+    }
+    self.pace = PICK(random, 6, 10, 13) + (scenario.network.longest_delay > 100);
+    self.ranks = (int)scenario.network.ranks;
+    if (scenario.live) write_live_script(&self);
+    for (int left = kind == SIM_DURABLE && !scenario.live ? 1 + below(random, 5) : 0; left; left--) add_crash(&self);
+    return scenario;
+}
