@@ -120,7 +120,7 @@ void engine_enquiries_start(engine_enquiries *enquiries, engine_request *request
 }
 
 static bool awaits_get(const enquiry *which) {
-    return which->fetches.gets.count && !which->fetches.gets.items[which->fetches.gets.count - 1]->done;
+    return which->fetches.gets.count && !which->fetches.gets.items[which->fetches.gets.count - 1].get->done;
 }
 
 static void let_go_of_replaced(engine_enquiries *enquiries) {

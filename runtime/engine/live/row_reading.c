@@ -13,7 +13,7 @@ typedef struct {
 } reading;
 
 void engine_fetches_clear(engine_fetches *fetches) {
-    while (fetches->gets.count) net_get_free(fetches->gets.items[--fetches->gets.count]);
+    while (fetches->gets.count) net_get_free(fetches->gets.items[--fetches->gets.count].get);
 }
 
 static bool fetch(reading *self, const engine_source *source, size_t offset, size_t count, uint64_t *to) {
@@ -23,14 +23,15 @@ static bool fetch(reading *self, const engine_source *source, size_t offset, siz
         return true;
     }
     if (fetches->net && source->view && self->gets_used == fetches->gets.count)
-        BASE_PUSH(fetches->gets, net_view_get(fetches->net, source->view, offset, count));
-    const net_get *get = self->gets_used < fetches->gets.count ? fetches->gets.items[self->gets_used++] : NULL;
-    if (!get || !get->done) self->outcome = ENGINE_ROW_AWAITS_GET;
+        BASE_PUSH(fetches->gets,
+                  (engine_fetch){source->view, offset, net_view_get(fetches->net, source->view, offset, count)});
+    const engine_fetch *next = self->gets_used < fetches->gets.count ? &fetches->gets.items[self->gets_used++] : NULL;
+    if (!next || !next->get->done) self->outcome = ENGINE_ROW_AWAITS_GET;
     /* What was read through a pointer may have changed since the last try, and lead elsewhere. */
-    else if (get->failed || get->count != count)
+    else if (next->get->failed || next->view != source->view || next->offset != offset || next->get->count != count)
         self->outcome = ENGINE_ROW_CHANGED_MEANWHILE;
     else
-        memcpy(to, get->words, count * sizeof *to);
+        memcpy(to, next->get->words, count * sizeof *to);
     return !self->outcome;
 }
 
@@ -109,7 +110,8 @@ engine_row_outcome engine_row_read(const engine_directory *directory, engine_fet
     base_text id = request->ids[0];
     graph_key key = id.length ? engine_first_choice(id) : 0;
     base_text name = graph_key_is_named(key) ? id : (base_text){0};
-    request->events = directory->position;
+    if (!fetches->gets.count) fetches->position = directory->position;
+    request->events = fetches->position;
     if (key) key = find(&self, key, &name, &request->events);
     if (key) write_reply(&self, key, request);
     free(self.record);

@@ -22,8 +22,15 @@ typedef struct {
 } engine_directory;
 
 typedef struct {
+    const net_view *view;
+    size_t offset;
+    net_get *get;
+} engine_fetch;
+
+typedef struct {
     net_port *net; /* NULL on a thread that may not start gets */
-    BASE_VECTOR(net_get *) gets;
+    BASE_VECTOR(engine_fetch) gets;
+    uint64_t position; /* the directory's when the first was started, since what they bring may be no newer */
 } engine_fetches;
 
 typedef enum { ENGINE_ROW_ANSWERED, ENGINE_ROW_AWAITS_GET, ENGINE_ROW_CHANGED_MEANWHILE } engine_row_outcome;
