@@ -142,6 +142,7 @@ void sim_crew_check_endings(sim_driver *driver) {
              was_turned_away = process >= founders && (run->is_disturbed || run->is_stopping) &&
                                strstr(message, "goes on without this process");
         if (!tells_of_loss && !was_turned_away)
-            SIM_FAULT(driver->record, "process %u failed: %.900s", process, message);
+            SIM_FAULT(driver->record, "process %u failed: %.300s (%.600s)", process, message,
+                      outcome->warnings.count ? outcome->warnings.items[outcome->warnings.count - 1] : "no warning");
     }
 }

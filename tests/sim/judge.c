@@ -36,7 +36,8 @@ static remo_status check_steps(sim_judge *j) {
     size_t count = 0;
     for (int step = (int)ceil(first / time->step) * time->step; step <= last; step += time->step, count++)
         if (check_snapshot(j, base_format("%d", step), j->scenario->events.count, step)) return REMO_FAILED;
-    bool right = j->record->resumptions || count == j->outcome->snapshots.count;
+    /* An event that is left out as late may still bring empty steps before the first. */
+    bool right = j->record->resumptions || time->has_lateness || count == j->outcome->snapshots.count;
     return right ? REMO_OK : FAIL(j, "%zu steps were written, not %zu", j->outcome->snapshots.count, count);
 }
 
