@@ -26,6 +26,8 @@ static void show_measured(const perf_case *measured, size_t done, size_t total) 
     fprintf(stderr, "[%zu/%zu] %s: ", done, total, label);
     if (measured->note)
         fprintf(stderr, "%s: %s\n", label_outcome(measured->outcome), measured->note);
+    else if (!samples->count)
+        fputs("done\n", stderr);
     else
         fprintf(stderr, "%s%s %s\n", timed_singly ? "p99 " : "", figure, PERF_METRIC_NAMES[metric].unit);
     free(figure);

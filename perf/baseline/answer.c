@@ -14,13 +14,11 @@ typedef struct {
     uint64_t source_keys[BASELINE_MOST_SOURCES];
 } header;
 
-typedef struct {
-    uint64_t key;
-    baseline_value value;
-} row;
+typedef baseline_row row;
 
 typedef struct {
     header head;
+    size_t column;
     row *rows;
     bool *listed;       /* by row */
     const row **labels; /* by component: the member that the result names it by */
@@ -140,6 +138,11 @@ static remo_status check_line(checker *check, char *id, base_error *error) {
     id[strcspn(id, "\n")] = '\0';
     char *field = id + strcspn(id, "\t");
     if (*field) *field++ = '\0';
+    for (size_t column = 0; column < check->column; column++) {
+        field += strcspn(field, "\t");
+        field += *field != '\0';
+    }
+    field[strcspn(field, "\t")] = '\0';
     const row *expected = row_of(check, id);
     if (!expected) return base_fail(error, REMO_FAILED, "vertex %s should not exist", id);
     if (check->listed[expected - check->rows]) return base_fail(error, REMO_FAILED, "vertex %s is listed twice", id);
@@ -174,8 +177,9 @@ static remo_status check_result(checker *check, const char *path, base_error *er
     return status;
 }
 
-remo_status baseline_answer_check(const char *answer_path, const char *result_path, base_error *error) {
-    checker check = {0};
+remo_status baseline_answer_check_column(const char *answer_path, const char *result_path, size_t column,
+                                         base_error *error) {
+    checker check = {.column = column};
     remo_status status = read_answer(answer_path, &check)
                              ? check_result(&check, result_path, error)
                              : base_fail(error, REMO_FAILED, "cannot read back %s", answer_path);
@@ -183,4 +187,17 @@ remo_status baseline_answer_check(const char *answer_path, const char *result_pa
     free(check.listed);
     free(check.labels);
     return status;
+}
+
+remo_status baseline_answer_check(const char *answer_path, const char *result_path, base_error *error) {
+    return baseline_answer_check_column(answer_path, result_path, 0, error);
+}
+
+remo_status baseline_answer_load(const char *answer_path, baseline_rows *rows, base_error *error) {
+    checker check = {0};
+    bool whole = read_answer(answer_path, &check);
+    *rows = (baseline_rows){check.rows, check.head.row_count, check.head.row_count};
+    free(check.listed);
+    free(check.labels);
+    return whole ? REMO_OK : base_fail(error, REMO_FAILED, "cannot read back %s", answer_path);
 }

@@ -122,6 +122,11 @@ remo_status perf_child_finish(perf_child *child, base_error *error) {
     return status;
 }
 
+void perf_child_abandon(perf_child *child) {
+    if (!has_ended(child)) stop(child);
+    free(child->error_path);
+}
+
 remo_status perf_child_run(const perf_words *command, const char *folder, uint64_t timeout_seconds, base_error *error) {
     perf_child child;
     if (perf_child_start(&child, command, folder, timeout_seconds, error)) return REMO_FAILED;

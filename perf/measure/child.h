@@ -27,6 +27,8 @@ remo_status perf_child_start(perf_child *child, const perf_words *command, const
 bool perf_child_running(perf_child *child);
 /* Waits for it, or ends it as above. Anything but exit status 0 is a failure, described with what it said. */
 remo_status perf_child_finish(perf_child *child, base_error *error);
+/* Ends it now, in place of perf_child_finish. */
+void perf_child_abandon(perf_child *child);
 
 remo_status perf_child_run(const perf_words *command, const char *folder, uint64_t timeout_seconds, base_error *error);
 

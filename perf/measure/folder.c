@@ -1,5 +1,6 @@
 #include "perf/measure/folder.h"
 
+#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <ftw.h>
@@ -26,6 +27,18 @@ static int remove_entry(const char *path, const struct stat *about, int kind, st
 }
 
 void perf_folder_remove(const char *path) { nftw(path, remove_entry, OPEN_FOLDERS, FTW_DEPTH | FTW_PHYS); }
+
+uint64_t perf_folder_bytes(const char *path) {
+    DIR *folder = opendir(path);
+    if (!folder) return 0;
+    uint64_t bytes = 0;
+    struct stat about;
+    for (const struct dirent *entry; (entry = readdir(folder));)
+        if (!fstatat(dirfd(folder), entry->d_name, &about, 0) && S_ISREG(about.st_mode))
+            bytes += (uint64_t)about.st_size;
+    closedir(folder);
+    return bytes;
+}
 
 void perf_folder_sync(const char *path) {
     int folder = open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);

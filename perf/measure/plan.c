@@ -18,6 +18,23 @@ const perf_metric_name PERF_METRIC_NAMES[PERF_METRICS] = {
     [PERF_RECORDS_PER_EVENT] = {"records_per_event", "records/event"},
     [PERF_PEAK_BUFFER_BYTES] = {"peak_buffer_bytes", "B"},
     [PERF_IMBALANCE] = {"imbalance", "x the mean"},
+    [PERF_WALL_SECONDS] = {"wall_seconds", "s"},
+    [PERF_READY_SECONDS] = {"ready_seconds", "s"},
+    [PERF_RESUME_SECONDS] = {"resume_seconds", "s"},
+    [PERF_STATE_BYTES] = {"state_bytes", "B"},
+    [PERF_QUERIES_PER_SECOND] = {"queries_per_second", "queries/s"},
+    [PERF_QUERY_P50] = {"query_p50_ms", "ms"},
+    [PERF_QUERY_P99] = {"query_p99_ms", "ms"},
+    [PERF_QUERY_P999] = {"query_p999_ms", "ms"},
+    [PERF_TIMED_QUERIES] = {"timed_queries", "queries"},
+    [PERF_IDLE_CPU_PERCENT] = {"idle_cpu_percent", "% of a core"},
+    [PERF_MOVED_SHARE] = {"moved_share", "of the edge ends"},
+    [PERF_SCALE_SECONDS] = {"scale_seconds", "s"},
+    [PERF_PAUSE_SECONDS] = {"last_move_seconds", "s"},
+    [PERF_RANKS_GAINED] = {"ranks_gained", "ranks"},
+    [PERF_RANKS_SHED] = {"ranks_shed", "ranks"},
+    [PERF_RISE_SECONDS] = {"rise_seconds", "s"},
+    [PERF_FALL_SECONDS] = {"fall_seconds", "s"},
 };
 
 /* An outside command says what it can do by the placeholders that it uses. */
@@ -35,6 +52,7 @@ static bool system_can(const perf_case *wanted, const perf_recipe *recipe) {
     switch (wanted->system) {
     case PERF_REMO: return recipe->workload != PERF_TEXT || !recipe->most_timed;
     case PERF_RECOMPUTE:
+        if (wanted->pace == PERF_IN_WINDOWS) return true;
         return (wanted->pace == PERF_FLAT_OUT || wanted->pace == PERF_IN_BATCHES) && recipe->workload != PERF_TEXT &&
                baseline_algorithm_named(wanted->algorithm);
     case PERF_OUTSIDE: break;
@@ -59,7 +77,7 @@ static bool same_case(const perf_case *a, const perf_case *b) {
 
 perf_case *perf_plan_add(perf_plan *plan, perf_recipe recipe, perf_case wanted) {
     const perf_settings *settings = plan->settings;
-    const baseline_algorithm *known = baseline_algorithm_named(wanted.algorithm);
+    const baseline_algorithm *known = perf_case_baseline(&wanted, 0);
     /* An algorithm with no baseline may read weights, so generated streams offer them. */
     recipe.weighted = known ? known->weighted : recipe.workload != PERF_FILE;
     if (wanted.pace == PERF_ONE_AT_A_TIME) recipe.most_timed = settings->single_events;
@@ -143,6 +161,7 @@ void perf_plan_free(perf_plan *plan) {
     for (size_t i = 0; i < plan->cases.count; i++) {
         perf_case *measured = plan->cases.items[i];
         for (int metric = 0; metric < PERF_METRICS; metric++) free(measured->samples[metric].items);
+        free(measured->trace.items);
         free(measured->note);
         free(measured);
     }
@@ -155,6 +174,14 @@ void perf_plan_free(perf_plan *plan) {
 
 const char *perf_case_system(const perf_case *measured) {
     return measured->outside ? measured->outside->name : measured->system == PERF_REMO ? "remo" : "recompute";
+}
+
+const baseline_algorithm *perf_case_baseline(const perf_case *measured, size_t index) {
+    perf_words names = {0};
+    perf_words_add_list(&names, measured->algorithm);
+    const baseline_algorithm *known = index < names.count ? baseline_algorithm_named(names.items[index]) : NULL;
+    perf_words_free(&names);
+    return known;
 }
 
 uint64_t perf_case_settle(const perf_case *measured, const perf_settings *settings) {

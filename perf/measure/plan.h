@@ -22,6 +22,23 @@ typedef enum {
     PERF_RECORDS_PER_EVENT,
     PERF_PEAK_BUFFER_BYTES,
     PERF_IMBALANCE,
+    PERF_WALL_SECONDS,
+    PERF_READY_SECONDS,
+    PERF_RESUME_SECONDS,
+    PERF_STATE_BYTES,
+    PERF_QUERIES_PER_SECOND,
+    PERF_QUERY_P50,
+    PERF_QUERY_P99,
+    PERF_QUERY_P999,
+    PERF_TIMED_QUERIES,
+    PERF_IDLE_CPU_PERCENT,
+    PERF_MOVED_SHARE,
+    PERF_SCALE_SECONDS,
+    PERF_PAUSE_SECONDS,
+    PERF_RANKS_GAINED,
+    PERF_RANKS_SHED,
+    PERF_RISE_SECONDS,
+    PERF_FALL_SECONDS,
     PERF_METRICS
 } perf_metric;
 
@@ -33,7 +50,20 @@ typedef struct {
 extern const perf_metric_name PERF_METRIC_NAMES[PERF_METRICS];
 
 typedef enum { PERF_REMO, PERF_RECOMPUTE, PERF_OUTSIDE } perf_system;
-typedef enum { PERF_FLAT_OUT, PERF_WITH_SNAPSHOTS, PERF_ONE_AT_A_TIME, PERF_AT_RATE, PERF_IN_BATCHES } perf_pace;
+typedef enum {
+    PERF_FLAT_OUT,
+    PERF_WITH_SNAPSHOTS,
+    PERF_ONE_AT_A_TIME,
+    PERF_AT_RATE,
+    PERF_IN_BATCHES,
+    PERF_LISTENING, /* left alone while it loads, then queried */
+    PERF_QUERIED,   /* while it loads */
+    PERF_WITH_STATE,
+    PERF_IN_WINDOWS,
+    PERF_WITH_HISTORY,
+    PERF_GROWING,   /* by one rank, once it has loaded */
+    PERF_AUTOSCALED /* from one rank up to the case's */
+} perf_pace;
 
 typedef enum {
     PERF_NOT_RUN,
@@ -41,16 +71,24 @@ typedef enum {
     PERF_TOTALS_AGREE, /* the counts and sums that it reported */
     PERF_VERIFIED,     /* by `remo run --verify`, in an untimed run */
     PERF_VERTICES_AGREE,
-    PERF_SKIPPED, /* from here on, a case has no figures and is not repeated */
+    PERF_STEPS_AGREE, /* the aggregate of every window */
+    PERF_SKIPPED,     /* from here on, a case has no figures and is not repeated */
     PERF_FAILED,
     PERF_WRONG
 } perf_outcome;
+
+/* The rates are events a second since the moment before. */
+typedef struct {
+    double seconds, offered, settled, ranks;
+} perf_moment;
+
+typedef BASE_VECTOR(perf_moment) perf_trace;
 
 typedef struct {
     perf_system system;
     const perf_outside *outside;
     perf_stream *stream;
-    const char *algorithm;
+    const char *algorithm; /* or several that have baselines, with commas */
     perf_pace pace;
     uint64_t ranks; /* 0 unless the system is Remo */
     uint64_t rate;  /* offered, under PERF_AT_RATE */
@@ -60,6 +98,7 @@ typedef struct {
     perf_outcome outcome;
     char *note; /* why it has no figures */
     perf_samples samples[PERF_METRICS];
+    perf_trace trace; /* of the last repeat, under PERF_AUTOSCALED */
 } perf_case;
 
 /* A figure of one case, or the ratio of two, or the ratio of two such ratios, held against a bound. */
@@ -89,6 +128,8 @@ void perf_plan_sweep(perf_plan *plan);
 void perf_plan_free(perf_plan *plan);
 
 const char *perf_case_system(const perf_case *measured);
+/* That of its algorithm number `index`, from 0. NULL if it has no such algorithm, or that has no baseline. */
+const baseline_algorithm *perf_case_baseline(const perf_case *measured, size_t index);
 /* Events between settles, in the timed part. */
 uint64_t perf_case_settle(const perf_case *measured, const perf_settings *settings);
 /* Events between snapshots; 0 if it takes none. */

@@ -1,16 +1,24 @@
 #include "perf/measure/reference.h"
 
-static const baseline_algorithm *baseline_for(const perf_case *measured) {
-    const baseline_algorithm *known = baseline_algorithm_named(measured->algorithm);
-    return known ? known : baseline_algorithm_named("none");
+#include "perf/baseline/window.h"
+#include "perf/measure/child.h"
+
+static const baseline_algorithm *baseline_for(const perf_case *measured, size_t column) {
+    const baseline_algorithm *known = perf_case_baseline(measured, column);
+    return known || column ? known : baseline_algorithm_named("none");
+}
+
+const perf_answer *perf_reference_for_column(const perf_case *measured, size_t column, uint64_t events) {
+    const baseline_algorithm *algorithm = baseline_for(measured, column);
+    for (size_t i = 0; i < measured->stream->answers.count; i++) {
+        const perf_answer *answer = &measured->stream->answers.items[i];
+        if (answer->algorithm == algorithm && answer->events == events) return answer;
+    }
+    return NULL;
 }
 
 const perf_answer *perf_reference_for(const perf_case *measured, uint64_t events) {
-    for (size_t i = 0; i < measured->stream->answers.count; i++) {
-        const perf_answer *answer = &measured->stream->answers.items[i];
-        if (answer->algorithm == baseline_for(measured) && answer->events == events) return answer;
-    }
-    return NULL;
+    return perf_reference_for_column(measured, 0, events);
 }
 
 void perf_reference_sources(const perf_stream *stream, const baseline_log *log,
@@ -35,27 +43,44 @@ static remo_status pick_sources(perf_stream *stream, const baseline_log *log, co
     return count ? REMO_OK : base_fail(error, REMO_FAILED, "%s leaves an empty graph", name);
 }
 
-static bool needs_answer(const perf_plan *plan, const perf_case *measured, uint64_t events) {
+static bool is_cut(const perf_plan *plan, const perf_case *measured, uint64_t events) {
     uint64_t interval = perf_case_snapshot_interval(measured, plan->settings);
-    bool is_cut = events == measured->stream->events || (interval && events % interval == 0);
-    return is_cut && !perf_reference_for(measured, events);
+    return events == measured->stream->events || (interval && events % interval == 0);
+}
+
+perf_numbers perf_reference_steps(const perf_stream *stream, const baseline_log *log,
+                                  const baseline_algorithm *algorithm) {
+    uint32_t source = baseline_log_find(log, stream->sources.items[0]);
+    uint64_t step = perf_recipe_step(&stream->recipe);
+    perf_numbers steps = {0};
+    for (uint64_t time = step; time <= stream->events && !perf_interrupted(); time += step) {
+        baseline_log window = baseline_window(log, time, perf_recipe_window(&stream->recipe));
+        BASE_PUSH(steps, baseline_window_aggregate(&window, algorithm, source));
+    }
+    return steps;
 }
 
 static remo_status save_answers_at(const perf_plan *plan, perf_stream *stream, const baseline_log *log, uint64_t events,
                                    const char *stem, base_error *error) {
-    baseline_edges edges = baseline_edges_at(log, events);
+    bool timed = stream->recipe.workload == PERF_TIMED;
+    baseline_log seen = timed ? baseline_window(log, events, perf_recipe_window(&stream->recipe)) : *log;
+    baseline_edges edges = baseline_edges_at(&seen, timed ? seen.ends.count : events);
     remo_status status = stream->sources.count ? REMO_OK : pick_sources(stream, log, &edges, error);
     uint32_t sources[BASELINE_MOST_SOURCES];
     perf_reference_sources(stream, log, sources);
     for (size_t i = 0; !status && i < plan->cases.count; i++) {
         const perf_case *measured = plan->cases.items[i];
-        if (measured->stream != stream || !needs_answer(plan, measured, events)) continue;
-        perf_answer answer = {.algorithm = baseline_for(measured),
-                              .events = events,
-                              .path = base_format("%s-answer-%zu", stem, stream->answers.count)};
-        status = baseline_answer_save(answer.path, answer.algorithm, log, &edges, sources, stream->sources.count,
-                                      &answer.totals, error);
-        BASE_PUSH(stream->answers, answer);
+        if (measured->stream != stream || !is_cut(plan, measured, events)) continue;
+        for (size_t column = 0; !status && baseline_for(measured, column); column++) {
+            if (perf_reference_for_column(measured, column, events)) continue;
+            perf_answer answer = {.algorithm = baseline_for(measured, column),
+                                  .events = events,
+                                  .path = base_format("%s-answer-%zu", stem, stream->answers.count)};
+            status = baseline_answer_save(answer.path, answer.algorithm, log, &edges, sources, stream->sources.count,
+                                          &answer.totals, error);
+            if (timed) answer.steps = perf_reference_steps(stream, log, answer.algorithm);
+            BASE_PUSH(stream->answers, answer);
+        }
     }
     baseline_edges_free(&edges);
     return status;

@@ -38,7 +38,13 @@ static void take_trial(const perf_settings *settings, perf_case *measured, const
     perf_trial trial = {.settings = settings, .measured = measured};
     for (int metric = 0; metric < PERF_METRICS; metric++) trial.figures[metric] = NAN;
     perf_outcome outcome = try_in_new_folder(&trial, work);
-    if (perf_interrupted()) return;
+    if (outcome >= PERF_SKIPPED) trial.trace.count = 0;
+    if (perf_interrupted()) {
+        free(trial.trace.items);
+        return;
+    }
+    free(measured->trace.items);
+    measured->trace = trial.trace;
     measured->outcome = outcome;
     if (outcome >= PERF_SKIPPED) measured->note = base_format("%s", trial.note.message);
     for (int metric = 0; metric < PERF_METRICS; metric++) {

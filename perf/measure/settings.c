@@ -27,8 +27,8 @@ enum {
     SNAPSHOTS,
     NO_RECOMPUTE
 };
-enum { ROWS = NO_RECOMPUTE + 1, TENFOLD_REPEATS };
-enum { SINGLE = TENFOLD_REPEATS + 1, SETTLE, SEED, OUTSIDE, LAUNCHER, REMO, TIMEOUT, WORK };
+enum { ROWS = NO_RECOMPUTE + 1, TENFOLD_REPEATS, IDLE_MS };
+enum { SINGLE = IDLE_MS + 1, SETTLE, SEED, OUTSIDE, LAUNCHER, REMO, TIMEOUT, WORK };
 enum { PLAIN_WORD = 1, MILLION = 1000000, BILLION = 1000000000 };
 
 static const struct option OPTIONS[] = {{"algorithms", required_argument, NULL, 'a'},
@@ -51,6 +51,7 @@ static const struct option OPTIONS[] = {{"algorithms", required_argument, NULL, 
                                         {"no-recompute", no_argument, NULL, NO_RECOMPUTE},
                                         {"rows", required_argument, NULL, ROWS},
                                         {"tenfold-repeats", required_argument, NULL, TENFOLD_REPEATS},
+                                        {"idle-ms", required_argument, NULL, IDLE_MS},
                                         {"repeats", required_argument, NULL, 'r'},
                                         {"settle", required_argument, NULL, SETTLE},
                                         {"seed", required_argument, NULL, SEED},
@@ -142,6 +143,7 @@ static remo_status take_option(perf_settings *settings, int code, char **argv, b
     case RATES: return take_counts(code, 1, BILLION, &settings->rates, error);
     case 'r': return take_count(code, 1, 1000, &settings->repeats, error);
     case TENFOLD_REPEATS: return take_count(code, 1, 1000, &settings->tenfold_repeats, error);
+    case IDLE_MS: return take_count(code, 1, BILLION, &settings->idle_milliseconds, error);
     case SINGLE: return take_count(code, 1, BILLION, &settings->single_events, error);
     case RATE_MS: return take_count(code, 1, BILLION, &settings->rate_milliseconds, error);
     case SNAPSHOTS: return take_count(code, 1, 1000, &settings->snapshots, error);
@@ -188,8 +190,9 @@ static const char *conflict_in(const perf_settings *settings) {
     if (perf_words_hold(&settings->algorithms, "")) return "--algorithms holds an empty name";
     if (settings->rate_milliseconds && !settings->rates.count) return "--rate-ms goes with --rates";
     if (!settings->targets)
-        return settings->rows.count || settings->tenfold_repeats ? "--rows and --tenfold-repeats go with `targets`"
-                                                                 : NULL;
+        return settings->rows.count || settings->tenfold_repeats || settings->idle_milliseconds
+                   ? "--rows, --tenfold-repeats and --idle-ms go with `targets`"
+                   : NULL;
     if (settings->algorithms.count || settings->workloads.count || settings->files.count || settings->rates.count ||
         settings->weak || settings->snapshots || !settings->recompute)
         return "`targets` fixes what is measured; choose among it with --rows";
@@ -219,6 +222,7 @@ static void fill_defaults(perf_settings *settings) {
     if (!settings->single_events && settings->targets) settings->single_events = 500000;
     if (settings->targets) settings->snapshots = 10;
     if (!settings->tenfold_repeats) settings->tenfold_repeats = 1;
+    if (!settings->idle_milliseconds) settings->idle_milliseconds = 5000;
     if (!settings->rate_milliseconds) settings->rate_milliseconds = 2000;
     if (!settings->own_launcher) perf_words_add_list(&settings->launcher, "mpirun,-n,{ranks}");
     if (!settings->work) settings->work = getenv("TMPDIR");

@@ -20,7 +20,9 @@ typedef enum {
     PERF_STAR,
     PERF_CHANGES,
     PERF_FEW_CHANGES,
-    PERF_FILE
+    PERF_FILE,
+    PERF_TIMED, /* these two serve the targets only */
+    PERF_CHURN
 } perf_workload;
 
 typedef struct {
@@ -32,7 +34,7 @@ typedef struct {
     bool help, quiet;
     bool targets; /* the preset, rather than a sweep */
     perf_words rows;
-    uint64_t tenfold_repeats;
+    uint64_t tenfold_repeats, idle_milliseconds;
 
     perf_words algorithms, files;
     perf_numbers workloads, ranks, scales, rates;
@@ -52,7 +54,7 @@ typedef struct {
 } perf_settings;
 
 extern const char PERF_HELP[];
-/* These end in NULL. Workloads are in the order of their enum, without PERF_FILE. */
+/* These end in NULL. Workloads are in the order of their enum, up to PERF_FILE. */
 extern const char *const PERF_WORKLOADS[];
 extern const char *const PERF_LAUNCHER_PLACEHOLDERS[];
 extern const char *const PERF_OUTSIDE_PLACEHOLDERS[];

@@ -7,6 +7,7 @@ enum { WHOLE, LOADED, TIMED, PARTS };
 /* The graph that changes, at the standard scale. */
 enum { CHANGING_VERTICES = 100000, CHANGING_DEGREE = 67, CHANGING_HEAVIEST = 100, FEW_CHANGES = 1000 };
 enum { FEWEST_VERTICES = 100, ONE_CHANGE_OF_EACH_KIND = 3 };
+enum { STEPS = 100, STEPS_IN_WINDOW = 10 };
 
 uint64_t perf_scaled(uint64_t count, uint64_t scale, uint64_t least) {
     return BASE_MAX(count << scale >> PERF_STANDARD_SCALE, least);
@@ -53,7 +54,8 @@ bool perf_recipe_equal(const perf_recipe *a, const perf_recipe *b) {
 gen_format perf_recipe_format(const perf_recipe *recipe) {
     if (recipe->most_timed) return GEN_WBIN;
     if (recipe->workload == PERF_FILE) return gen_format_of(recipe->file);
-    if (recipe->workload == PERF_TEXT) return GEN_TEXT;
+    if (recipe->workload == PERF_TEXT || recipe->workload == PERF_TIMED || recipe->workload == PERF_CHURN)
+        return GEN_TEXT;
     return recipe->weighted ? GEN_WBIN : GEN_BIN;
 }
 
@@ -62,17 +64,36 @@ bool perf_recipe_preloads(const perf_recipe *recipe) {
            is_changing(recipe);
 }
 
+uint64_t perf_recipe_step(const perf_recipe *recipe) {
+    return gen_spec_default(GEN_RMAT, (unsigned)recipe->scale).edges / STEPS;
+}
+
+uint64_t perf_recipe_window(const perf_recipe *recipe) { return STEPS_IN_WINDOW * perf_recipe_step(recipe); }
+
 const char *perf_recipe_name(const perf_recipe *recipe) {
+    if (recipe->workload == PERF_TIMED) return "timed";
+    if (recipe->workload == PERF_CHURN) return "churn";
     return recipe->workload == PERF_FILE ? recipe->file : PERF_WORKLOADS[recipe->workload];
 }
 
+static gen_spec churn_spec(const perf_recipe *recipe, uint64_t seed) {
+    gen_spec spec = gen_spec_churn(0);
+    spec.vertices = perf_scaled(spec.vertices, recipe->scale, 1);
+    spec.events = perf_scaled(spec.events, recipe->scale, 1);
+    spec.seed = seed;
+    return spec;
+}
+
 static gen_spec spec_of(const perf_recipe *recipe, uint64_t seed) {
+    if (recipe->workload == PERF_CHURN) return churn_spec(recipe, seed);
     if (is_changing(recipe)) return changing_spec(recipe, seed);
     gen_shape shape = recipe->workload == PERF_GRID ? GEN_GRID : recipe->workload == PERF_STAR ? GEN_STAR : GEN_RMAT;
     gen_spec spec = gen_spec_default(shape, (unsigned)recipe->scale);
     spec.seed = seed;
     spec.weights = recipe->weighted ? GEN_WEIGHTS_SUM : GEN_WEIGHTS_NONE;
     spec.edges *= recipe->multiple;
+    spec.timed = recipe->workload == PERF_TIMED;
+    if (spec.timed) return spec; /* over the same vertices, so that a window holds as much however long the stream is */
     /* R-MAT's vertices must stay a power of two, so its edge factor takes up the rest. */
     spec.vertices *= shape == GEN_RMAT ? UINT64_C(1) << (63 - __builtin_clzll(recipe->multiple)) : recipe->multiple;
     if (recipe->workload == PERF_MIXED) spec.removals = GEN_REMOVE_MIXED;
@@ -211,7 +232,10 @@ remo_status perf_stream_load(const perf_stream *stream, baseline_log *log, base_
 }
 
 void perf_stream_free(perf_stream *stream) {
-    for (size_t i = 0; i < stream->answers.count; i++) free(stream->answers.items[i].path);
+    for (size_t i = 0; i < stream->answers.count; i++) {
+        free(stream->answers.items[i].path);
+        free(stream->answers.items[i].steps.items);
+    }
     free(stream->answers.items);
     perf_words_free(&stream->sources);
     free(stream->whole);

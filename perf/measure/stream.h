@@ -27,6 +27,7 @@ typedef struct {
     uint64_t events;
     char *path;
     baseline_totals totals;
+    perf_numbers steps; /* of PERF_TIMED: the aggregate of the window at each step */
 } perf_answer;
 
 typedef struct {
@@ -54,6 +55,9 @@ gen_format perf_recipe_format(const perf_recipe *recipe);
 uint64_t perf_recipe_changes(const perf_recipe *recipe);
 /* Whether part of it is loaded before timing starts. */
 bool perf_recipe_preloads(const perf_recipe *recipe);
+/* Of PERF_TIMED, in events, whose times are their numbers. Its multiple changes neither. */
+uint64_t perf_recipe_step(const perf_recipe *recipe);
+uint64_t perf_recipe_window(const perf_recipe *recipe);
 /* "rmat", or the file's path. */
 const char *perf_recipe_name(const perf_recipe *recipe);
 

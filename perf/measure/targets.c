@@ -3,8 +3,10 @@
 #include <inttypes.h>
 
 #include "perf/gen/argument.h"
+#include "perf/measure/queries.h"
 
 enum { STAR_RANKS = 4, TENFOLD = 10, RANK_BATCH = 10000, SMALLEST_BATCH = 10, REPEATS_FACTOR_OF_SNAPSHOTS = 3 };
+enum { RANKS_BEFORE_GROWING = 4 };
 
 typedef struct {
     perf_plan *plan;
@@ -183,12 +185,78 @@ static void snapshots_row(const preset *table) {
                speedup(add_case(table, PERF_RMAT, 1, wanted), without, 0.85));
 }
 
-static const char *const ROW_NAMES[] = {"standard",    "mixed",    "memory",    "scaling", "text",
-                                        "reach",       "tenfold",  "latency",   "grid",    "star",
-                                        "incremental", "pagerank", "snapshots", NULL};
-static void (*const ROWS[])(const preset *) = {standard_row,    mixed_row,    memory_row,   scaling_row, text_row,
-                                               reach_row,       tenfold_row,  latency_row,  grid_row,    star_row,
-                                               incremental_row, pagerank_row, snapshots_row};
+static const perf_case *paced(const preset *table, perf_workload workload, const char *algorithm, perf_pace pace) {
+    return add_case(table, workload, 1, (perf_case){.algorithm = algorithm, .pace = pace, .ranks = table->ranks});
+}
+
+static perf_target no_less_than(perf_metric metric, const perf_case *ours, double least) {
+    return (perf_target){.metric = metric, .term_count = 1, .terms = {ours}, .bound = least};
+}
+
+static void serve_row(const preset *table) {
+    remo(table, PERF_RMAT, "bfs"); /* to stand beside the rates under --listen */
+    const perf_case *idle = paced(table, PERF_RMAT, "bfs", PERF_LISTENING);
+    add_target(table, base_format("queries a second, idle, %d connections", PERF_QUERY_CONNECTIONS),
+               no_less_than(PERF_QUERIES_PER_SECOND, idle, 20000));
+    add_target(table, base_format("query p99 during the stream, ms"),
+               ceiling(PERF_QUERY_P99, 1, paced(table, PERF_RMAT, "bfs", PERF_QUERIED), NULL, 5));
+    add_target(table, base_format("idle CPU of the busiest rank, %%"),
+               ceiling(PERF_IDLE_CPU_PERCENT, 1, idle, NULL, 2));
+}
+
+static void state_row(const preset *table) {
+    const perf_case *without = remo(table, PERF_RMAT, "bfs"), *with = paced(table, PERF_RMAT, "bfs", PERF_WITH_STATE);
+    add_target(table, base_format("bfs, --state against none"), speedup(with, without, 0.7));
+    perf_target resuming = ceiling(PERF_RESUME_SECONDS, 2, with, without, 1);
+    resuming.divisor_metric = PERF_READY_SECONDS;
+    add_target(table, base_format("resuming against reading again"), resuming);
+}
+
+static void in_windows(const preset *table, const char *algorithm) {
+    perf_case wanted = {.algorithm = algorithm, .pace = PERF_IN_WINDOWS, .ranks = table->ranks};
+    const perf_case *ours = add_case(table, PERF_TIMED, 1, wanted);
+    perf_case anew = {.system = PERF_RECOMPUTE, .algorithm = algorithm, .pace = PERF_IN_WINDOWS};
+    add_target(table, base_format("%s against recomputing each window", algorithm),
+               speedup(ours, add_case(table, PERF_TIMED, 1, anew), 3));
+    add_target(table, base_format("%s, peak memory, long against standard", algorithm),
+               ceiling(PERF_PEAK_BYTES, 2, add_case(table, PERF_TIMED, TENFOLD, wanted), ours, 1.25));
+}
+
+static void window_row(const preset *table) {
+    in_windows(table, "bfs");
+    in_windows(table, "cc");
+}
+
+static void history_row(const preset *table) {
+    const perf_case *ours = paced(table, PERF_CHURN, "cc", PERF_WITH_HISTORY);
+    add_target(table, base_format("cc on churn against the yardstick"),
+               speedup(ours, add_case(table, PERF_RMAT, 1, by(table->yardstick, "bfs")), 0.5));
+}
+
+static void scale_row(const preset *table) {
+    perf_case wanted = {.algorithm = "bfs,cc", .pace = PERF_GROWING, .ranks = RANKS_BEFORE_GROWING};
+    const perf_case *grown = add_case(table, PERF_RMAT, 1, wanted);
+    add_target(table, base_format("share that moves, %d ranks to %d", RANKS_BEFORE_GROWING, RANKS_BEFORE_GROWING + 1),
+               ceiling(PERF_MOVED_SHARE, 1, grown, NULL, 0.25));
+    perf_target request = ceiling(PERF_SCALE_SECONDS, 2, grown, grown, 1.0 / 3);
+    request.divisor_metric = PERF_LOAD_SECONDS;
+    add_target(table, base_format("the request against loading"), request);
+}
+
+static void autoscale_row(const preset *table) {
+    perf_case wanted = {.algorithm = "bfs", .pace = PERF_AUTOSCALED, .ranks = BASE_MAX(table->ranks, 2)};
+    const perf_case *ours = add_case(table, PERF_RMAT, 1, wanted);
+    add_target(table, base_format("ranks gained after the step up"), no_less_than(PERF_RANKS_GAINED, ours, 1));
+    add_target(table, base_format("ranks shed after the step down"), no_less_than(PERF_RANKS_SHED, ours, 1));
+}
+
+static const char *const ROW_NAMES[] = {
+    "standard",    "mixed",    "memory",    "scaling", "text",  "reach",  "tenfold", "latency", "grid",      "star",
+    "incremental", "pagerank", "snapshots", "serve",   "state", "window", "history", "scale",   "autoscale", NULL};
+static void (*const ROWS[])(const preset *) = {standard_row,    mixed_row,    memory_row,    scaling_row,  text_row,
+                                               reach_row,       tenfold_row,  latency_row,   grid_row,     star_row,
+                                               incremental_row, pagerank_row, snapshots_row, serve_row,    state_row,
+                                               window_row,      history_row,  scale_row,     autoscale_row};
 
 remo_status perf_plan_targets(perf_plan *plan, base_error *error) {
     const perf_settings *settings = plan->settings;

@@ -9,7 +9,8 @@ typedef struct {
     const perf_case *measured;
     const char *folder;           /* empty, and removed afterwards */
     double figures[PERF_METRICS]; /* NaN until measured */
-    base_error note;              /* set with any outcome from PERF_SKIPPED on */
+    perf_trace trace;
+    base_error note; /* set with any outcome from PERF_SKIPPED on */
 } perf_trial;
 
 perf_outcome perf_trial_remo(perf_trial *trial);

@@ -40,25 +40,36 @@ static void take_timings(perf_trial *trial, const timings *taken, double events_
     trial->figures[PERF_SOLVE_SECONDS] = perf_summarize(&taken->solving).median;
 }
 
+static void time_settles(perf_trial *trial, const baseline_log *log) {
+    const perf_stream *stream = trial->measured->stream;
+    uint64_t settle = perf_case_settle(trial->measured, trial->settings), timed = stream->events - stream->first;
+    uint64_t settles = (timed + settle - 1) / settle;
+    uint64_t affordable = BASE_MAX(FEWEST_SAMPLES, SAMPLED_EVENTS / stream->events);
+    uint64_t samples = BASE_MIN(settles, BASE_MIN(affordable, MOST_SAMPLES));
+    timings taken = {0};
+    for (uint64_t i = 0; i < samples && !perf_interrupted(); i++) {
+        uint64_t middle = (2 * i + 1) * settles / (2 * samples) + 1;
+        time_at(trial->measured, log, BASE_MIN(stream->first + middle * settle, stream->events), &taken);
+    }
+    take_timings(trial, &taken, (double)timed / (double)settles);
+    free(taken.whole.items);
+    free(taken.solving.items);
+}
+
+static void time_windows(perf_trial *trial, const baseline_log *log) {
+    const perf_stream *stream = trial->measured->stream;
+    uint64_t start = base_nanoseconds();
+    free(perf_reference_steps(stream, log, perf_case_baseline(trial->measured, 0)).items);
+    trial->figures[PERF_EVENTS_PER_SECOND] = (double)stream->events * 1e9 / (double)(base_nanoseconds() - start);
+}
+
 perf_outcome perf_trial_recompute(perf_trial *trial) {
     const perf_stream *stream = trial->measured->stream;
     baseline_log log = {0};
     remo_status status = perf_stream_load(stream, &log, &trial->note);
     if (!status && log.ends.count != stream->events)
         status = base_fail(&trial->note, REMO_FAILED, "%s has changed", stream->whole);
-
-    uint64_t settle = perf_case_settle(trial->measured, trial->settings), timed = stream->events - stream->first;
-    uint64_t settles = (timed + settle - 1) / settle;
-    uint64_t affordable = BASE_MAX(FEWEST_SAMPLES, SAMPLED_EVENTS / stream->events);
-    uint64_t samples = BASE_MIN(settles, BASE_MIN(affordable, MOST_SAMPLES));
-    timings taken = {0};
-    for (uint64_t i = 0; !status && i < samples && !perf_interrupted(); i++) {
-        uint64_t middle = (2 * i + 1) * settles / (2 * samples) + 1;
-        time_at(trial->measured, &log, BASE_MIN(stream->first + middle * settle, stream->events), &taken);
-    }
+    if (!status) (trial->measured->pace == PERF_IN_WINDOWS ? time_windows : time_settles)(trial, &log);
     baseline_log_free(&log);
-    take_timings(trial, &taken, (double)timed / (double)settles);
-    free(taken.whole.items);
-    free(taken.solving.items);
     return status ? PERF_FAILED : PERF_UNCHECKED;
 }

@@ -1,5 +1,7 @@
 #include "perf/measure/words.h"
 
+#include <inttypes.h>
+
 #include "base/bytes.h"
 
 static void add_text(perf_words *words, const char *text, size_t length) {
@@ -15,6 +17,18 @@ void perf_words_add_list(perf_words *words, const char *commas) {
         add_text(words, commas, length);
         commas += length;
     } while (*commas++);
+}
+
+void perf_words_add_option(perf_words *command, const char *option, const char *value) {
+    if (!value) return;
+    perf_words_add(command, option);
+    perf_words_add(command, value);
+}
+
+void perf_words_add_count(perf_words *command, const char *option, uint64_t count) {
+    char *text = base_format("%" PRIu64, count);
+    if (count) perf_words_add_option(command, option, text);
+    free(text);
 }
 
 bool perf_words_hold(const perf_words *words, const char *word) {

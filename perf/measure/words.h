@@ -4,6 +4,7 @@
 #define PERF_MEASURE_WORDS_H
 
 #include <stdbool.h>
+#include <stdint.h>
 
 #include "base/error.h"
 #include "base/memory.h"
@@ -12,6 +13,9 @@ typedef BASE_VECTOR(char *) perf_words;
 
 void perf_words_add(perf_words *words, const char *word); /* copies it */
 void perf_words_add_list(perf_words *words, const char *commas);
+/* An option and its value; nothing if that is NULL or 0. */
+void perf_words_add_option(perf_words *command, const char *option, const char *value);
+void perf_words_add_count(perf_words *command, const char *option, uint64_t count);
 bool perf_words_hold(const perf_words *words, const char *word);
 char *perf_words_join(const perf_words *words, const char *separator); /* release with free() */
 void perf_words_free(perf_words *words);

@@ -113,6 +113,25 @@ static report_chart target_chart(const perf_plan *plan) {
     return chart;
 }
 
+static report_chart trace_chart(const perf_case *measured) {
+    static const char *const LABELS[] = {"offered", "settled", "ranks"};
+    report_chart chart = {.file_name = base_format("autoscale.svg"),
+                          .title = base_format("--autoscale 1:%" PRIu64 " under a step in load", measured->ranks),
+                          .value_title = "events per second",
+                          .x_title = "seconds",
+                          .over_time = true};
+    for (size_t line = 0; line < BASE_COUNT(LABELS); line++) {
+        report_series series = {.label = base_format("%s", LABELS[line])};
+        for (size_t i = 0; i < measured->trace.count; i++) {
+            perf_moment at = measured->trace.items[i];
+            double y = (double[]){at.offered, at.settled, at.ranks}[line];
+            BASE_PUSH(series.points, (report_point){at.seconds, {y, y, y, 0}});
+        }
+        BASE_PUSH(chart.series, series);
+    }
+    return chart;
+}
+
 static void series_free(report_series *series) {
     free(series->label);
     free(series->points.items);
@@ -160,6 +179,8 @@ report_charts report_charts_of(const perf_plan *plan) {
     for (const chart_kind *kind = KINDS; kind < KINDS + BASE_COUNT(KINDS); kind++)
         for (size_t i = 0; i < plan->cases.count; i++)
             if (opens_algorithm(plan, i)) add_algorithm(&charts, plan, kind, plan->cases.items[i]->algorithm);
+    for (size_t i = 0; i < plan->cases.count; i++)
+        if (plan->cases.items[i]->trace.count) BASE_PUSH(charts, trace_chart(plan->cases.items[i]));
     size_t kept = 0;
     for (size_t i = 0; i < charts.count; i++) {
         if (prune(&charts.items[i]))

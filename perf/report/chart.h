@@ -24,6 +24,7 @@ typedef struct {
     const char *x_title; /* NULL for bars; an x axis is logarithmic */
     bool logarithmic;    /* the value axis of lines */
     double rule;         /* bars: a line at this value, unless 0 */
+    bool over_time;      /* lines over a linear x; the last counts something, in a strip of its own below */
     BASE_VECTOR(report_series) series;
 } report_chart;
 

@@ -70,8 +70,18 @@ static json_t *metric_json(const perf_samples *samples) {
                      number(summary.most), "spread", number(summary.spread), "samples", list);
 }
 
+static json_t *trace_json(const perf_trace *trace) {
+    json_t *moments = json_array();
+    for (const perf_moment *at = trace->items; at < trace->items + trace->count; at++)
+        json_array_append_new(moments, json_pack("{so so so so}", "seconds", number(at->seconds), "offered_rate",
+                                                 number(at->offered), "settled_rate", number(at->settled), "ranks",
+                                                 count((uint64_t)at->ranks)));
+    return moments;
+}
+
 static json_t *case_json(const perf_case *measured) {
-    static const char *const PACES[] = {"flat_out", "snapshots", "single", "offered", "batches"};
+    static const char *const PACES[] = {"flat_out", "snapshots", "single",  "offered", "batches", "listening",
+                                        "queried",  "state",     "windows", "history", "growing", "autoscaled"};
     const perf_stream *stream = measured->stream;
     json_t *result = json_object(), *metrics = json_object();
     json_object_set_new(result, "workload", text(perf_recipe_name(&stream->recipe)));
@@ -92,6 +102,7 @@ static json_t *case_json(const perf_case *measured) {
         if (measured->samples[metric].count)
             json_object_set_new(metrics, PERF_METRIC_NAMES[metric].key, metric_json(&measured->samples[metric]));
     json_object_set_new(result, "metrics", metrics);
+    if (measured->trace.count) json_object_set_new(result, "trace", trace_json(&measured->trace));
     return result;
 }
 

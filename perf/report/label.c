@@ -62,7 +62,16 @@ char *label_system(const perf_case *measured) {
 }
 
 char *label_pace(const perf_case *measured) {
-    static const char *const PACES[] = {"flat out", "with snapshots", "one at a time"};
+    static const char *const PACES[] = {[PERF_FLAT_OUT] = "flat out",
+                                        [PERF_WITH_SNAPSHOTS] = "with snapshots",
+                                        [PERF_ONE_AT_A_TIME] = "one at a time",
+                                        [PERF_LISTENING] = "listening",
+                                        [PERF_QUERIED] = "queried",
+                                        [PERF_WITH_STATE] = "with state",
+                                        [PERF_IN_WINDOWS] = "in windows",
+                                        [PERF_WITH_HISTORY] = "with history",
+                                        [PERF_GROWING] = "growing",
+                                        [PERF_AUTOSCALED] = "autoscaled"};
     if (measured->pace == PERF_IN_BATCHES) return base_format("%" PRIu64 " at a time", measured->batch);
     if (measured->pace != PERF_AT_RATE) return base_format("%s", PACES[measured->pace]);
     return base_format("%" PRIu64 "/s offered", measured->rate);
@@ -86,6 +95,7 @@ const char *label_outcome(perf_outcome outcome) {
                                         [PERF_TOTALS_AGREE] = "totals",
                                         [PERF_VERIFIED] = "--verify",
                                         [PERF_VERTICES_AGREE] = "every vertex",
+                                        [PERF_STEPS_AGREE] = "every step",
                                         [PERF_SKIPPED] = "skipped",
                                         [PERF_FAILED] = "failed",
                                         [PERF_WRONG] = "wrong"};

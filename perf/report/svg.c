@@ -4,6 +4,7 @@
 
 enum { WIDTH = 560, MARGIN = 16, TOP = 44, BOTTOM = 48, ROW = 21, BAR = 14, LETTER_TENTHS = 63, LONGEST_LABEL = 56 };
 enum { LINES_HEIGHT = 320, LINES_LEFT = 70, NARROWEST_PLOT = 380, VALUE_ROOM = 44, TICK_ROOM = 36 };
+enum { TIME_WIDTH = 720, STRIP_HEIGHT = 64, STRIP_GAP = 24, STRIP_TICKS = 4 };
 
 #define INK "#1f2933"
 #define FAINT "#616e7c"
@@ -28,6 +29,12 @@ static double place(const axis *scale, double value) {
     return scale->from + share * (scale->to - scale->from);
 }
 
+static axis linear_axis(double most, double from, double to) {
+    double decade = pow(10, floor(log10(most / 6))), rough = most / 6 / decade;
+    double step = decade * (rough <= 1 ? 1 : rough <= 2 ? 2 : rough <= 5 ? 5 : 10);
+    return (axis){0, ceil(most / step) * step, step, from, to};
+}
+
 static axis value_axis(const report_chart *chart, double from, double to) {
     double least = INFINITY, most = chart->rule;
     for (size_t i = 0; i < chart->series.count; i++)
@@ -40,9 +47,7 @@ static axis value_axis(const report_chart *chart, double from, double to) {
     if (chart->rule) most = fmin(most, 3 * chart->rule);
     if (chart->logarithmic && least > 0)
         return (axis){pow(10, floor(log10(least))), pow(10, floor(log10(most)) + 1), 0, from, to};
-    double decade = pow(10, floor(log10(most / 6))), rough = most / 6 / decade;
-    double step = decade * (rough <= 1 ? 1 : rough <= 2 ? 2 : rough <= 5 ? 5 : 10);
-    return (axis){0, ceil(most / step) * step, step, from, to};
+    return linear_axis(most, from, to);
 }
 
 static int tick_count(const axis *scale) {
@@ -161,24 +166,80 @@ static void draw_series(base_bytes *svg, const axis *across, const axis *up, con
     }
 }
 
+static void draw_value_axis(base_bytes *svg, const axis *up, double right, const char *title) {
+    for (int i = 0; i < tick_count(up); i++) {
+        double y = place(up, tick_at(up, i));
+        draw_line(svg, LINES_LEFT, y, right, y, i ? GRID : FAINT);
+        draw_tick_number(svg, LINES_LEFT - 6, y + 4, "text-anchor=\"end\" fill=\"" FAINT "\"", tick_at(up, i));
+    }
+    draw_text(svg, -(up->from + up->to) / 2, MARGIN + 8,
+              "transform=\"rotate(-90)\" text-anchor=\"middle\" fill=\"" FAINT "\"", title);
+}
+
 static void draw_lines(const report_chart *chart, base_bytes *svg) {
     int key_room = label_room(chart) + 2 * MARGIN + 26, width = BASE_MAX(WIDTH, key_room + NARROWEST_PLOT);
     int base = BASE_MAX(LINES_HEIGHT - BOTTOM, TOP + ROW * (int)chart->series.count), right = width - key_room;
     axis up = value_axis(chart, base, TOP + 4);
     open_picture(svg, chart, width, base + BOTTOM);
-    for (int i = 0; i < tick_count(&up); i++) {
-        double y = place(&up, tick_at(&up, i));
-        draw_line(svg, LINES_LEFT, y, right, y, i ? GRID : FAINT);
-        draw_tick_number(svg, LINES_LEFT - 6, y + 4, "text-anchor=\"end\" fill=\"" FAINT "\"", tick_at(&up, i));
-    }
-    draw_text(svg, -(up.from + up.to) / 2, MARGIN + 8,
-              "transform=\"rotate(-90)\" text-anchor=\"middle\" fill=\"" FAINT "\"", chart->value_title);
+    draw_value_axis(svg, &up, right, chart->value_title);
     axis across = draw_x_axis(chart, svg, LINES_LEFT + MARGIN, right - MARGIN, base);
     for (size_t i = 0; i < chart->series.count; i++) draw_series(svg, &across, &up, &chart->series.items[i], i);
 }
 
+/* Each value holds from the point before it. */
+static void draw_steps(base_bytes *svg, const axis *across, const axis *up, const report_series *series,
+                       const char *colour) {
+    base_bytes_printf(svg, "<path fill=\"none\" stroke=\"%s\" stroke-width=\"2\" d=\"M%.1f %.1f", colour, across->from,
+                      place(up, series->points.items[0].y.median));
+    for (size_t i = 0; i < series->points.count; i++)
+        base_bytes_printf(svg, "V%.1fH%.1f", place(up, series->points.items[i].y.median),
+                          place(across, series->points.items[i].x));
+    base_bytes_printf(svg, "\"/>\n");
+}
+
+static void draw_strip(base_bytes *svg, const axis *across, const report_series *counts, double base,
+                       const char *colour) {
+    double most = 1;
+    for (size_t i = 0; i < counts->points.count; i++) most = fmax(most, counts->points.items[i].y.median);
+    double step = ceil(most / STRIP_TICKS);
+    axis up = {0, ceil(most / step) * step, step, base, base - STRIP_HEIGHT};
+    draw_value_axis(svg, &up, across->to, counts->label);
+    draw_steps(svg, across, &up, counts, colour);
+}
+
+static void draw_over_time(const report_chart *chart, base_bytes *svg) {
+    report_chart upper = *chart;
+    const report_series *counts = &chart->series.items[--upper.series.count];
+    int right = TIME_WIDTH - label_room(&upper) - 3 * MARGIN - 26, middle = LINES_HEIGHT - BOTTOM;
+    int base = middle + STRIP_GAP + STRIP_HEIGHT;
+    axis up = value_axis(&upper, middle, TOP + 4);
+    double end = counts->points.items[counts->points.count - 1].x;
+    axis across = linear_axis(end, LINES_LEFT, right);
+    across.most = end;
+    open_picture(svg, chart, TIME_WIDTH, base + BOTTOM);
+    for (int i = 0; tick_at(&across, i) <= end; i++) {
+        double x = place(&across, tick_at(&across, i));
+        draw_line(svg, x, TOP + 4, x, base, GRID);
+        draw_tick_number(svg, x, base + 17, "text-anchor=\"middle\" fill=\"" FAINT "\"", tick_at(&across, i));
+    }
+    draw_text(svg, (across.from + across.to) / 2, base + 36, "text-anchor=\"middle\" fill=\"" FAINT "\"",
+              chart->x_title);
+    draw_value_axis(svg, &up, right, chart->value_title);
+    for (size_t i = 0; i < upper.series.count; i++) {
+        const char *colour = LINE_COLOURS[i % BASE_COUNT(LINE_COLOURS)];
+        double key_y = TOP + ROW * ((double)i + 0.5);
+        draw_steps(svg, &across, &up, &chart->series.items[i], colour);
+        base_bytes_printf(svg, "<path stroke=\"%s\" stroke-width=\"2\" d=\"M%d %.1fh20\"/>\n", colour, right + MARGIN,
+                          key_y);
+        draw_text(svg, right + MARGIN + 26, key_y + 4, "", chart->series.items[i].label);
+    }
+    draw_strip(svg, &across, counts, base, LINE_COLOURS[upper.series.count % BASE_COUNT(LINE_COLOURS)]);
+}
+
 void report_chart_draw(const report_chart *chart, base_bytes *svg) {
-    if (chart->x_title)
+    if (chart->over_time)
+        draw_over_time(chart, svg);
+    else if (chart->x_title)
         draw_lines(chart, svg);
     else
         draw_bars(chart, svg);

@@ -55,6 +55,50 @@ static void batch_cells(report_table *table, const perf_case *measured) {
     add_spread(table, measured, PERF_BATCH_SECONDS);
 }
 
+static void serving_cells(report_table *table, const perf_case *measured) {
+    add_cell(table, label_pace(measured));
+    add_median(table, measured, PERF_EVENTS_PER_SECOND, 1);
+    add_median(table, measured, PERF_IDLE_CPU_PERCENT, 1);
+    add_median(table, measured, PERF_QUERIES_PER_SECOND, 1);
+    add_median(table, measured, PERF_TIMED_QUERIES, 1);
+    add_median(table, measured, PERF_QUERY_P50, 1);
+    add_median(table, measured, PERF_QUERY_P99, 1);
+    add_median(table, measured, PERF_QUERY_P999, 1);
+    add_spread(table, measured, measured->pace == PERF_QUERIED ? PERF_QUERY_P99 : PERF_QUERIES_PER_SECOND);
+}
+
+static void state_cells(report_table *table, const perf_case *measured) {
+    add_median(table, measured, PERF_EVENTS_PER_SECOND, 1);
+    add_spread(table, measured, PERF_EVENTS_PER_SECOND);
+    add_median(table, measured, PERF_READY_SECONDS, 1);
+    add_median(table, measured, PERF_WALL_SECONDS, 1);
+    add_median(table, measured, PERF_STATE_BYTES, 1);
+    add_median(table, measured, PERF_RESUME_SECONDS, 1);
+}
+
+static void time_cells(report_table *table, const perf_case *measured) {
+    add_cell(table, label_pace(measured));
+    add_median(table, measured, PERF_EVENTS_PER_SECOND, 1);
+    add_spread(table, measured, PERF_EVENTS_PER_SECOND);
+    add_median(table, measured, PERF_PEAK_BYTES, 1);
+}
+
+static void growing_cells(report_table *table, const perf_case *measured) {
+    add_median(table, measured, PERF_MOVED_SHARE, 1);
+    add_median(table, measured, PERF_LOAD_SECONDS, 1000);
+    add_median(table, measured, PERF_PAUSE_SECONDS, 1000);
+    add_median(table, measured, PERF_SCALE_SECONDS, 1000);
+    add_spread(table, measured, PERF_SCALE_SECONDS);
+}
+
+static void autoscaling_cells(report_table *table, const perf_case *measured) {
+    add_median(table, measured, PERF_RANKS_GAINED, 1);
+    add_median(table, measured, PERF_RISE_SECONDS, 1);
+    add_median(table, measured, PERF_RANKS_SHED, 1);
+    add_median(table, measured, PERF_FALL_SECONDS, 1);
+    add_spread(table, measured, PERF_RANKS_SHED);
+}
+
 /* Each has a row per case of its paces: what the case is, then these columns, then how it was checked. */
 static const struct {
     const char *title, *headings, *alignment;
@@ -68,6 +112,16 @@ static const struct {
     {"Snapshots", "events/s,snapshot ms,spread,runs", "lllrrrrv", 1 << PERF_WITH_SNAPSHOTS, snapshot_cells},
     {"Batches, in milliseconds", "pace,full run,batch,solve alone,batch spread,runs", "llllrrrrrv",
      1 << PERF_IN_BATCHES, batch_cells},
+    {"Serving", "pace,events/s,idle CPU %,queries/s,queries,p50 ms,p99 ms,p99.9 ms,query spread,runs", "llllrrrrrrrrrv",
+     1 << PERF_LISTENING | 1 << PERF_QUERIED, serving_cells},
+    {"With a state folder", "events/s,spread,runs,settled at s,ended at s,folder bytes,resumed at s", "lllrrrrrrrv",
+     1 << PERF_WITH_STATE, state_cells},
+    {"Windows and history", "pace,events/s,spread,runs,peak bytes", "llllrrrrv",
+     1 << PERF_IN_WINDOWS | 1 << PERF_WITH_HISTORY, time_cells},
+    {"One more rank, in milliseconds", "share moved,load,pause,request,request spread,runs", "lllrrrrrrv",
+     1 << PERF_GROWING, growing_cells},
+    {"Autoscaling", "ranks gained,after s,ranks shed,after s,shed spread,runs", "lllrrrrrrv", 1 << PERF_AUTOSCALED,
+     autoscaling_cells},
 };
 
 static report_table case_table(const perf_plan *plan, size_t which) {

@@ -205,6 +205,106 @@ def test_snapshots_row_takes_thrice_the_repeats(tmp_path):
     assert target["terms"] == [runs[2][2]["median"], runs[0][2]["median"]]
 
 
+def wrapped(folder, body):
+    """A remo that runs `body`, in which run() starts the real one on `words`."""
+    start = f"words = sys.argv[1:]\nrun = lambda: subprocess.run([{str(BIN / 'remo')!r}, *words], check=True)\n"
+    return ["--remo", script(folder / "wrapped", start + body)]
+
+
+def test_serve_row(tmp_path):
+    _, results = perf(tmp_path, "targets", "--rows", "serve", "-s", 12, "--settle", 20, "-r", 1, "--idle-ms", 100)
+    assert [case["pace"] for case in cases(results, check="every vertex")] == ["flat_out", "listening", "queried"]
+    _, idle, queried = results["cases"]
+    assert all(median(case, "events_per_second") > 0 for case in results["cases"])
+    rate, latency, processor = results["targets"]
+    assert rate["value"] == median(idle, "queries_per_second") > 0
+    assert processor["value"] == median(idle, "idle_cpu_percent")
+    # So short a stream may end before a query falls due.
+    assert (latency["verdict"] == "not measured") == (median(queried, "timed_queries") == 0)
+    assert median(queried, "timed_queries") <= 2000 * queried["events"] / median(queried, "events_per_second") + 1
+
+
+def test_wrong_replies_to_queries_void_the_case(tmp_path):
+    liar = wrapped(tmp_path, 'words[words.index("-p") + 1] = "source=nobody"\nrun()')
+    _, results = perf(tmp_path, "targets", *TINY, "--rows", "serve", "-n", 1, "-r", 1, "--idle-ms", 50, *liar, status=1)
+    (case,) = cases(results, pace="listening")
+    assert (case["check"], case["metrics"]) == ("wrong", {}) and "but a query got 200" in case["note"]
+
+
+def test_a_live_job_that_fails_says_why(tmp_path):
+    broken = wrapped(tmp_path, "sys.exit('out of luck')")
+    _, results = perf(tmp_path, "targets", *TINY, "--rows", "serve,autoscale", "-n", 1, "-r", 1, *broken, status=1)
+    assert all(case["check"] == "failed" and "out of luck" in case["note"] for case in results["cases"])
+
+
+def test_state_row(tmp_path):
+    row = ["targets", *TINY, "--rows", "state", "-r", 1]
+    _, results = perf(tmp_path, *row)
+    plain, kept = cases(results, check="every vertex")
+    assert median(kept, "state_bytes") > 0 and median(kept, "ready_seconds") < median(kept, "wall_seconds")
+    assert results["targets"][1]["terms"] == [median(kept, "resume_seconds"), median(plain, "ready_seconds")]
+
+    forgetful = wrapped(tmp_path, 'if "--state" in words: words[words.index("--state") + 1] += str(os.getpid())\nrun()')
+    _, results = perf(tmp_path, *row, "-n", 1, *forgetful, status=1)
+    assert "counts 0 resumed_events" in cases(results, pace="state", check="wrong")[0]["note"]
+
+
+def test_window_and_history_rows(tmp_path):
+    yardstick = outside(tmp_path, "yardstick", 'print(json.dumps({"events_per_second": 5}))', "{file}")
+    _, results = perf(tmp_path, "targets", "--rows", "window,history", "-s", 8, "-r", 1, *yardstick)
+    stepped = [(case["algorithm"], case["events"]) for case in cases(results, check="every step")]
+    assert stepped == [("bfs", 4096), ("bfs", 40960), ("cc", 4096), ("cc", 40960)]
+    (churn,) = cases(results, workload="churn", pace="history", check="every vertex")
+    assert results["targets"][-1]["terms"] == [median(churn, "events_per_second"), 5]
+    assert all(target["value"] > 0 for target in results["targets"])
+
+
+def test_a_wrong_or_missing_step_voids_the_case(tmp_path):
+    body = """run()
+path = words[words.index("--series") + 1]
+lines = open(path).readlines()
+lines[50:] = [lines[50].replace("\\t", "\\t1"), *lines[51:]] if "bfs" in words else []
+open(path, "w").writelines(lines)
+"""
+    liar = wrapped(tmp_path, body)
+    _, results = perf(tmp_path, "targets", *TINY, "--rows", "window", "-n", 1, "-r", 1, *liar, status=1)
+    assert "the step at 1000 counts" in cases(results, algorithm="bfs", check="wrong")[0]["note"]
+    assert "has 49 of 102 steps" in cases(results, algorithm="cc", check="wrong")[0]["note"]
+
+
+def test_scale_row(tmp_path):
+    _, results = perf(tmp_path, "targets", "--rows", "scale", "-s", 10, "-r", 1)
+    (case,) = cases(results, algorithm="bfs,cc", ranks=4, check="every vertex")
+    assert 0 < median(case, "moved_share") < 1 and 0 < median(case, "last_move_seconds") < median(case, "scale_seconds")
+    assert results["targets"][1]["terms"] == [median(case, "scale_seconds"), median(case, "load_seconds")]
+
+    body = """run()
+if os.environ.get("OMPI_COMM_WORLD_RANK") == "0":
+    path = words[words.index("-o") + 1]
+    text = open(path).read()
+    open(path, "w").write(text[:-1] + "0000\\n")
+"""
+    _, results = perf(tmp_path, "targets", "--rows", "scale", "-s", 10, "-r", 1, *wrapped(tmp_path, body), status=1)
+    assert "in the wrong component" in results["cases"][0]["note"]
+
+
+def test_autoscale_row(tmp_path, monkeypatch):
+    monkeypatch.setenv("REMO_AUTOSCALE_SECONDS", "0.1")
+    row = ["targets", "--rows", "autoscale", "-s", 10, "-r", 1]
+    _, results = perf(tmp_path, *row)
+    (case,) = cases(results, check="every vertex")
+    trace = case["trace"]
+    assert max(moment["offered_rate"] for moment in trace) > min(moment["offered_rate"] for moment in trace) > 0
+    assert {moment["ranks"] for moment in trace} <= {1, 2} and any(moment["settled_rate"] for moment in trace)
+    picture = (tmp_path / "out" / "autoscale.svg").read_text()
+    assert {"offered", "settled", "ranks"} <= set(ElementTree.fromstring(picture).itertext())
+    assert picture in (tmp_path / "out" / "report.html").read_text()
+
+    rigid = wrapped(tmp_path, 'words = ["1:1" if word == "1:2" else word for word in words]\nrun()')
+    _, results = perf(tmp_path, *row, *rigid)
+    assert [(target["value"], target["verdict"]) for target in results["targets"]] == [(0, "missed")] * 2
+
+
 def test_a_yardstick_gets_only_bfs_on_plain_pairs(tmp_path):
     reply = 'assert sys.argv[1].endswith(".bin"); print(json.dumps({"events_per_second": 5}))'
     yardstick = outside(tmp_path, "yardstick", reply, "{file} {source} {settle}")
@@ -247,6 +347,7 @@ os.execv({str(BIN / "remo-perf")!r}, sys.argv)
         (["--outside", "x=./x {flie}"], "unknown placeholder {flie}"),
         (["--outside", "x='./x {file}"], "a quote is not closed"),
         (["--launcher", "srun"], "must use {ranks}"),
+        (["--idle-ms", "5"], "go with `targets`"),
         (["edges.txt"], "with --file"),
     ],
 )
