@@ -93,8 +93,8 @@ bool io_id_is_number(base_text text, uint64_t *number);
 void io_block_encode(const io_block *block, base_bytes *out);
 bool io_block_decode(base_text bytes, io_block *block);
 
-/* Takes the events from `from` up to `to` into a running hash of their ends, ops, weights and times. The result does
- * not depend on how the events were cut into blocks. It is stored on disk, so it is fixed. */
+/* Takes the events from `from` up to `to` into a running hash of all that they have. The result does not depend on
+ * how the events were cut into blocks. It is stored on disk, so it is fixed. */
 uint64_t io_block_digest(const io_block *block, uint64_t digest_before, size_t from, size_t to);
 /* The digest of two runs of events, one after the other, where the second was hashed starting from 0. */
 uint64_t io_digest_join(uint64_t before, uint64_t after_from_zero, uint64_t after_count);

@@ -97,7 +97,7 @@ TEST(the_stored_form_is_pinned) {
     io_block_encode(&block, &out);
     assert_int_equal(out.count, sizeof stored - 1);
     assert_memory_equal(out.items, stored, out.count);
-    assert_int_equal(io_block_digest(&block, 0, 0, 2), UINT64_C(0x356449496eeec7aa));
+    assert_int_equal(io_block_digest(&block, 0, 0, 2), UINT64_C(0xd2fb218801b10e1d));
 
     assert_true(io_block_decode((base_text){stored, out.count}, &block));
     assert_events(&block, "+ 1 ab 0.5 @1 #2 {\"fee\":2}; - ab #nan");
@@ -160,6 +160,8 @@ TEST(the_digest_sees_each_part_of_an_event_and_not_its_block) {
         "0 1 2", "0 1 1 0", "0 1 1 2",  "+ 0", "- 0", "a b",      "b a",      "a b\nb c\nc d\nd e\ne f"};
     for (size_t i = 0; i < BASE_COUNT(streams); i++)
         for (size_t k = 0; k < i; k++) assert_int_not_equal(digest_of(streams[i]), digest_of(streams[k]));
+    assert_int_not_equal(digest_of("+ 0 1 fee=1"), digest_of("+ 0 1 fee=2"));
+    assert_int_not_equal(digest_of("+ 0 1 toll=1"), digest_of("+ 0 1"));
     assert_int_equal(digest_of("1 2\nb c 2 3\n- a b\n"),
                      io_digest_join(io_digest_join(digest_of("1 2"), digest_of("b c 2 3"), 1), digest_of("- a b"), 1));
 }
