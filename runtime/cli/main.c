@@ -32,14 +32,18 @@ static int list(int argc, char **argv) {
 
 /* `remo join ADDRESS` is `remo --join ADDRESS`, as for any job. */
 static int join(int argc, char **argv) {
-    bool helps = argc > 2 && is_help(argv[2]);
+    bool helps = argc > 2 && (is_help(argv[2]) || is_help(argv[argc - 1]));
     if (argc > 2 && argv[2][0] != '-' && !helps) {
         argv[1] = "--join";
         return cli_run(argc, argv, 1, NULL);
     }
-    fputs("usage: remo join ADDRESS [--token-file FILE]\n\n"
+    fputs("usage: remo join ADDRESS [options]\n\n"
           "Becomes one more rank of the job that listens at unix:PATH or HOST:PORT; under mpirun, several.\n"
-          "On SIGINT or SIGTERM it hands its part back and leaves.\n",
+          "On SIGINT or SIGTERM it hands its part back and leaves.\n\n"
+          "Options:\n"
+          "  --token-file FILE   the job's bearer token, if it has one\n"
+          "  --group N           so many processes are joining together (default: all of this mpirun)\n"
+          "  -h, --help          print this\n",
           helps ? stdout : stderr);
     return helps ? REMO_OK : REMO_WRONG_CALL;
 }

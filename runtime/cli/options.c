@@ -194,12 +194,6 @@ static void sort_out_streams(cli_options *options) {
 static remo_status reconcile_staying_up(cli_options *options, base_error *error) {
     enum { PATIENCE_SECONDS = 30 };
     engine_config *config = &options->config;
-    if (options->join)
-        return options->operands.count || options->serving.address || options->ranks
-                   ? base_fail(error, REMO_WRONG_CALL,
-                               "a process that joins takes the job's options; give it only --token-file, and start "
-                               "several with mpirun")
-                   : REMO_OK;
     config->live = options->serving.address;
     config->keeps_weights = config->live || config->state_folder;
     config->settles_as_needed = config->live && !config->settle_every;
@@ -244,24 +238,39 @@ static remo_status reconcile(cli_options *options, base_error *error) {
     return io_options_check(&config->reading, error);
 }
 
+static bool suits_joining(const option *o) {
+    return is_among(o->name, (const char *[]){"--join", "--token-file", "--group", NULL});
+}
+
+static remo_status refuse_to_join_with(const char *word, base_error *error) {
+    return base_fail(error, REMO_WRONG_CALL,
+                     "%s: a process that joins takes the job's options; give it only --token-file, and start several "
+                     "with mpirun",
+                     word);
+}
+
 remo_status cli_options_parse(cli_options *options, const char *const *words, size_t count, base_error *error) {
     *options = (cli_options){.config.output = ENGINE_TO_DESCRIPTOR};
     bool operands_only = false;
+    const char *unfit_for_joining = NULL;
     for (size_t i = 0; i < count; i++) {
         const char *word = words[i], *value;
         if (operands_only || word[0] != '-' || !word[1]) {
-            BASE_PUSH(options->operands, word);
+            BASE_PUSH(options->operands, unfit_for_joining = word);
             continue;
         }
         if ((operands_only = strcmp(word, "--") == 0)) continue;
         const option *o = find(word, &value);
         if (!o) return unknown(word, error);
+        if (!suits_joining(o)) unfit_for_joining = o->name;
         if (value && !o->operand) return base_fail(error, REMO_WRONG_CALL, "%s takes no value", o->name);
         if (!value && o->operand && ++i == count)
             return base_fail(error, REMO_WRONG_CALL, "%s needs %s", word, o->operand);
         if (apply(options, o, o->operand && !value ? words[i] : value, error)) return error->status;
     }
-    return options->help || options->version ? REMO_OK : reconcile(options, error);
+    if (options->help || options->version) return REMO_OK;
+    if (options->join) return unfit_for_joining ? refuse_to_join_with(unfit_for_joining, error) : REMO_OK;
+    return reconcile(options, error);
 }
 
 void cli_options_free(cli_options *options) {

@@ -12,7 +12,7 @@ from programs import BIN, ROOT, call, environment
 BUILD = BIN.parent
 CONSUMER = ROOT / "tests" / "install" / "consumer"
 PROGRAM = CONSUMER / "twice.remo"
-COMMANDS = [["remo", "run"], ["remo", "gen"], ["remoc"], ["remo-perf"]]
+COMMANDS = [["remo", "run"], ["remo", "join"], ["remo", "gen"], ["remoc"], ["remo-perf"]]
 
 
 def run(*command, **variables):
@@ -35,7 +35,7 @@ def expect_twice(program, *arguments, **options):
 
 def options_of(prefix, command):
     options = set(re.findall(r"--[a-z][-a-z]+", run(prefix / "bin" / command[0], *command[1:], "--help")))
-    assert len(options) >= 5
+    assert len(options) >= 3
     return options
 
 
@@ -123,7 +123,7 @@ def zsh_completions(prefix, *words):
 
 @pytest.mark.parametrize("completions", [bash_completions, zsh_completions])
 def test_completion(prefix, completions):
-    assert {"run", "list", "gen"} <= completions(prefix, "remo", "")
+    assert {"run", "join", "list", "gen"} <= completions(prefix, "remo", "")
     algorithms = {path.stem for path in ROOT.glob("lib/*.remo")} | {"color", "triangles", "clique"}
     assert algorithms == completions(prefix, "remo", "run", "")
     assert {"rmat", "grid"} <= completions(prefix, "remo", "gen", "")
