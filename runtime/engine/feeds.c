@@ -39,11 +39,16 @@ static remo_status resume(engine_feeds *feeds, size_t feed, const char *path, ba
     return status;
 }
 
-engine_feeds *engine_feeds_create(engine_rank *rank, bool resumes) {
-    const engine_config *config = rank->config;
+engine_feeds *engine_feeds_create(engine_rank *rank) {
     engine_feeds *feeds = base_alloc(1, sizeof *feeds);
     feeds->rank = rank;
-    feeds->numbers_lines = engine_is_pliable(config);
+    feeds->numbers_lines = engine_is_pliable(rank->config);
+    return feeds;
+}
+
+void engine_feeds_open(engine_feeds *feeds, bool resumes) {
+    engine_rank *rank = feeds->rank;
+    const engine_config *config = rank->config;
     const char *paths[FEEDS] = {config->alerts_path, config->changes_path, config->timeline_path};
     base_error error;
     for (size_t i = 0; i < FEEDS && !rank->halted; i++) {
@@ -55,7 +60,6 @@ engine_feeds *engine_feeds_create(engine_rank *rank, bool resumes) {
     }
     if (!config->alerts_path) feeds->files[ALERTS] = io_outfile_of_descriptor(STDERR_FILENO, "standard error");
     if (feeds->files[TIMELINE]) add_to_timeline(feeds, 0);
-    return feeds;
 }
 
 void engine_feeds_destroy(engine_feeds *feeds) {

@@ -13,8 +13,9 @@ typedef struct {
     base_bytes text;
 } engine_lines;
 
+engine_feeds *engine_feeds_create(engine_rank *rank);
 /* A job that `resumes` keeps what its files of alerts and changes hold. */
-engine_feeds *engine_feeds_create(engine_rank *rank, bool resumes);
+void engine_feeds_open(engine_feeds *feeds, bool resumes);
 void engine_feeds_destroy(engine_feeds *feeds);
 
 /* A run of WORK_ALERTS or WORK_CHANGES. */

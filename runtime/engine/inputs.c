@@ -301,9 +301,12 @@ static void take_turn(engine_inputs *inputs, input_state *input, const net_messa
     }
     warn_of_times(inputs, input, &claim);
     if (claim.faulty) note_fault(inputs, input, &claim, fault);
+    engine_course *course = engine_sequencer_course(rank->sequencer);
+    uint64_t skipped_before = course->skipped_lines;
     bool ends = advance(inputs, input, &claim);
     if (rank->journal && (claim.events_read || ends) &&
         engine_journal_add(rank->journal, encoded, (size_t)(input - inputs->all), &input->progress, error)) {
+        course->skipped_lines = skipped_before; /* the next run reads this block again */
         engine_sequencer_end(rank->sequencer, false);
         return;
     }

@@ -14,12 +14,16 @@ void engine_lead_create(engine_rank *rank) {
     rank->outcome.edge_ends_per_rank = base_alloc(rank->net->seats, sizeof(uint64_t));
     rank->sequencer = engine_sequencer_create(rank);
     if (config->state_folder) rank->resume = engine_resume_create(rank);
-    bool resumes = rank->resume && engine_resume_found_state(rank->resume);
     rank->collector = engine_collector_create(rank);
-    rank->feeds = engine_feeds_create(rank, resumes);
-    if (config->time.step) rank->series = engine_series_create(rank, resumes);
+    rank->feeds = engine_feeds_create(rank);
+    if (!config->state_folder) engine_lead_open_feeds(rank, false);
     if (engine_is_pliable(config)) rank->steward = engine_steward_create(rank);
     if (config->live) rank->desk = engine_desk_create(rank);
+}
+
+void engine_lead_open_feeds(engine_rank *rank, bool resumes) {
+    engine_feeds_open(rank->feeds, resumes);
+    if (rank->config->time.step) rank->series = engine_series_create(rank, resumes);
 }
 
 void engine_lead_open(engine_rank *rank) {

@@ -6,6 +6,8 @@
 
 void engine_lead_create(engine_rank *rank);
 void engine_lead_start(engine_rank *rank);
+/* Opening a feed changes it, so under --state this waits until the whole folder has been found sound. */
+void engine_lead_open_feeds(engine_rank *rank, bool resumes);
 void engine_lead_destroy(engine_rank *rank);
 
 /* `writes` says that there is time for output. False if there was nothing to do. */

@@ -16,7 +16,6 @@ typedef struct {
     char *path;
     int descriptor;
     uint64_t size;
-
 } io_state_file;
 
 /* Replaces a file of that name. */

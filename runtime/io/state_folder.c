@@ -48,16 +48,18 @@ static uint64_t serial_in(const char *name, const char *prefix) {
     return name[length + strspn(name + length, "0123456789-")] ? 0 : strtoull(name + length, NULL, 10);
 }
 
-uint64_t io_state_folder_last_log(const char *folder) {
+static uint64_t last_serial(const char *folder, const char *prefix) {
     DIR *listing = opendir(folder);
     uint64_t last = 0;
     for (const struct dirent *entry; listing && (entry = readdir(listing));) {
-        uint64_t serial = serial_in(entry->d_name, LOG);
+        uint64_t serial = serial_in(entry->d_name, prefix);
         last = BASE_MAX(last, serial);
     }
     if (listing) closedir(listing);
     return last;
 }
+
+uint64_t io_state_folder_last_log(const char *folder) { return last_serial(folder, LOG); }
 
 void io_state_folder_sweep(const char *folder, uint64_t serial, uint64_t last_log) {
     DIR *listing = opendir(folder);
@@ -85,7 +87,7 @@ static bool holds_events(const char *folder) {
     struct stat found;
     bool any = last > 1 || (last && !stat(path, &found) && found.st_size > IO_STATE_HEAD_BYTES);
     free(path);
-    return any;
+    return any || last_serial(folder, PART);
 }
 
 static remo_status read_only_record(const char *path, base_bytes *payload, base_error *error) {
@@ -106,7 +108,7 @@ remo_status io_state_manifest_read(const char *folder, base_bytes *payload, bool
     *found = access(path, F_OK) == 0 || errno != ENOENT;
     remo_status status = *found ? read_only_record(path, payload, error)
                          : holds_events(folder)
-                             ? base_fail(error, REMO_FAILED, "%s is damaged: it has a log, but no manifest", folder)
+                             ? base_fail(error, REMO_FAILED, "%s is damaged: it holds events, but no manifest", folder)
                              : REMO_OK;
     free(path);
     return status;

@@ -43,11 +43,11 @@ void engine_checkpoint_begin(engine_rank *rank) {
     checkpoint->unsaved = base_alloc(checkpoint->slots / 64 + 1, sizeof(uint64_t));
     for (size_t slot = 0; slot < checkpoint->slots; slot++)
         checkpoint->unsaved[slot / 64] |= (uint64_t)(rank->graph.keys[slot] != 0) << slot % 64;
-    if (rank->time) engine_time_save_to(rank->time, &checkpoint->sink);
     io_state_record_begin(&checkpoint->record);
     char *path = io_state_part_path(rank->config->state_folder, rank->cut_argument, rank->number);
     io_state_file_create(path, &checkpoint->file, &checkpoint->outcome.error);
     free(path);
+    if (rank->time) engine_time_save_to(rank->time, &checkpoint->sink); /* which may write at once */
 }
 
 void engine_checkpoint_abandon(engine_rank *rank) {

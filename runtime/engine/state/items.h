@@ -9,10 +9,10 @@
 #include "engine/rank.h"
 
 typedef enum {
-    ITEM_NAME = 1, /* [ time until which it is needed, less the earliest ][ text ] */
-    ITEM_VERTEX,   /* its out-edges (graph/packing.h) */
-    ITEM_EVENT,    /* a timed event that still matters, less its first word: [ removes? ][ words, little-endian ] */
-    ITEM_HISTORY,  /* a record of engine/time/history.h, likewise */
+    ITEM_NAME = 1,          /* [ time until which it is needed, less the earliest ][ text ] */
+    ITEM_VERTEX,            /* its out-edges (graph/packing.h) */
+    ITEM_EVENT,             /* a timed event that still matters; docs/state.md has the fields */
+    ITEM_HISTORY,           /* a record of engine/time/history.h, likewise */
     ITEM_WHOLE_VERTEX = 64, /* with its in-edges, states and trigger marks */
     ITEM_DETAILS,
     ITEM_COMMON

@@ -88,6 +88,7 @@ static void renew_mark(engine_journal *journal) {
     engine_mark *mark = &journal->state.mark;
     mark->serial++;
     mark->position = rank->position;
+    mark->late_events = rank->outcome.late_events;
     mark->step = rank->step;
     mark->tells_changes = rank->tells_changes;
     for (engine_feed feed = 0; feed < ENGINE_FEEDS; feed++) {

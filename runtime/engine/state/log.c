@@ -58,6 +58,8 @@ remo_status engine_log_read(engine_log_reader *reader, bool *found, base_error *
             io_state_file_read(reader->file, &reader->next.offset, &reader->kind, &reader->payload, error);
         if (state == IO_RECORD_UNREADABLE) return error->status;
         if (state == IO_RECORD_BROKEN) return judge_break(reader, error);
+        if (state == IO_RECORD_READ && reader->kind == LOG_CONTINUED)
+            reader->last_serial = BASE_MAX(reader->last_serial, reader->next.serial + 1);
         if ((*found = state == IO_RECORD_READ) || reader->next.serial >= reader->last_serial) return REMO_OK;
         io_state_file_close(reader->file);
         reader->file = NULL;
@@ -90,12 +92,23 @@ remo_status engine_log_append(engine_log *log, uint32_t kind, base_bytes *record
     return REMO_OK;
 }
 
+/* On a full disk there is no note, which only makes damage look like a torn tail. */
+static void add_note(io_state_file *file, uint32_t kind, const void *payload, size_t length) {
+    base_bytes note = {0};
+    base_error ignored;
+    io_state_record_begin(&note);
+    if (length) base_bytes_add(&note, payload, length);
+    io_state_file_append(file, kind, &note, &ignored);
+    free(note.items);
+}
+
 remo_status engine_log_turn_over(engine_log *log, base_error *error) {
     char *path = io_state_log_path(log->folder, log->serial + 1);
     io_state_file *next;
     remo_status status = io_state_file_create(path, &next, error);
     free(path);
     if (status) return status;
+    add_note(log->file, LOG_CONTINUED, NULL, 0);
     log->retired = log->file;
     log->file = next;
     log->serial++;
@@ -105,20 +118,9 @@ remo_status engine_log_turn_over(engine_log *log, base_error *error) {
 static remo_status sync_files(void *context, base_error *error) {
     const engine_log *log = context;
     if (log->syncing.retired &&
-        (io_state_file_sync(log->syncing.retired, error) || io_state_folder_sync(log->folder, error)))
+        (io_state_folder_sync(log->folder, error) || io_state_file_sync(log->syncing.retired, error)))
         return error->status;
     return io_state_file_sync(log->syncing.file, error);
-}
-
-/* On a full disk there is no note, which only makes damage to those records look like a torn tail. */
-static void note_synced(engine_log *log) {
-    base_bytes note = {0};
-    uint64_t bytes = htole64(log->syncing.file_bytes);
-    base_error ignored;
-    io_state_record_begin(&note);
-    base_bytes_add(&note, &bytes, sizeof bytes);
-    if (log->syncing.file == log->file) io_state_file_append(log->file, LOG_SYNCED, &note, &ignored);
-    free(note.items);
 }
 
 remo_status engine_log_sync(engine_log *log, bool wanted, bool *moved, base_error *error) {
@@ -127,7 +129,8 @@ remo_status engine_log_sync(engine_log *log, bool wanted, bool *moved, base_erro
         if (base_errand_end(&log->sync, error)) return error->status;
         log->durable = log->syncing.records;
         log->durable_bytes = log->syncing.bytes;
-        note_synced(log);
+        if (log->syncing.file == log->file)
+            add_note(log->file, LOG_SYNCED, &(uint64_t){htole64(log->syncing.file_bytes)}, sizeof(uint64_t));
         io_state_file_close(log->syncing.retired);
         if (log->syncing.retired) log->retired = NULL;
     }

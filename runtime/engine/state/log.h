@@ -12,7 +12,8 @@
 enum {
     LOG_EVENTS = 1, /* [ events before ][ skipped lines ][ 1 and an engine_known_input, or 0 ][ a block: the rest ] */
     LOG_MARK,       /* [ engine_mark ], then for each feed [ first number ][ its lines: a text ] */
-    LOG_SYNCED      /* the bytes of this file that are on disk: u64 */
+    LOG_SYNCED,     /* the bytes of this file that are on disk: u64 */
+    LOG_CONTINUED   /* empty: there is a next file, so that its loss is noticed */
 };
 
 typedef struct {

@@ -15,7 +15,8 @@ static void unpack_bytes(base_bytes *bytes, base_unpacker *in) {
 }
 
 void engine_mark_pack(const engine_mark *mark, base_bytes *out) {
-    const uint64_t numbers[] = {mark->serial, mark->position, (uint64_t)mark->step, mark->tells_changes};
+    const uint64_t numbers[] = {mark->serial, mark->position, mark->late_events, (uint64_t)mark->step,
+                                mark->tells_changes};
     for (size_t i = 0; i < BASE_COUNT(numbers); i++) base_pack_number(out, numbers[i]);
     for (size_t feed = 0; feed < ENGINE_FEEDS; feed++) {
         base_pack_number(out, mark->last_numbers[feed]);
@@ -28,6 +29,7 @@ void engine_mark_pack(const engine_mark *mark, base_bytes *out) {
 void engine_mark_unpack(engine_mark *mark, base_unpacker *in) {
     mark->serial = base_unpack_number(in);
     mark->position = base_unpack_number(in);
+    mark->late_events = base_unpack_number(in);
     mark->step = (io_time)base_unpack_number(in);
     mark->tells_changes = base_unpack_number(in);
     for (size_t feed = 0; feed < ENGINE_FEEDS; feed++) {
@@ -70,7 +72,6 @@ void engine_manifest_pack(const engine_manifest *manifest, base_bytes *out) {
     for (size_t i = 0; i < manifest->inputs.count; i++) engine_known_input_pack(&manifest->inputs.items[i], out);
     engine_mark_pack(&manifest->mark, out);
     base_pack_number(out, manifest->absent_removals);
-    base_pack_number(out, manifest->late_events);
     base_pack_number(out, manifest->weight);
     base_pack_number(out, manifest->parts.count);
     for (size_t i = 0; i < manifest->parts.count; i++) {
@@ -88,7 +89,6 @@ bool engine_manifest_unpack(engine_manifest *manifest, base_text bytes) {
         engine_known_input_unpack(&manifest->inputs, &in);
     engine_mark_unpack(&manifest->mark, &in);
     manifest->absent_removals = base_unpack_number(&in);
-    manifest->late_events = base_unpack_number(&in);
     manifest->weight = base_unpack_number(&in);
     for (uint64_t left = base_unpack_number(&in); left && !in.failed; left--) {
         uint32_t seat = (uint32_t)base_unpack_number(&in);

@@ -8,12 +8,11 @@
 
 /* A cut whose alerts and changes have their numbers for good. A job that resumes is silent up to the last one. */
 typedef struct {
-    uint64_t serial, position;
+    uint64_t serial, position, late_events;
     io_time step;
     bool tells_changes;
     uint64_t last_numbers[ENGINE_FEEDS], delivered[ENGINE_FEEDS];
-    base_bytes command,
-        lineup; /* the algorithms that the command named, and those that ran (engine/reshape/lineup.h) */
+    base_bytes command, lineup; /* the algorithms that were named, and those that ran (engine/reshape/lineup.h) */
 } engine_mark;
 
 void engine_mark_pack(const engine_mark *mark, base_bytes *out);
@@ -31,7 +30,7 @@ typedef struct {
     engine_course course;
     engine_known_inputs inputs;
     engine_mark mark;
-    uint64_t absent_removals, late_events, weight; /* the last is about how many things the checkpoint holds */
+    uint64_t absent_removals, weight; /* the last is about how many things the checkpoint holds */
     BASE_VECTOR(engine_part) parts;
 } engine_manifest; /* starts as {0} */
 

@@ -12,7 +12,7 @@
 struct engine_resume {
     engine_rank *rank;
     enum { RESTORING, BEFORE_MARK, INSTALLING, AFTER_MARK } stage;
-    bool found_state, is_same_lineup;
+    bool is_same_lineup;
     bool has_rest; /* of the record at hand, beyond the mark */
     uint64_t serial, end_position, skipped_lines;
     engine_log_place end;
@@ -33,9 +33,7 @@ void engine_resume_destroy(engine_resume *resume) {
     free(resume);
 }
 
-bool engine_resume_found_state(const engine_resume *resume) { return resume->found_state; }
-
-static remo_status found_folder(engine_rank *rank, engine_manifest *manifest, base_error *error) {
+static remo_status start_folder(engine_rank *rank, engine_manifest *manifest, base_error *error) {
     const char *folder = rank->config->state_folder;
     *manifest =
         (engine_manifest){.serial = 1, .course = *engine_sequencer_course(rank->sequencer), .mark.step = IO_NO_TIME};
@@ -68,7 +66,8 @@ static bool note_record(engine_resume *resume, engine_manifest *manifest) {
         resume->end_position += resume->block.count;
         return true;
     }
-    if (resume->reader.kind != LOG_MARK) return resume->reader.kind == LOG_SYNCED;
+    if (resume->reader.kind != LOG_MARK)
+        return resume->reader.kind == LOG_SYNCED || resume->reader.kind == LOG_CONTINUED;
     base_unpacker in = base_unpack(text_of(&resume->reader.payload)), serial = in;
     if (base_unpack_number(&serial) > manifest->mark.serial) engine_mark_unpack(&manifest->mark, &in);
     return !in.failed && manifest->mark.position <= resume->end_position;
@@ -88,6 +87,8 @@ static remo_status go_through_log(engine_resume *resume, engine_manifest *manife
                              "%s is damaged: the record before byte %" PRIu64 " does not follow from those before it",
                              reader->file->path, reader->next.offset);
     }
+    if (reader->next.serial == manifest->serial && !reader->file->size) /* its head was synced before the manifest */
+        return base_fail(error, REMO_FAILED, "%s is damaged: it has lost its contents", reader->file->path);
     resume->end = reader->next;
     return REMO_OK;
 }
@@ -114,9 +115,9 @@ static remo_status choose_lineup(engine_resume *resume, const engine_mark *mark,
 static remo_status examine(engine_resume *resume, engine_manifest *manifest, size_t *entries, base_error *error) {
     engine_rank *rank = resume->rank;
     const engine_config *config = rank->given;
-    if (engine_manifest_read(config->state_folder, manifest, &resume->found_state, error) ||
-        (resume->found_state ? engine_manifest_check_options(manifest, config, error)
-                             : found_folder(rank, manifest, error)) ||
+    bool found;
+    if (engine_manifest_read(config->state_folder, manifest, &found, error) ||
+        (found ? engine_manifest_check_options(manifest, config, error) : start_folder(rank, manifest, error)) ||
         go_through_log(resume, manifest, error) || choose_lineup(resume, &manifest->mark, error) ||
         engine_known_inputs_match(&manifest->inputs, config, entries, error))
         return error->status;
@@ -125,7 +126,7 @@ static remo_status examine(engine_resume *resume, engine_manifest *manifest, siz
     course->next_step = manifest->mark.step;
     course->skipped_lines = resume->skipped_lines;
     rank->totals.absent_removals = manifest->absent_removals;
-    rank->outcome.late_events = manifest->late_events;
+    rank->outcome.late_events = manifest->mark.late_events;
     rank->outcome.resumed_events = resume->end_position;
     resume->mark = manifest->mark;
     resume->mark.command = resume->mark.lineup = (base_bytes){0};
@@ -152,12 +153,7 @@ engine_resume *engine_resume_create(engine_rank *rank) {
     return NULL;
 }
 
-void engine_resume_start(engine_resume *resume) {
-    for (engine_feed feed = 0; feed < ENGINE_FEEDS; feed++)
-        engine_feeds_go_on_from(resume->rank->feeds, feed, resume->mark.last_numbers[feed],
-                                resume->mark.delivered[feed]);
-    engine_sequencer_cut(resume->rank->sequencer, CUT_RESTORE);
-}
+void engine_resume_start(engine_resume *resume) { engine_sequencer_cut(resume->rank->sequencer, CUT_RESTORE); }
 
 static void rewind_log(engine_resume *resume) {
     engine_log_reader_close(&resume->reader);
@@ -177,7 +173,11 @@ static remo_status deliver_again(engine_resume *resume, base_error *error) {
 
 void engine_resume_note_parted(engine_resume *resume) {
     engine_rank *rank = resume->rank;
-    if (!(rank->cut & CUT_RESTORE)) return;
+    if (!(rank->cut & CUT_RESTORE) || rank->halted) return;
+    engine_lead_open_feeds(rank, resume->mark.serial > 0); /* before the first mark, no line in them is this job's */
+    if (rank->halted) return;
+    for (engine_feed feed = 0; feed < ENGINE_FEEDS; feed++)
+        engine_feeds_go_on_from(rank->feeds, feed, resume->mark.last_numbers[feed], resume->mark.delivered[feed]);
     base_error error;
     if (engine_journal_open(rank->journal, resume->end, &error) || deliver_again(resume, &error))
         engine_fail(rank, &error);

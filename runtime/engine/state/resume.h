@@ -12,7 +12,6 @@ typedef struct engine_resume engine_resume;
 /* Also makes rank->journal; or fails the job, and returns NULL. */
 engine_resume *engine_resume_create(engine_rank *rank);
 void engine_resume_destroy(engine_resume *resume);
-bool engine_resume_found_state(const engine_resume *resume);
 
 void engine_resume_start(engine_resume *resume);
 void engine_resume_note_parted(engine_resume *resume);

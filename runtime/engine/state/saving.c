@@ -49,7 +49,6 @@ void engine_saving_note_parted(engine_journal *journal) {
     engine_mark_unpack(&journal->draft.mark, &in);
     free(copy.items);
     memcpy(journal->draft.mark.delivered, journal->draft.mark.last_numbers, sizeof journal->draft.mark.delivered);
-    journal->draft.late_events = journal->rank->outcome.late_events;
     journal->draft_has_mark = true;
 }
 

@@ -10,6 +10,7 @@ enum { MOST_NAMED = 5 };
 
 /* After the first few, only each time that their number has doubled. */
 void engine_lateness_hear(engine_rank *rank, const net_run *run) {
+    if (rank->bare) return; /* a replay up to the last mark, which has their count */
     for (const uint64_t *late = run->words; late < run->words + run->length; late += 3) {
         uint64_t count = ++rank->outcome.late_events;
         if (rank->desk) engine_posts_note_late(rank->desk->posts, late[0]);

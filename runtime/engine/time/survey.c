@@ -54,7 +54,15 @@ static void note_block(engine_survey *survey) {
     BASE_PUSH(survey->stretches, (stretch){survey->input, survey->events, earliest});
 }
 
-/* A fault ends the survey. The run itself will come to it and say so. */
+/* The run itself will come to the fault and say so. Under --state the stream goes on once that is mended, with events
+ * of any time, so no step is final. */
+static bool end_at_fault(engine_survey *survey) {
+    if (!survey->config->state_folder) return false;
+    survey->stretches.count = 0;
+    BASE_PUSH(survey->stretches, (stretch){SIZE_MAX, 0, IO_NO_TIME});
+    return false;
+}
+
 bool engine_survey_step(engine_survey *survey) {
     if (survey->input == survey->config->input_count) return false;
     base_error ignored;
@@ -62,7 +70,7 @@ bool engine_survey_step(engine_survey *survey) {
         survey->options = engine_reader_options(survey->config, survey->input);
         survey->options.keeps_properties = false;
         if (io_source_open(survey->config->inputs[survey->input], &survey->options, &survey->source, &ignored))
-            return false;
+            return end_at_fault(survey);
     }
     io_read result = io_source_read_next(survey->source, &survey->block);
     if (survey->block.count) note_block(survey);
@@ -71,7 +79,7 @@ bool engine_survey_step(engine_survey *survey) {
     survey->source = NULL;
     survey->input++;
     survey->events = 0;
-    return !survey->block.faulty;
+    return !survey->block.faulty || end_at_fault(survey);
 }
 
 io_time engine_survey_earliest_left(const engine_survey *survey, size_t input, uint64_t taken) {
