@@ -20,6 +20,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import quote
 
+from processes import family
 from programs import command, environment, table
 
 PATIENCE = 60
@@ -203,12 +204,7 @@ class Job:
 
     def process_ids(self):
         """Of the process that was started and all that descend from it, parents first."""
-        found = [self.process.pid] if self.process.poll() is None else []
-        for parent in found:
-            with contextlib.suppress(OSError):
-                for listing in Path(f"/proc/{parent}/task").glob("*/children"):
-                    found += map(int, listing.read_text().split())
-        return found
+        return family(self.process.pid) if self.process.poll() is None else []
 
     def kill(self):
         """mpirun is given time to remove its files, once the ranks are dead."""

@@ -1,0 +1,4 @@
+remo_add_pytest(scaling_answers test_answers.py)
+remo_add_pytest(scaling_joining test_joining.py)
+remo_add_pytest(scaling_launching test_launching.py)
+remo_add_pytest(scaling_round_trip test_round_trip.py ranks)

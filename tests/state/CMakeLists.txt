@@ -1,0 +1,5 @@
+remo_add_pytest(state_crashes test_crashes.py)
+remo_add_pytest(state_inputs test_inputs.py)
+remo_add_pytest(state_damage test_damage.py)
+remo_add_pytest(state_full_disk test_full_disk.py)
+remo_add_pytest(state_times test_times.py)

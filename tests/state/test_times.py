@@ -1,0 +1,84 @@
+"""A timed stream that is broken off gives what an unbroken one does."""
+
+import random
+
+import pytest
+from live import live_job
+from oracle import SOURCE, mixed_stream, read_feed, rows_after
+from programs import answer, remo_run
+from state.folders import SMALL_BLOCKS, STATE, contents, crash
+
+COLUMNS = "--columns", "op,src,dst,weight,time"
+
+
+def timed_lines(count):
+    """Times rise by one for each ten events, and come up to 5 late."""
+    rng = random.Random(count)
+    padded = ([*event, "_", "_"][:4] for event in mixed_stream(5, count, vertices=150))
+    return [f"{' '.join(map(str, event))} {13 + at // 10 - rng.randrange(6)}\n" for at, event in enumerate(padded)]
+
+
+def run_in_stretches(folder, command, lines, ranks, ask):
+    """Crashes after each stretch but the last. Checkpoints fall in the middle of them, and changes leave marks after."""
+    folder.mkdir()
+    length = len(lines) // len(ranks)
+    for stretch, count in enumerate(ranks):
+        with live_job(*command, *COLUMNS, *STATE, "--checkpoint-every", 700, cwd=folder, ranks=count) as job:
+            for start in range(stretch * length, (stretch + 1) * length, 250):
+                job.post("".join(lines[start : start + 250]))
+            if stretch < len(ranks) - 1:
+                crash(job)
+            else:
+                counters = {key: job.stats()[key] for key in ("events", "vertices", "edges", "late_events")}
+                return counters, ask(job), job.stop()
+
+
+@pytest.mark.parametrize(
+    ("options", "has_marks", "ranks"),
+    [
+        ("--window 40", True, [1, 1, 1]),
+        ("--window 40 --max-lateness 3", False, [1, 1, 1]),
+        ("--step 25 --max-lateness 30", False, [1, 1, 2]),
+        ("--step 25 --max-lateness 4", True, [1, 1, 1]),
+        ("--step 25 --window 60", True, [1, 2, 1]),
+        ("--step 20", False, [1, 1, 1]),
+        ("--at 130", True, [1, 1, 1]),
+    ],
+)
+def test_windows_and_steps(tmp_path, options, has_marks, ranks):
+    changes = ("--changes", "changes.jsonl") if has_marks else ()
+    steps = ("--snapshot-dir", "steps") if "--step" in options else ()
+    command = "sssp,cc,degree,arrival", "-p", f"source={SOURCE}", *options.split(), *steps, *changes
+    broken, whole = (
+        run_in_stretches(tmp_path / name, command, timed_lines(3000), counts, lambda job: job.snapshot())
+        for name, counts in (("broken", ranks), ("whole", [1]))
+    )
+    assert broken == whole and whole[0]["edges"]
+    if changes:
+        believed, truth = (rows_after(read_feed(tmp_path / name / "changes.jsonl")) for name in ("broken", "whole"))
+        assert believed == truth
+    if steps:
+        assert contents(tmp_path / "broken" / "steps") == contents(tmp_path / "whole" / "steps")
+        assert len(list((tmp_path / "whole" / "steps").glob("*.tsv"))) >= 11
+
+
+def test_history_and_the_past(tmp_path):
+    def ask(job):
+        paths = [*(f"vertices/{i}" for i in range(4)), "edges/0/1"]
+        return [job.get(f"/v1/{path}/history").ok().json() for path in paths], job.snapshot("?at=150")[1]
+
+    lines, command = timed_lines(3000), ("sssp,cc", "-p", f"source={SOURCE}", "--history")
+    broken = run_in_stretches(tmp_path / "broken", command, lines, [1, 3, 2], ask)
+    assert broken == run_in_stretches(tmp_path / "whole", command, lines, [1], ask)
+    assert broken[1][1] == answer(*command[:3], "-", *COLUMNS, "--at", 150, stdin="".join(lines))
+
+
+def test_steps_of_a_file_go_on_after_a_bad_line(tmp_path):
+    lines = timed_lines(3000)
+    command = "cc,degree", tmp_path / "events.txt", *COLUMNS, "--step", 25, "--window", 60, "--snapshot-dir"
+    lines.append("+ 1 straggler 1 20\n")
+    (tmp_path / "events.txt").write_text("".join([*lines[:1700], "+ 1 2 heavy 5\n", *lines[1700:]]))
+    assert "events.txt:1701" in remo_run(*command, "broken", *STATE, cwd=tmp_path, env=SMALL_BLOCKS).stderr
+    (tmp_path / "events.txt").write_text("".join(lines))
+    assert answer(*command, "broken", *STATE, cwd=tmp_path) == answer(*command, "whole", cwd=tmp_path)
+    assert contents(tmp_path / "broken") == contents(tmp_path / "whole")
