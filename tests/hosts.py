@@ -5,12 +5,15 @@ Nothing is routed beyond the namespaces.
 """
 
 import contextlib
+import ctypes
 import os
 import secrets
 import shutil
 import signal
+import socket
 import subprocess
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
@@ -79,6 +82,21 @@ class Hosts:
     def bytes_sent(self, host, rail):
         counter = f"/sys/class/net/{self.rails[rail]}/statistics/tx_bytes"
         return int(ip("netns", "exec", self.namespace(host), "cat", counter))
+
+    def processes(self, host):
+        return ip("netns", "pids", self.namespace(host)).split()
+
+    def connect(self, host, address):
+        """A socket stays in the namespace that it was made in, so only a passing thread has to enter it."""
+
+        def from_inside():
+            with open(f"/run/netns/{self.namespace(host)}") as namespace:
+                assert ctypes.CDLL(None).setns(namespace.fileno(), 0) == 0
+            name, _, port = address.rpartition(":")
+            return socket.create_connection((name, int(port)), timeout=60)
+
+        with ThreadPoolExecutor(1) as pool:
+            return pool.submit(from_inside).result()
 
     def variables(self):
         """To lay over programs.environment."""
