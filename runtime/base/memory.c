@@ -77,11 +77,27 @@ void base_region_free(void *region, size_t bytes) {
         munmap(region, round_up(bytes, HUGE_PAGE));
 }
 
-int base_region_spill(void *region, size_t bytes, const char *folder) {
+/* Returns 0 or an errno. */
+static int open_nameless(const char *folder, int *descriptor) {
     char *path = base_format("%s/spill-XXXXXX", folder);
-    int descriptor = mkostemp(path, O_CLOEXEC), cause = descriptor < 0 ? errno : 0;
+    int cause = (*descriptor = mkostemp(path, O_CLOEXEC)) < 0 ? errno : 0;
     if (!cause) unlink(path);
     free(path);
+    return cause;
+}
+
+int base_region_in_file(size_t bytes, const char *folder, void **region) {
+    int descriptor, cause = open_nameless(folder, &descriptor);
+    if (cause) return cause;
+    bytes = round_up(bytes, HUGE_PAGE);
+    cause = posix_fallocate(descriptor, 0, (off_t)bytes);
+    if (!cause) *region = checked(mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_SHARED, descriptor, 0));
+    close(descriptor);
+    return cause;
+}
+
+int base_region_spill(void *region, size_t bytes, const char *folder) {
+    int descriptor, cause = open_nameless(folder, &descriptor);
     bytes = round_up(bytes, HUGE_PAGE);
     /* All of it is written, since a hole that the disk has no room for would later kill the process. */
     for (size_t done = 0; !cause && done < bytes;) {

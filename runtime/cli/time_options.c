@@ -52,6 +52,7 @@ remo_status cli_time_options_apply(const cli_time_words *words, engine_config *c
     bool can_be_asked = config->live || config->state_folder;
     time->keeps_events = time->history || (can_be_asked && !words->no_history && !time->window && !time->has_lateness);
     config->reading.keeps_properties = time->history;
-    config->reading.needs_times = words->at || words->window || words->step || words->lateness || reading->format;
+    config->reading.needs_times =
+        words->at || words->window || words->step || words->lateness || words->unit || reading->format;
     return check_outputs(config, error);
 }

@@ -93,8 +93,7 @@ static void sum_up(engine_sequencer *sequencer) {
     outcome->hubs = sequencer->hub_count;
     outcome->directed = sequencer->course.direction == IO_DIRECTED;
     engine_inputs_describe(sequencer->inputs);
-    char *miss = engine_view_miss(sequencer->rank->config, &sequencer->course);
-    if (miss) BASE_PUSH(outcome->warnings, miss);
+    engine_view_warn(sequencer->rank, &sequencer->course);
     const io_options *reading = &sequencer->rank->config->reading;
     for (size_t i = 0; i < reading->property_count && outcome->events && !outcome->resumed_events; i++)
         if (!(sequencer->properties_seen >> i & 1))

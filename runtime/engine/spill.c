@@ -6,12 +6,12 @@
 #include "engine/time/ledger.h"
 #include "engine/time/past.h"
 
-enum { RECORDS_PER_LOOK = 1 << 15, LOOKS_PER_HOST_LOOK = 16 };
+enum { RECORDS_PER_LOOK = 1 << 15, SAVING_STEPS_PER_LOOK = 16, LOOKS_PER_HOST_LOOK = 16 };
 
 struct engine_spill {
     engine_rank *rank;
     const char *folder;
-    uint64_t limit, looked_at, looks;
+    uint64_t limit, looked_at, looks, saving_steps;
     size_t next_chunk; /* of the arena */
 };
 
@@ -51,8 +51,8 @@ static void evict(const engine_spill *spill) {
     if (base_memory_in_use().resident <= spill->limit) return;
     for (size_t i = 0; i < spill->next_chunk; i++)
         if (chunks[i].bytes >= BASE_LARGE_REGION) base_region_evict(chunks[i].start, chunks[i].bytes);
-    if (time && time->edges.is_spilled) base_region_evict(time->edges.words, time_table_bytes(&time->edges));
-    if (time && time->vertices.is_spilled) base_region_evict(time->vertices.words, time_table_bytes(&time->vertices));
+    if (time) time_table_evict(&time->edges);
+    if (time) time_table_evict(&time->vertices);
 }
 
 /* The engine for a past time looks at the same memory, and it is the one to give way. */
@@ -61,12 +61,25 @@ static bool is_excused(const engine_spill *spill) {
 }
 
 /* A quarter of the limit is left for the pages of files that are in use. */
+static bool is_full(const engine_spill *spill, size_t more_bytes) {
+    return spill->folder && spill->limit && base_memory_in_use().private_resident + more_bytes > spill->limit / 4 * 3;
+}
+
+/* If the disk fails, the region is made in memory, and the next look tries to move it and reports the cause. */
+void *engine_spill_make_region(engine_spill *spill, size_t bytes) {
+    void *region;
+    if (!spill || bytes < BASE_LARGE_REGION || !is_full(spill, bytes) ||
+        base_region_in_file(bytes, spill->folder, &region))
+        return NULL;
+    spill->rank->totals.spilled_bytes += bytes;
+    return region;
+}
+
 static remo_status keep_within_limit(engine_spill *spill, base_error *error) {
     engine_rank *rank = spill->rank;
     const char *folder = spill->folder;
     uint64_t limit = spill->limit;
-    for (graph_chunk region;
-         folder && base_memory_in_use().private_resident > limit / 4 * 3 && (region = next_region(spill)).bytes;) {
+    for (graph_chunk region; is_full(spill, 0) && (region = next_region(spill)).bytes;) {
         int cause = base_region_spill(region.start, region.bytes, folder);
         if (cause)
             return base_fail(error, REMO_FAILED, "rank %u is at its --memory-limit, and cannot move memory to %s: %s",
@@ -100,7 +113,9 @@ static remo_status heed_host(const engine_spill *spill, base_error *error) {
 
 void engine_spill_step(engine_spill *spill) {
     engine_rank *rank = spill->rank;
-    if (rank->totals.records - spill->looked_at < RECORDS_PER_LOOK) return;
+    bool reads_files_back =
+        rank->checkpoint && rank->totals.spilled_bytes && ++spill->saving_steps % SAVING_STEPS_PER_LOOK == 0;
+    if (rank->totals.records - spill->looked_at < RECORDS_PER_LOOK && !reads_files_back) return;
     spill->looked_at = rank->totals.records;
     base_error error;
     if ((spill->limit && keep_within_limit(spill, &error)) ||

@@ -9,6 +9,8 @@ typedef struct engine_spill engine_spill;
 
 engine_spill *engine_spill_create(engine_rank *rank);
 void engine_spill_destroy(engine_spill *spill);
+/* A new region in a file, if one in memory would pass the limit; otherwise NULL. `spill` may be NULL. */
+void *engine_spill_make_region(engine_spill *spill, size_t bytes);
 /* Looks at the memory in use only if the rank has done some work since it last did. */
 void engine_spill_step(engine_spill *spill);
 

@@ -92,6 +92,14 @@ def test_a_stream_without_times_has_a_history_on_request():
         assert history(job, "a", "b")[-1]["weight"] == 3
 
 
+def test_a_long_history_is_cut_short_and_says_so():
+    with live_job("cc", "--history", "--columns", "src,dst,time", ranks=2) as job:
+        job.post("".join(f"a b {time}\n" for time in range(250_000)))
+        reply = job.get("/v1/vertices/b/history").ok().json()
+        times = [entry["time"] for entry in reply["history"]]
+        assert reply["truncated"] and len(times) > 200_000 and times == list(range(times[0], 250_000))
+
+
 def test_what_no_event_named_has_no_history():
     with live_job("cc", "--history") as job:
         assert job.snapshot("?at=5") == (0, {})

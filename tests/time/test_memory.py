@@ -1,6 +1,8 @@
 """--memory-limit, and what a window keeps."""
 
 import json
+import re
+from pathlib import Path
 
 import pytest
 
@@ -20,10 +22,16 @@ def large(tmp_path_factory):
     return path
 
 
+def private_mib(process_id):
+    return int(re.search(r"RssAnon:\s*(\d+)", Path(f"/proc/{process_id}/status").read_text())[1]) / 1024
+
+
 def test_history_and_edges_spill_and_stay_exact(tmp_path, large):
     with live_job("degree,bfs", large, "-p", "source=0", *COLUMNS, "--history", "--state", tmp_path / "state",
                   "--memory-limit", f"{LIMIT_MIB}M", "--stats", tmp_path / "stats") as job:
-        eventually(lambda: job.stats()["events"] == SPOKES)
+        samples = []
+        eventually(lambda: samples.append(private_mib(job.process.pid)) or job.stats()["events"] == SPOKES)
+        assert max(samples) < LIMIT_MIB * 1.25
         job.post(f"- 0 {HUBS} _ {SPOKES}\n")
         rows = job.snapshot()[1]
         assert len(rows) == HUBS + SPOKES // HUBS

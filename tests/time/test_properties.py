@@ -50,6 +50,12 @@ def test_arrival_from_a_start(ranks, directed):
     assert column(rows, "arrival.time") == arrivals(graph_at(events, directed=directed), start=40)
 
 
+@pytest.mark.parametrize("time, warns", [(2**53, False), (2**53 + 1, True)])
+def test_times_that_an_f64_rounds_draw_a_warning(time, warns):
+    done = remo_run("arrival", "-", "-p", "source=a", stdin=f"a b {time}\n")
+    assert done.returncode == 0 and ("rounds those beyond 2^53" in done.stderr) == warns
+
+
 def test_arrival_refuses_a_stream_without_times():
     done = remo_run("arrival", "-", "-p", "source=a", stdin="a b\n")
     assert done.returncode == 1 and "has no times" in done.stderr

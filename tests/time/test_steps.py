@@ -82,6 +82,11 @@ def test_the_series_has_a_row_for_each_step(tmp_path):
     assert [(row["time"], row["cc.components"]) for row in rows] == expected
 
 
+def test_a_series_without_aggregates_draws_a_warning(tmp_path):
+    done = remo_run("degree", "-", "--step", 5, "--series", tmp_path / "series.csv", stdin="a b 5\n")
+    assert done.returncode == 0 and "no algorithm has an aggregate" in done.stderr
+
+
 @pytest.mark.parametrize("zone", ["UTC", "XXX-13:45"])
 def test_dates_name_their_steps(tmp_path, zone):
     events = "src,dst,time\na,b,2024-02-28 09:00\nb,c,2024-02-29T23:30-02:00\nc,d,2024-03-02\n"

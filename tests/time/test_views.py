@@ -58,6 +58,10 @@ def test_a_view_that_misses_the_stream_draws_a_warning(at, cause):
     assert f"the times run from 45352.375 to 45353, and {cause}; --time-unit" in done.stderr
 
 
+def test_a_time_unit_makes_a_lone_third_column_the_time():
+    assert degrees("+ a b 9\n- a b 5\n", "--time-unit", "ms") == {"a": 1, "b": 1}
+
+
 def test_fractions_are_exact():
     assert degrees("a b 0.1\nb c 0.3\n", "--window", "0.2") == {"b": 1, "c": 1}
     assert degrees("a b -0.5\nb c -0.25\n", "--at", "-0.3") == {"a": 1, "b": 1}

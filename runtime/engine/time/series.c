@@ -43,6 +43,11 @@ engine_series *engine_series_create(engine_rank *rank, bool resumes) {
     *series = (engine_series){.rank = rank, .resumes = resumes, .last_step = IO_NO_TIME};
     series->path = config->time.series_path ? base_format("%s", config->time.series_path)
                                             : base_format("%s/aggregates.csv", config->snapshot_folder);
+    size_t aggregates = 0;
+    for (size_t i = 0; i < rank->given->programs->count; i++)
+        aggregates += rank->given->programs->items[i].algorithm->aggregate_count;
+    if (config->time.series_path && !aggregates && !config->live)
+        BASE_PUSH(rank->outcome.warnings, base_format("--series stays empty, since no algorithm has an aggregate"));
     base_error error;
     if (config->time.series_path && !rank->halted && open_file(series, &error)) engine_fail(rank, &error);
     return series;

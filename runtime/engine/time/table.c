@@ -3,8 +3,9 @@
 #include <string.h>
 
 #include "base/hash.h"
+#include "engine/spill.h"
 
-enum { FEWEST_PLACES = 64 };
+enum { FEWEST_PLACES = 64, PLACES_PER_EVICTION = 1 << 16 };
 
 void time_table_init(time_table *table, size_t stride, bool has_two_keys, uint64_t seed) {
     *table = (time_table){.stride = stride,
@@ -17,6 +18,10 @@ void time_table_init(time_table *table, size_t stride, bool has_two_keys, uint64
 
 void time_table_free(time_table *table) { base_region_free(table->words, time_table_bytes(table)); }
 
+void time_table_evict(const time_table *table) {
+    if (table->is_spilled) base_region_evict(table->words, time_table_bytes(table));
+}
+
 static uint64_t second_of(const time_table *table, const uint64_t *entry) { return table->has_two_keys ? entry[1] : 0; }
 
 /* Entries leave the old table in the order of the new one, so the writes are sequential. */
@@ -24,12 +29,18 @@ void time_table_make_room(time_table *table, size_t more) {
     if (table->count + more <= table->places / 8 * 5) return;
     time_table old = *table;
     while (table->count + more > table->places / 8 * 5) table->places *= 2;
-    table->words = base_region_grow(NULL, 0, time_table_bytes(table));
-    table->is_spilled = false;
+    table->words = engine_spill_make_region(table->spill, time_table_bytes(table));
+    table->is_spilled = table->words;
+    if (!table->is_spilled) table->words = base_region_grow(NULL, 0, time_table_bytes(table));
     table->era++;
-    for (const uint64_t *entry = old.words; entry < time_table_at(&old, old.places); entry += old.stride)
+    for (size_t place = 0; place < old.places; place++) {
+        const uint64_t *entry = time_table_at(&old, place);
         if (entry[0])
             memcpy(time_table_place(table, entry[0], second_of(table, entry)), entry, table->stride * sizeof *entry);
+        if ((place + 1) % PLACES_PER_EVICTION) continue;
+        time_table_evict(&old);
+        time_table_evict(table);
+    }
     time_table_free(&old);
 }
 

@@ -13,12 +13,15 @@ typedef struct {
     size_t stride, places, count;
     bool has_two_keys;
     bool is_spilled;
-    uint64_t multiplier; /* its own, so that entries in another table's order do not crowd together here */
-    uint64_t era;        /* rises when every entry moves */
+    struct engine_spill *spill; /* may give it a file to grow into; or NULL */
+    uint64_t multiplier;        /* its own, so that entries in another table's order do not crowd together here */
+    uint64_t era;               /* rises when every entry moves */
 } time_table;
 
 void time_table_init(time_table *table, size_t stride, bool has_two_keys, uint64_t seed);
 void time_table_free(time_table *table);
+/* Lets go of its pages, if it is in a file. */
+void time_table_evict(const time_table *table);
 /* For so many more entries, which can then be added without moving any. */
 void time_table_make_room(time_table *table, size_t more);
 /* Later entries of its cluster may move back. */

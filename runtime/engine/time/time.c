@@ -12,6 +12,7 @@ engine_time *engine_time_create(engine_rank *rank) {
     size_t edge_bytes = rank->graph.weighted ? sizeof(time_edge) : offsetof(time_edge, weight);
     time_table_init(&time->edges, edge_bytes / sizeof(uint64_t), true, seed);
     time_table_init(&time->vertices, sizeof(time_vertex) / sizeof(uint64_t), false, seed);
+    time->edges.spill = time->vertices.spill = rank->spill;
     time->early.stride = rank->timed_words;
     time->expiries.stride = time->tombstones.stride = TIMED_TIME + 1;
     time->expired = engine_horizon_expired(time->options, rank->horizon.view);

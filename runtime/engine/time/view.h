@@ -1,10 +1,10 @@
-/* Tells the user when the times asked for miss the stream, as they do if its numbers are in another unit. */
+/* Tells the user when the stream's times do not suit what was asked, as happens if they are in another unit. */
 #ifndef ENGINE_TIME_VIEW_H
 #define ENGINE_TIME_VIEW_H
 
 #include "engine/sequencer.h"
 
-/* At the end of the stream: a warning, to be freed, or NULL. */
-char *engine_view_miss(const engine_config *config, const engine_course *course);
+/* On rank 0, at the end of the stream. */
+void engine_view_warn(engine_rank *rank, const engine_course *course);
 
 #endif
