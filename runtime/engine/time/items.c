@@ -171,7 +171,8 @@ static void keep_record(engine_time *time, const uint64_t *event, bool is_mentio
     time_history_add(time->history, &vertex->last_record, event, words, is_mention, note);
 }
 
-/* The ends have their own stamps among the items, so nothing is mentioned. */
+/* The ends have their own stamps among the items, so nothing is mentioned; unless the event may have been waiting, in a
+ * checkpoint, for a step that the job has since reached. */
 void engine_time_unpack(engine_time *time, engine_item_kind kind, graph_key key, base_unpacker *in) {
     uint64_t event[ENGINE_MOST_TIMED_WORDS], flags = unpack_event(time->rank, key, in, event);
     base_text note = kind == ITEM_HISTORY ? base_unpack_text(in) : (base_text){0};
@@ -182,7 +183,7 @@ void engine_time_unpack(engine_time *time, engine_item_kind kind, graph_key key,
         return;
     }
     time->is_quiet = time->rank->phase == PHASE_HELD;
-    time->sends_mentions = false;
+    time->sends_mentions = time->options->step && !time->is_quiet;
     time_apply(time, event, 1, TIME_FROM_ELSEWHERE);
     time->is_quiet = false;
     time->sends_mentions = true;
