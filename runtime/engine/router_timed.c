@@ -4,6 +4,7 @@
 
 #include "engine/router_state.h"
 #include "engine/time/horizon.h"
+#include "engine/time/steps.h"
 
 /* The clock as it moves through a block. */
 typedef struct {
@@ -67,13 +68,22 @@ static void report_late(engine_router *router, size_t event, io_time time, bool 
     memcpy(net_outbox_add(&router->outbox, 0, STREAM_LATE, BASE_COUNT(record)), record, sizeof record);
 }
 
+/* IO_NO_TIME unless steps are written before the stream's end is known. A bare job replays its log with the step that
+ * it had got to in the end, so there the one that these events met is worked out again. */
+static io_time last_step_written(const engine_router *router) {
+    const engine_config *config = router->rank->config;
+    if (!config->time.step || !(config->live || config->reading.follow)) return IO_NO_TIME;
+    io_time next = router->grant.step;
+    if (router->rank->bare) next = BASE_MIN(next, engine_steps_first_open(config, router->grant.clock));
+    return engine_time_before(next, config->time.step);
+}
+
 void engine_route_timed(engine_router *router, size_t end) {
     const engine_rank *rank = router->rank;
     const engine_config *config = rank->config;
     if (router->block->has_properties && config->time.history) send_notes(router, end);
     lateness late = lateness_at(router, router->clock);
-    bool writes_steps_early = config->time.step && (config->live || config->reading.follow);
-    io_time stepped = writes_steps_early ? engine_time_before(router->grant.step, config->time.step) : IO_NO_TIME;
+    io_time stepped = last_step_written(router);
     for (size_t i = router->routed; i < end; i++) {
         io_time time;
         bool in_time = take_time(&late, router->block, i, &time);

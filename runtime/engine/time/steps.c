@@ -19,6 +19,11 @@ static io_time multiple_from(io_time time, io_span step) {
     return past ? io_time_floor(value - past + step) : time;
 }
 
+io_time engine_steps_first_open(const engine_config *config, io_time clock) {
+    io_time watermark = engine_steps_watermark(config, &(engine_course){.clock = clock}, IO_NO_TIME);
+    return watermark <= ENGINE_BEGINNING ? IO_NO_TIME : multiple_from(watermark, config->time.step);
+}
+
 static io_time upcoming(const engine_time_options *options, const engine_course *course) {
     return course->next_step == IO_NO_TIME ? multiple_from(course->earliest, options->step) : course->next_step;
 }

@@ -9,6 +9,8 @@ io_time engine_steps_watermark(const engine_config *config, const engine_course 
 /* Where the steps start from once the block is taken. Events that are left out as late do not move it. */
 io_time engine_steps_earliest(const engine_time_options *options, const engine_course *course,
                               const engine_contents *contents);
+/* In a live or followed stream: the first step that is not yet due when the clock stands there. */
+io_time engine_steps_first_open(const engine_config *config, io_time clock);
 bool engine_steps_is_due(const engine_time_options *options, const engine_course *course, io_time watermark);
 /* Whether no step lies among the times so far, of which there are some. */
 bool engine_steps_has_none(const engine_time_options *options, const engine_course *course);
