@@ -169,7 +169,8 @@ void engine_desk_describe_shape(const engine_rank *rank, base_bytes *reply) {
 }
 
 bool engine_desk_is_busy(const engine_desk *desk) {
-    return engine_chronicle_is_busy(desk->chronicle) || engine_past_is_busy(desk->rank->past);
+    return engine_census_is_busy(desk->census) || engine_chronicle_is_busy(desk->chronicle) ||
+           engine_past_is_busy(desk->rank->past);
 }
 
 static void subscribe(engine_desk *desk, engine_request *request) {

@@ -16,7 +16,7 @@ struct engine_census {
     engine_rank *rank;
     engine_requests measuring, waiting, counted; /* for the aggregates, for the next count, and for this one */
     uint64_t serial;
-    size_t awaited;
+    size_t awaited, stats_wanted;
     BASE_VECTOR(tally) tallies;
     char *aggregates;
     bool aggregates_are_fresh;
@@ -98,6 +98,7 @@ static void count(engine_census *census) {
 
 void engine_census_start(engine_census *census, engine_request *request) {
     engine_rank *rank = census->rank;
+    census->stats_wanted += request->ask == ENGINE_ASK_STATS;
     if (request->ask == ENGINE_ASK_STATS && rank->aggregates && !census->aggregates_are_fresh) {
         if (!census->measuring.first) engine_sequencer_cut(rank->sequencer, CUT_MEASURED);
         engine_requests_push(&census->measuring, request);
@@ -106,6 +107,8 @@ void engine_census_start(engine_census *census, engine_request *request) {
     engine_requests_push(&census->waiting, request);
     if (!census->awaited) count(census);
 }
+
+bool engine_census_is_busy(const engine_census *census) { return census->stats_wanted; }
 
 void engine_census_note_aggregates(engine_census *census, const char *json) {
     free(census->aggregates);
@@ -170,6 +173,7 @@ void engine_census_hear(engine_census *census, const net_message *message) {
     if (--census->awaited) return;
     qsort(census->tallies.items, census->tallies.count, sizeof theirs, compare_seats);
     for (engine_request *request; (request = engine_requests_pop(&census->counted));) {
+        census->stats_wanted -= request->ask == ENGINE_ASK_STATS;
         (request->ask == ENGINE_ASK_STATS ? write_stats : write_gauges)(census, &request->reply);
         engine_request_finish(request, ENGINE_DONE);
     }

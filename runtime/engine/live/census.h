@@ -17,6 +17,8 @@ engine_census *engine_census_create(engine_rank *rank);
 void engine_census_destroy(engine_census *census);
 /* ENGINE_ASK_GAUGES; or, while the job is not held, ENGINE_ASK_STATS, which may need a cut for its aggregates. */
 void engine_census_start(engine_census *census, engine_request *request);
+/* Whether stats are being gathered, which a move would spoil: for a while, two ranks hold what moves. */
+bool engine_census_is_busy(const engine_census *census);
 void engine_census_hear(engine_census *census, const net_message *message);
 void engine_census_note_aggregates(engine_census *census, const char *json);
 void engine_census_note_parted(engine_census *census);
