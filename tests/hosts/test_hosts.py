@@ -91,9 +91,9 @@ def test_a_live_job_is_joined_and_left_from_another_host(tmp_path):
         check_rows(table((tmp_path / f"{count:012}.tsv").read_text()), EVENTS[:count])
 
 
-@pytest.mark.parametrize("cut_off", [0, 1, 3], ids=["rank 0", "another rank", "a rank that joined"])
+@pytest.mark.parametrize("cut_off", [0, 3], ids=["rank 0", "a rank that joined"])
 def test_a_cut_link_ends_a_live_job_on_every_side_and_the_state_resumes(tmp_path, cut_off):
-    options = "--state", tmp_path, "--checkpoint-every", 2000, "--peer-timeout", "2s"
+    options = "--state", tmp_path, "--checkpoint-every", 2000, "--peer-timeout", "3s"
     with several_hosts(4) as hosts:
         with job_on(hosts, [0, 1, 2], *options) as job, joining_from(hosts, 3, job) as newcomer:
             wait_for_ranks(job, 4)

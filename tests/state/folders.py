@@ -2,9 +2,11 @@
 
 import json
 import os
+import shutil
 import signal
-import struct
+import subprocess
 
+import pytest
 from oracle import SOURCE
 from processes import ranks_under
 from programs import remo_run, table
@@ -12,8 +14,6 @@ from programs import remo_run, table
 ALGORITHMS = "bfs,sssp,cc", "-p", f"source={SOURCE}"
 STATE = "--state", "state"
 SMALL_BLOCKS = {"REMO_BLOCK_BYTES": "2000"}
-HEAD_BYTES = FRAME_BYTES = 16
-LOG_EVENTS, LOG_MARK, LOG_SYNCED, LOG_CONTINUED = 1, 2, 3, 4
 
 
 def attempt(folder, *arguments, **options):
@@ -40,10 +40,11 @@ def names(folder, pattern):
     return sorted(path.name for path in (folder / "state").glob(pattern))
 
 
-def records(path):
-    """The offset, kind and payload of each."""
-    data, offset = path.read_bytes(), HEAD_BYTES
-    while offset < len(data):
-        length, kind = struct.unpack_from("<II", data, offset)
-        yield offset, kind, data[offset + FRAME_BYTES : offset + FRAME_BYTES + length]
-        offset += FRAME_BYTES + length
+def with_a_small_disk_at(folder):
+    """The start of a command that sees a file system of its own there. Skips the test without the privilege."""
+    folder.mkdir(exist_ok=True)
+    script = 'mount -t tmpfs -o size=512k remo "$0" && exec "$@"'
+    words = shutil.which("unshare"), "--mount", "sh", "-c", script, folder
+    if not words[0] or subprocess.run([*words, "true"]).returncode:
+        pytest.skip("no privilege to mount a file system in a namespace")
+    return words

@@ -6,7 +6,10 @@ import struct
 import pytest
 from live import eventually, live_job
 from oracle import NEAR, as_text, check_rows, mixed_stream
-from state.folders import ALGORITHMS, LOG_EVENTS, STATE, attempt, contents, crash, names, records, resume
+from programs import BIN
+from scaling.newcomers import joining, wait_for_ranks
+from state.folders import ALGORITHMS, STATE, attempt, contents, crash, names, resume, with_a_small_disk_at
+from state.reading import LOG_EVENTS, records
 
 EVENTS = mixed_stream(3, 1300, vertices=300)
 OUTPUTS = "--when", NEAR, "--alerts", "alerts.jsonl", "--changes", "changes.jsonl", "--timeline", "timeline.tsv"
@@ -146,3 +149,14 @@ def test_a_second_job(folder):
         job.post("+ 1 2 1\n")
         assert "state is in use by another job" in refusal(folder)
         assert job.post("+ 1 3 1\n")["events"] == len(EVENTS) + 2
+
+
+def test_a_rank_that_sees_another_folder_cannot_cost_the_log(tmp_path):
+    program = *with_a_small_disk_at(tmp_path / "state"), BIN / "remo", "join"
+    with live_job(*ALGORITHMS, *STATE, "--checkpoint-every", 1000, cwd=tmp_path, transport="tcp") as job:
+        with joining(job, program=program, transport="tcp"):
+            wait_for_ranks(job, 2)
+            job.post(as_text(EVENTS))
+            eventually(lambda: "every rank must see the same folder" in job.stderr)
+            crash(job)
+    check_rows(resume(tmp_path)[0], EVENTS)

@@ -6,11 +6,10 @@ import shutil
 import subprocess
 from pathlib import Path
 
-import pytest
 from live import eventually, live_job
 from oracle import as_text, check_rows, mixed_stream
 from programs import BIN, environment, table
-from state.folders import ALGORITHMS, SMALL_BLOCKS, STATE, contents, crash, resume
+from state.folders import ALGORITHMS, SMALL_BLOCKS, STATE, contents, crash, resume, with_a_small_disk_at
 
 EVENTS = mixed_stream(4, 4000, vertices=400)
 
@@ -67,11 +66,7 @@ def test_a_file_that_fills_the_disk_goes_on_in_the_next_run(tmp_path):
 
 
 def test_a_full_file_system(tmp_path):
-    (tmp_path / "state").mkdir()
-    mount = "mount -t tmpfs -o size=512k remo state"
-    if not shutil.which("unshare") or subprocess.run(["unshare", "--mount", "sh", "-c", mount], cwd=tmp_path).returncode:
-        pytest.skip("no privilege to mount a file system in a namespace")
-    program = shutil.which("unshare"), "--mount", "sh", "-c", f'{mount} && exec "$@"', "sh", BIN / "remo", "run"
+    program = *with_a_small_disk_at(tmp_path / "state"), BIN / "remo", "run"
     with live_job(*ALGORITHMS, *STATE, "--checkpoint-every", 500, cwd=tmp_path, program=program, ranks=2) as job:
         inside = Path(f"/proc/{job.process.pid}/cwd/state")
         free = os.statvfs(inside)

@@ -3,7 +3,7 @@
 import random
 
 import pytest
-from live import live_job
+from live import eventually, live_job
 from oracle import SOURCE, mixed_stream, read_feed, rows_after
 from programs import answer, remo_run
 from state.folders import SMALL_BLOCKS, STATE, contents, crash
@@ -60,6 +60,23 @@ def test_windows_and_steps(tmp_path, options, has_marks, ranks):
     if steps:
         assert contents(tmp_path / "broken" / "steps") == contents(tmp_path / "whole" / "steps")
         assert len(list((tmp_path / "whole" / "steps").glob("*.tsv"))) >= 11
+
+
+def test_events_that_waited_in_a_checkpoint_are_applied_in_full(tmp_path):
+    """The edge at 15 brings its removed end back, at a step that the log has gone past and the checkpoint has not."""
+    command = "degree", *COLUMNS, *STATE, "--step", 10, "--max-lateness", 100, "--snapshot-dir", "steps"
+    command = *command, "--changes", "changes.jsonl", "--checkpoint-every", 4
+    with live_job(*command, cwd=tmp_path) as job:
+        job.post("+ 1 2 1 1\n- 2 _ _ 2\n+ 2 3 1 15\n+ 4 5 1 102\n")
+        eventually(lambda: job.stats()["checkpoints"])
+        job.post("+ 4 6 1 135\n")
+        before = job.snapshot()
+        assert before[1]["2"]["degree.out"] == "1"
+        job.attach("cc").ok()  # which leaves a mark
+        crash(job)
+    with live_job(*command, cwd=tmp_path) as job:
+        job.request("DELETE", "/v1/algorithms/cc").ok()
+        assert job.snapshot() == before
 
 
 def test_history_and_the_past(tmp_path):

@@ -20,6 +20,7 @@ engine_journal *engine_journal_create(engine_rank *rank, int lock, engine_manife
     journal->tried_at = journal->state.course.position;
     journal->state.mark.command.count = 0;
     engine_lineup_describe(rank->given->programs, &journal->state.mark.command);
+    engine_mark_note_watched(&journal->state.mark, rank->given);
     return journal;
 }
 

@@ -14,6 +14,28 @@ static void unpack_bytes(base_bytes *bytes, base_unpacker *in) {
     base_bytes_add(bytes, text.bytes, text.length);
 }
 
+static const char CHANGES[] = "--changes";
+
+void engine_mark_note_watched(engine_mark *mark, const engine_config *config) {
+    mark->watched.count = 0;
+    for (size_t i = 0; i < config->condition_count; i++)
+        base_bytes_add(&mark->watched, config->conditions[i].text, strlen(config->conditions[i].text) + 1);
+    if (config->changes_path) base_bytes_add(&mark->watched, CHANGES, sizeof CHANGES);
+}
+
+static bool holds_word(const base_bytes *words, const char *word) {
+    size_t length = strlen(word) + 1;
+    for (size_t at = 0; at + length <= words->count; at += strnlen(words->items + at, words->count - at) + 1)
+        if (memcmp(words->items + at, word, length) == 0) return true;
+    return false;
+}
+
+bool engine_mark_covers(const engine_mark *mark, const engine_config *config) {
+    for (size_t i = 0; i < config->condition_count; i++)
+        if (!holds_word(&mark->watched, config->conditions[i].text)) return false;
+    return !config->changes_path || holds_word(&mark->watched, CHANGES);
+}
+
 void engine_mark_pack(const engine_mark *mark, base_bytes *out) {
     const uint64_t numbers[] = {mark->serial, mark->position, mark->late_events, (uint64_t)mark->step,
                                 mark->tells_changes};
@@ -24,6 +46,7 @@ void engine_mark_pack(const engine_mark *mark, base_bytes *out) {
     }
     pack_bytes(out, &mark->command);
     pack_bytes(out, &mark->lineup);
+    pack_bytes(out, &mark->watched);
 }
 
 void engine_mark_unpack(engine_mark *mark, base_unpacker *in) {
@@ -38,12 +61,28 @@ void engine_mark_unpack(engine_mark *mark, base_unpacker *in) {
     }
     unpack_bytes(&mark->command, in);
     unpack_bytes(&mark->lineup, in);
+    unpack_bytes(&mark->watched, in);
 }
 
 void engine_mark_free(engine_mark *mark) {
     free(mark->command.items);
     free(mark->lineup.items);
+    free(mark->watched.items);
     *mark = (engine_mark){0};
+}
+
+remo_status engine_part_open(const char *folder, uint64_t serial, const engine_part *part, io_state_file **file,
+                             base_error *error) {
+    char *path = io_state_part_path(folder, serial, part->seat);
+    remo_status status = io_state_file_open(path, false, file, error);
+    if (!status && (*file)->size != part->bytes) {
+        status = base_fail(error, REMO_FAILED, "%s is damaged: it has %" PRIu64 " bytes, and should have %" PRIu64,
+                           path, (*file)->size, part->bytes);
+        io_state_file_close(*file);
+        *file = NULL;
+    }
+    free(path);
+    return status;
 }
 
 static void pack_course(const engine_course *course, base_bytes *out) {

@@ -5,6 +5,7 @@
 #include "engine/desk.h"
 #include "engine/sequencer.h"
 #include "engine/state/progress.h"
+#include "io/state_file.h"
 
 /* A cut whose alerts and changes have their numbers for good. A job that resumes is silent up to the last one. */
 typedef struct {
@@ -13,8 +14,12 @@ typedef struct {
     bool tells_changes;
     uint64_t last_numbers[ENGINE_FEEDS], delivered[ENGINE_FEEDS];
     base_bytes command, lineup; /* the algorithms that were named, and those that ran (engine/reshape/lineup.h) */
+    base_bytes watched;         /* words too: each --when, and "--changes" if they went to a file */
 } engine_mark;
 
+void engine_mark_note_watched(engine_mark *mark, const engine_config *config);
+/* Whether all that the job watches was watched then. */
+bool engine_mark_covers(const engine_mark *mark, const engine_config *config);
 void engine_mark_pack(const engine_mark *mark, base_bytes *out);
 void engine_mark_unpack(engine_mark *mark, base_unpacker *in);
 void engine_mark_free(engine_mark *mark);
@@ -23,6 +28,10 @@ typedef struct {
     uint32_t seat;
     uint64_t bytes;
 } engine_part;
+
+/* For reading. Refuses one of another size. */
+remo_status engine_part_open(const char *folder, uint64_t serial, const engine_part *part, io_state_file **file,
+                             base_error *error);
 
 typedef struct {
     base_bytes options; /* those that decide what the events mean: names and values, each with a terminator */

@@ -5,7 +5,6 @@
 #include "engine/state/checkpoint.h"
 #include "engine/state/items.h"
 #include "engine/state/manifest.h"
-#include "io/state_folder.h"
 
 typedef struct engine_restore {
     engine_manifest manifest;
@@ -22,9 +21,9 @@ void engine_restore_begin(engine_rank *rank) {
     bool found;
     if (engine_manifest_read(rank->config->state_folder, &restore->manifest, &found, &error)) {
         engine_fail(rank, &error);
-    } else if (!found) {
-        base_fail(&error, REMO_FAILED, "rank %u finds no state in %s; every rank must see the same folder",
-                  rank->number, rank->config->state_folder);
+    } else if (!found || restore->manifest.serial != rank->cut_argument) {
+        base_fail(&error, REMO_FAILED, "rank %u finds %s state in %s; every rank must see the same folder",
+                  rank->number, found ? "another" : "no", rank->config->state_folder);
         engine_fail(rank, &error);
     }
 }
@@ -69,15 +68,9 @@ void engine_restore_hear(engine_rank *rank, const net_run *run) {
 
 static remo_status open_part(engine_rank *rank, base_error *error) {
     engine_restore *restore = rank->restore;
-    const engine_part *part = &restore->manifest.parts.items[restore->next_part];
-    char *path = io_state_part_path(rank->config->state_folder, restore->manifest.serial, part->seat);
-    remo_status status = io_state_file_open(path, false, &restore->file, error);
-    if (!status && restore->file->size != part->bytes)
-        status = base_fail(error, REMO_FAILED, "%s is damaged: it has %" PRIu64 " bytes, and should have %" PRIu64,
-                           path, restore->file->size, part->bytes);
-    free(path);
     restore->offset = IO_STATE_HEAD_BYTES;
-    return status;
+    return engine_part_open(rank->config->state_folder, restore->manifest.serial,
+                            &restore->manifest.parts.items[restore->next_part], &restore->file, error);
 }
 
 static remo_status read_on(engine_rank *rank, base_error *error) {

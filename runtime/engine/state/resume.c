@@ -12,8 +12,8 @@
 struct engine_resume {
     engine_rank *rank;
     enum { RESTORING, BEFORE_MARK, INSTALLING, AFTER_MARK } stage;
-    bool is_same_lineup;
-    bool has_rest; /* of the record at hand, beyond the mark */
+    bool is_announced; /* an earlier run has told all that holds at the mark */
+    bool has_rest;     /* of the record at hand, beyond the mark */
     uint64_t serial, end_position, skipped_lines;
     engine_log_place end;
     engine_mark mark;
@@ -100,8 +100,8 @@ static remo_status choose_lineup(engine_resume *resume, const engine_mark *mark,
     engine_lineup_describe(given->programs, &command);
     engine_lineup_merge(text_of(&command), text_of(&mark->command), text_of(&mark->lineup), &resume->lineup);
     free(command.items);
-    resume->is_same_lineup =
-        mark->serial && resume->lineup.count == mark->lineup.count &&
+    resume->is_announced =
+        mark->serial && engine_mark_covers(mark, given) && resume->lineup.count == mark->lineup.count &&
         (!mark->lineup.count || memcmp(resume->lineup.items, mark->lineup.items, mark->lineup.count) == 0);
     engine_lineup *lineup;
     base_error cause;
@@ -117,19 +117,21 @@ static remo_status examine(engine_resume *resume, engine_manifest *manifest, siz
     const engine_config *config = rank->given;
     bool found;
     if (engine_manifest_read(config->state_folder, manifest, &found, error) ||
-        (found ? engine_manifest_check_options(manifest, config, error) : start_folder(rank, manifest, error)) ||
-        go_through_log(resume, manifest, error) || choose_lineup(resume, &manifest->mark, error) ||
+        (found ? engine_manifest_check_options(manifest, config, error) : start_folder(rank, manifest, error)))
+        return error->status;
+    io_time step_of_checkpoint = manifest->mark.step; /* what waited for a later step then must wait when loaded */
+    if (go_through_log(resume, manifest, error) || choose_lineup(resume, &manifest->mark, error) ||
         engine_known_inputs_match(&manifest->inputs, config, entries, error))
         return error->status;
     engine_course *course = engine_sequencer_course(rank->sequencer);
     *course = manifest->course;
-    course->next_step = manifest->mark.step;
+    course->next_step = step_of_checkpoint;
     course->skipped_lines = resume->skipped_lines;
     rank->totals.absent_removals = manifest->absent_removals;
     rank->outcome.late_events = manifest->mark.late_events;
     rank->outcome.resumed_events = resume->end_position;
     resume->mark = manifest->mark;
-    resume->mark.command = resume->mark.lineup = (base_bytes){0};
+    resume->mark.command = resume->mark.lineup = resume->mark.watched = (base_bytes){0};
     return REMO_OK;
 }
 
@@ -153,7 +155,9 @@ engine_resume *engine_resume_create(engine_rank *rank) {
     return NULL;
 }
 
-void engine_resume_start(engine_resume *resume) { engine_sequencer_cut(resume->rank->sequencer, CUT_RESTORE); }
+void engine_resume_start(engine_resume *resume) {
+    engine_sequencer_cut_for(resume->rank->sequencer, CUT_RESTORE, resume->serial);
+}
 
 static void rewind_log(engine_resume *resume) {
     engine_log_reader_close(&resume->reader);
@@ -181,6 +185,7 @@ void engine_resume_note_parted(engine_resume *resume) {
     base_error error;
     if (engine_journal_open(rank->journal, resume->end, &error) || deliver_again(resume, &error))
         engine_fail(rank, &error);
+    engine_sequencer_course(rank->sequencer)->next_step = resume->mark.step;
     resume->stage = BEFORE_MARK;
 }
 
@@ -219,7 +224,7 @@ bool engine_resume_step(engine_resume *resume) {
         if (replay_block(resume, position, goal, &error)) engine_fail(rank, &error);
     } else if (resume->stage == BEFORE_MARK) {
         resume->stage = INSTALLING;
-        engine_steward_install(rank->steward, text_of(&resume->lineup), resume->is_same_lineup,
+        engine_steward_install(rank->steward, text_of(&resume->lineup), resume->is_announced,
                                resume->mark.tells_changes);
     } else {
         engine_resume_destroy(resume);

@@ -66,13 +66,26 @@ static int compare_parts(const void *a, const void *b) {
     return (int)((const engine_part *)a)->seat - (int)((const engine_part *)b)->seat;
 }
 
+/* A rank that joined from another host may have written to a folder of the same name on a disk of its own. */
+static remo_status find_parts(const engine_journal *journal, base_error *error) {
+    const engine_manifest *draft = &journal->draft;
+    for (const engine_part *part = draft->parts.items; part < draft->parts.items + draft->parts.count; part++) {
+        io_state_file *file;
+        base_error cause;
+        if (engine_part_open(journal->log.folder, draft->serial, part, &file, &cause))
+            return base_fail(error, REMO_FAILED, "%.800s; every rank must see the same folder", cause.message);
+        io_state_file_close(file);
+    }
+    return REMO_OK;
+}
+
 /* If only the last sync fails, either manifest may be the one that lasts, so nothing is removed. */
 static remo_status commit(void *context, base_error *error) {
     const engine_journal *journal = context;
     const char *folder = journal->log.folder;
-    if (journal->failure.status) {
+    if ((*error = journal->failure).status || find_parts(journal, error)) {
         io_state_folder_sweep(folder, journal->state.serial, UINT64_MAX);
-        return (*error = journal->failure).status;
+        return error->status;
     }
     if (engine_manifest_write(folder, &journal->draft, error)) return error->status;
     io_state_folder_sweep(folder, journal->draft.serial, UINT64_MAX);
