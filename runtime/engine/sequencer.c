@@ -86,13 +86,14 @@ remo_status engine_sequencer_check(const engine_sequencer *sequencer, const engi
     return engine_steps_check(&config->time, course, contents, error);
 }
 
-static void sum_up(engine_sequencer *sequencer) {
+static void sum_up(engine_sequencer *sequencer, bool is_whole) {
     engine_outcome *outcome = &sequencer->rank->outcome;
     outcome->events = sequencer->course.position;
     outcome->skipped_lines = sequencer->course.skipped_lines;
     outcome->hubs = sequencer->hub_count;
     outcome->directed = sequencer->course.direction == IO_DIRECTED;
     engine_inputs_describe(sequencer->inputs);
+    if (!is_whole) return;
     engine_view_warn(sequencer->rank, &sequencer->course);
     const io_options *reading = &sequencer->rank->config->reading;
     for (size_t i = 0; i < reading->property_count && outcome->events && !outcome->resumed_events; i++)
@@ -154,7 +155,7 @@ static void grant(engine_sequencer *sequencer, uint32_t reader, engine_grant tur
     net_post(rank->net, NET_CONTROL, reader, CONTROL_GRANT, &turn, sizeof turn);
     if (!(turn.cut & CUT_FINAL)) return;
     sequencer->end = OVER;
-    sum_up(sequencer);
+    sum_up(sequencer, !(turn.cut & CUT_FAILED));
 }
 
 void engine_sequencer_grant(engine_sequencer *sequencer, uint32_t reader, uint64_t ticket,
