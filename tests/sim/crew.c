@@ -100,7 +100,6 @@ void sim_crew_leave(sim_driver *driver, int choice) {
     const sim_newcomer *self = choose_newcomer(run, choice, is_there);
     if (!self) return;
     run->wanted_ranks = 0;
-    run->is_disturbed = true;
     engine_interrupt(sim_network_engine(run->network, self->process));
     sim_network_wake(run->network, self->process);
 }
@@ -111,7 +110,6 @@ void sim_crew_kill_newcomer(sim_driver *driver, int choice, bool tells) {
     sim_newcomer *self = choose_newcomer(run, choice, is_outside);
     if (!self) return;
     run->wanted_ranks = 0;
-    run->is_disturbed = true;
     run->may_fail |= sim_network_has_said(run->network, self->process, CONTROL_PREPARED);
     driver->tally->counts[SIM_NEWCOMERS_KILLED]++;
     sim_network_kill(run->network, self->process);
@@ -126,8 +124,17 @@ void sim_crew_kill_member(sim_driver *driver, int choice) {
     uint32_t process = (uint32_t)choice % sim_network_processes(run->network);
     if (!is_member(run->network, process)) return;
     run->wanted_ranks = 0;
-    run->is_disturbed = run->may_fail = true;
+    run->may_fail = true;
     sim_network_kill(run->network, process);
+}
+
+void sim_crew_cut_link(sim_driver *driver, int choice) {
+    sim_run *run = &driver->run;
+    uint32_t last = sim_network_processes(run->network) - 1, other = (uint32_t)choice % (last + 1);
+    if (other == last) return;
+    run->wanted_ranks = 0;
+    run->may_fail = true;
+    sim_network_cut(run->network, last, other);
 }
 
 void sim_crew_check_endings(sim_driver *driver) {
@@ -139,7 +146,7 @@ void sim_crew_check_endings(sim_driver *driver) {
         if (!outcome || !outcome->error.status) continue;
         const char *message = outcome->error.message;
         bool tells_of_loss = run->may_fail && strstr(message, "has died"),
-             was_turned_away = process >= founders && (run->is_disturbed || run->is_stopping) &&
+             was_turned_away = process >= founders && (!run->wanted_ranks || run->is_stopping) &&
                                strstr(message, "goes on without this process");
         if (!tells_of_loss && !was_turned_away)
             SIM_FAULT(driver->record, "process %u failed: %.300s (%.600s)", process, message,

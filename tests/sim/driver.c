@@ -99,6 +99,7 @@ static bool may_take(const sim_driver *driver, sim_step step) {
     case SIM_SCALE: return sim_crew_is_steady(driver);
     case SIM_KILL_NEWCOMER:
     case SIM_KILL_MEMBER:
+    case SIM_CUT_LINK:
     case SIM_CRASH: return !driver->scenario->posts_cut_in || !run->posts;
     default: return true;
     }
@@ -124,6 +125,7 @@ static void take(sim_driver *driver, sim_step step) {
     case SIM_LEAVE: sim_crew_leave(driver, step.number); break;
     case SIM_KILL_NEWCOMER: sim_crew_kill_newcomer(driver, step.number, step.other); break;
     case SIM_KILL_MEMBER: sim_crew_kill_member(driver, step.number); break;
+    case SIM_CUT_LINK: sim_crew_cut_link(driver, step.number); break;
     case SIM_CRASH: crash(driver, (uint32_t)step.number); break;
     case SIM_STOP:
         sim_crew_check_count(driver);
@@ -158,7 +160,7 @@ static bool follow_script(sim_driver *driver) {
 /* Newcomers whose group is not whole wait for the rest, by a clock that wakes nobody here. */
 static bool wait_for_group(sim_driver *driver) {
     sim_run *run = &driver->run;
-    if (!run->is_disturbed || sim_crew_is_steady(driver)) return false;
+    if (run->wanted_ranks || sim_crew_is_steady(driver)) return false;
     sim_network_set_alarm(run->network, GROUP_PATIENCE_TICKS);
     return true;
 }

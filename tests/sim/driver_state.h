@@ -20,7 +20,6 @@ typedef struct {
 
     BASE_VECTOR(sim_newcomer *) newcomers;
     uint32_t wanted_ranks; /* 0 once a kill, a leave or a lone join has left that to timing */
-    bool is_disturbed;     /* by a kill or a leave, which may break up a group of newcomers */
 } sim_run;
 
 struct sim_driver {
@@ -48,6 +47,7 @@ void sim_crew_leave(sim_driver *driver, int choice);
 /* With `tells`, rank 0 also hears of it as the server would tell it. */
 void sim_crew_kill_newcomer(sim_driver *driver, int choice, bool tells);
 void sim_crew_kill_member(sim_driver *driver, int choice);
+void sim_crew_cut_link(sim_driver *driver, int choice);
 /* After a run that came to an end: faults unless every process ended as it should have. */
 void sim_crew_check_endings(sim_driver *driver);
 void sim_crew_free(sim_driver *driver);

@@ -68,6 +68,8 @@ static remo_status bind(sim_job *job, const sim_scenario *scenario, base_error *
     size_t count = 0, assigned = 0;
     for (sim_algorithm a = 0; a < SIM_ALGORITHMS; a++) {
         const remo_algorithm *algorithm = sim_find_algorithm(sim_algorithm_names[a]);
+        if (scenario->stand_in && strcmp(scenario->stand_in->name, algorithm->name) == 0)
+            algorithm = scenario->stand_in;
         if (scenario->offered >> a & 1) job->offered[job->config.offered_count++] = algorithm;
         if (!(scenario->algorithms >> a & 1)) continue;
         algorithms[count++] = algorithm;

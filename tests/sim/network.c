@@ -364,6 +364,11 @@ void sim_network_kill(sim_network *network, uint32_t process) {
     vanish(network, process, 0);
 }
 
+void sim_network_cut(sim_network *network, uint32_t one, uint32_t other) {
+    schedule(network, (packet){.due = arrival(network), .from = one, .to = other, .gone = true});
+    schedule(network, (packet){.due = arrival(network), .from = other, .to = one, .gone = true});
+}
+
 /* A real rank lingers until its messages have arrived, so the news of its going comes after them. */
 static void leave(sim_network *network, uint32_t number) {
     net_port *port = network->ranks.items[number]->port;

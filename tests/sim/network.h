@@ -42,6 +42,8 @@ typedef engine_rank *sim_engine_maker(net_port *port, void *context);
 uint32_t sim_network_add_newcomer(sim_network *network, sim_engine_maker *make, void *context);
 /* It takes no more steps. What it has sent may still arrive, and its peers see the loss a while later. */
 void sim_network_kill(sim_network *network, uint32_t process);
+/* Each of the two soon takes the other for lost, if they are connected by then. */
+void sim_network_cut(sim_network *network, uint32_t one, uint32_t other);
 
 const engine_outcome *sim_network_outcome(const sim_network *network);
 uint32_t sim_network_processes(const sim_network *network);

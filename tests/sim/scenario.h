@@ -68,7 +68,8 @@ typedef enum {
     SIM_LEAVE,     /* for these three, `number` chooses among the processes that could */
     SIM_KILL_NEWCOMER,
     SIM_KILL_MEMBER,
-    SIM_CRASH, /* of the whole job, which then resumes on `number` ranks */
+    SIM_CUT_LINK, /* between the last process and the one that `number` chooses, which alone notice */
+    SIM_CRASH,    /* of the whole job, which then resumes on `number` ranks */
     SIM_STOP
 } sim_deed;
 
@@ -88,7 +89,8 @@ typedef struct {
     int vertices, sources;
     sim_id_style ids;
     bool directed;
-    unsigned algorithms; /* a bit for each */
+    unsigned algorithms;            /* a bit for each */
+    const remo_algorithm *stand_in; /* if not NULL, runs in place of the one of its name */
     size_t block_bytes, files;
     uint64_t settle_every, snapshot_every, snapshot_nanoseconds, hub_edges;
     bool changes, when, verify;

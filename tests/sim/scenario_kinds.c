@@ -70,6 +70,8 @@ static void add_move(author *self) {
         if (self->ranks > before && one_in(random, 3))
             add_on_cue(self, SIM_KILL_NEWCOMER, below(random, 100), one_in(random, 2),
                        one_in(random, 3) ? SIM_AT_ONCE : SIM_WHILE_HELD);
+        else if (self->ranks > before && self->kills && one_in(random, 2))
+            add_on_cue(self, SIM_CUT_LINK, below(random, 100), 0, SIM_WHILE_HELD);
     }
 }
 
