@@ -134,6 +134,10 @@ static void commit(engine_reshape *reshape) {
         reshape->stage = LEFT; /* but its bulletin is read until the others have theirs up */
         return;
     }
+    if (reshape->error.status) { /* a rank that it now needs was lost after this one had answered */
+        engine_fail(rank, &reshape->error);
+        return;
+    }
     if (plan->head.moves) {
         regroup(reshape);
     } else {
@@ -197,7 +201,7 @@ void engine_reshape_note_lost(engine_reshape *reshape, uint32_t seat) {
         engine_abandon(rank, &error);
     } else if (reshape->stage == LEFT || rank->phase == PHASE_OVER) {
         return;
-    } else if (reshape->stage == PREPARING && (reshape->is_outside || !net_is_member(rank->net, seat))) {
+    } else if (reshape->stage >= PREPARING && (reshape->is_outside || !net_is_member(rank->net, seat))) {
         reshape->error = error;
     } else if (!reshape->is_outside && net_is_member(rank->net, seat)) {
         engine_fail(rank, &error);
