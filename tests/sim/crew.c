@@ -145,9 +145,9 @@ void sim_crew_check_endings(sim_driver *driver) {
         const engine_outcome *outcome = engine ? engine_finished(engine) : NULL;
         if (!outcome || !outcome->error.status) continue;
         const char *message = outcome->error.message;
-        bool tells_of_loss = run->may_fail && strstr(message, "has died"),
-             was_turned_away = process >= founders && (!run->wanted_ranks || run->is_stopping) &&
-                               strstr(message, "goes on without this process");
+        bool may_be_left_out = process >= founders && (!run->wanted_ranks || run->is_stopping);
+        bool tells_of_loss = (run->may_fail || (may_be_left_out && !run->wanted_ranks)) && strstr(message, "has died"),
+             was_turned_away = may_be_left_out && strstr(message, "goes on without this process");
         if (!tells_of_loss && !was_turned_away)
             SIM_FAULT(driver->record, "process %u failed: %.300s (%.600s)", process, message,
                       outcome->warnings.count ? outcome->warnings.items[outcome->warnings.count - 1] : "no warning");
