@@ -33,15 +33,15 @@ void engine_chronicle_answer(engine_rank *rank, const net_run *run) {
     if (name.length && graph_key_is_named(key)) key = engine_naming_find_own(rank->naming, key, name);
     const time_vertex *vertex =
         key && rank->time ? (time_vertex *)time_table_find(&rank->time->vertices, key, 0) : NULL;
-    BASE_VECTOR(uint64_t) entries = {0};
+    base_bytes entries = {0};
     uint64_t place = vertex ? vertex->last_record : 0, flags;
-    for (time_record record; place && entries.count * sizeof(uint64_t) < MOST_ANSWER_BYTES; place = record.earlier) {
+    for (time_record record; place && entries.count < MOST_ANSWER_BYTES; place = record.earlier) {
         record = time_history_at(rank->time->history, place);
         if (!is_wanted(&record, run->words[1], &flags)) continue;
         base_text note = flags & IS_IMPLIED ? (base_text){0} : record.note;
-        size_t words = ENTRY_NOTE + engine_text_words(note.length);
-        BASE_RESERVE(entries, entries.count + words);
-        uint64_t *entry = entries.items + (entries.count += words) - words;
+        size_t bytes = (ENTRY_NOTE + engine_text_words(note.length)) * sizeof(uint64_t);
+        uint64_t *entry = (uint64_t *)base_bytes_room(&entries, bytes);
+        entries.count += bytes;
         entry[ENTRY_TIME] = record.event[TIMED_TIME];
         entry[ENTRY_ORDER] = record.event[TIMED_ORDER];
         entry[ENTRY_FLAGS] = flags;
@@ -49,10 +49,10 @@ void engine_chronicle_answer(engine_rank *rank, const net_run *run) {
         engine_text_write(entry + ENTRY_NOTE, note);
     }
     uint64_t *answer = net_outbox_begin(&rank->service, 0, net_outbox_fresh_tag(&rank->service, SERVICE_HISTORY),
-                                        ANSWER_ENTRIES + entries.count);
+                                        ANSWER_ENTRIES + entries.count / sizeof(uint64_t));
     answer[ANSWER_KEY] = key;
     answer[ANSWER_IS_WHOLE] = !place;
-    if (entries.count) memcpy(answer + ANSWER_ENTRIES, entries.items, entries.count * sizeof *answer);
+    if (entries.count) memcpy(answer + ANSWER_ENTRIES, entries.items, entries.count);
     free(entries.items);
 }
 

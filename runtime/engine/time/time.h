@@ -38,11 +38,11 @@ void engine_time_advance(engine_time *time, engine_horizon horizon);
 bool engine_time_work(engine_time *time);
 /* For each vertex in rank->doomed: whether it has a removal to pass on to its edges; passing it on to one; and, once
  * that is quiet, whether it is present after all. */
-bool engine_time_severs(const engine_time *time, graph_key vertex);
-void engine_time_sever(engine_time *time, graph_key vertex, engine_edge edge);
-bool engine_time_reprieves(engine_time *time, graph_key vertex);
+bool engine_time_severs(const engine_time *time, graph_key key);
+void engine_time_sever(engine_time *time, graph_key key, engine_edge edge);
+bool engine_time_reprieves(engine_time *time, graph_key key);
 /* Whether it has a stamp of the vertex, which then needs its name. */
-bool engine_time_remembers(const engine_time *time, graph_key vertex);
+bool engine_time_remembers(const engine_time *time, graph_key key);
 
 /* Its state as items: the events that still matter, and the history. */
 size_t engine_time_size(const engine_time *time);
