@@ -12,8 +12,10 @@ typedef struct {
 static const setting settings[] = {
     {"UCX_MM_ERROR_HANDLING", "MM_ERROR_HANDLING", "y"},       /* or the mode PEER rules out shared memory */
     {"UCX_KEEPALIVE_INTERVAL", "KEEPALIVE_INTERVAL", "2s"},    /* how soon RDMA notices a death */
-    {"UCX_TCP_CONN_NB", "*CONN_NB", "y"},                      /* or connecting waits for a host that is cut off */
     {"UCX_RESOLVE_REMOTE_EP_ID", "RESOLVE_REMOTE_EP_ID", "n"}, /* no handshake before the greeting; see ucx_link.h */
+    /* Or connecting waits for a host that is cut off, and aborts if the peer dies meanwhile. 1.13 takes no pattern. */
+    {"UCX_TCP_CONN_NB", "CONN_NB", "y"},
+    {"UCX_TCP_CONN_NB", "*CONN_NB", "y"},
 };
 static const setting no_zero_copy = {"UCX_ZCOPY_THRESH", "ZCOPY_THRESH", "inf"};
 
