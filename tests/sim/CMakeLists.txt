@@ -6,7 +6,7 @@ add_custom_command(OUTPUT algorithms.c COMMAND remoc --emit-c ${programs} -o alg
 add_library(remo_sim STATIC
     algorithms.c crew.c disk.c driver.c errands.c job.c judge.c judge_answers.c judge_feeds.c judge_rows.c network.c
     oracle.c oracle_sums.c oracle_tasks.c oracle_time.c record.c scenario.c scenario_kinds.c scenario_time.c trial.c windows.c)
-target_link_options(remo_sim INTERFACE LINKER:--wrap=fdatasync) # see disk.h
+target_link_options(remo_sim INTERFACE LINKER:--wrap=fdatasync,--undefined=__wrap_fdatasync) # see disk.h
 target_include_directories(remo_sim PUBLIC ${PROJECT_SOURCE_DIR}/tests)
 target_link_libraries(remo_sim PUBLIC remo_engine PRIVATE remo_library_tasks PkgConfig::JANSSON)
 
