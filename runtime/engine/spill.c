@@ -30,7 +30,7 @@ static graph_chunk next_region(engine_spill *spill) {
     engine_time *time = spill->rank->time;
     time_history *history = time ? time->history : NULL;
     if (history && history->spilled + 1 < history->chunks.count)
-        return (graph_chunk){(char *)history->chunks.items[history->spilled++].words, TIME_CHUNK_BYTES};
+        return (graph_chunk){history->chunks.items[history->spilled++].bytes, TIME_CHUNK_BYTES};
     while (spill->next_chunk < arena->chunks.count)
         if (arena->chunks.items[spill->next_chunk++].bytes >= BASE_LARGE_REGION)
             return arena->chunks.items[spill->next_chunk - 1];
@@ -47,7 +47,7 @@ static void evict(const engine_spill *spill) {
     const graph_chunk *chunks = spill->rank->graph.arena.chunks.items;
     const engine_time *time = spill->rank->time;
     for (size_t i = 0; time && time->history && i < time->history->spilled; i++)
-        base_region_evict(time->history->chunks.items[i].words, TIME_CHUNK_BYTES);
+        base_region_evict(time->history->chunks.items[i].bytes, TIME_CHUNK_BYTES);
     if (base_memory_in_use().resident <= spill->limit) return;
     for (size_t i = 0; i < spill->next_chunk; i++)
         if (chunks[i].bytes >= BASE_LARGE_REGION) base_region_evict(chunks[i].start, chunks[i].bytes);

@@ -45,7 +45,7 @@ def test_history_and_edges_spill_and_stay_exact(tmp_path, large):
 
 
 def test_a_past_that_does_not_fit_is_refused_and_the_job_goes_on(large):
-    with live_job("degree", large, *COLUMNS, "--history", "--window", SPOKES, "--at", 5, "--memory-limit", "160M") as job:
+    with live_job("degree", large, *COLUMNS, "--history", "--window", SPOKES, "--at", 5, "--memory-limit", "120M") as job:
         eventually(lambda: job.stats()["events"] == SPOKES)
         assert "--memory-limit" in job.get(f"/v1/snapshot?at={SPOKES - 1}").error(409)
         job.post("".join(f"a b {i % 5}\n" for i in range(40_000)))
@@ -55,10 +55,10 @@ def test_a_past_that_does_not_fit_is_refused_and_the_job_goes_on(large):
 
 @pytest.mark.parametrize("ranks", [1, 2])
 def test_with_nowhere_to_spill_the_job_stops(tmp_path, large, ranks):
-    done = remo_run("degree", large, *COLUMNS, "--history", "--memory-limit", f"{LIMIT_MIB}M", "-o", tmp_path / "out",
+    done = remo_run("degree", large, *COLUMNS, "--history", "--memory-limit", "40M", "-o", tmp_path / "out",
                     ranks=ranks)
     assert done.returncode == 1 and not (tmp_path / "out").exists()
-    assert done.stderr.count(f"more than its --memory-limit of {LIMIT_MIB} MiB") == 1 and "--state" in done.stderr
+    assert done.stderr.count("more than its --memory-limit of 40 MiB") == 1 and "--state" in done.stderr
 
 
 @pytest.mark.parametrize("options", [["cc"], ["arrival", "-p", "source=u0"], ["cc", "--step", 20_000, "--series", "-"]])

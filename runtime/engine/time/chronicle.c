@@ -36,7 +36,7 @@ void engine_chronicle_answer(engine_rank *rank, const net_run *run) {
     base_bytes entries = {0};
     uint64_t place = vertex ? vertex->last_record : 0, flags;
     for (time_record record; place && entries.count < MOST_ANSWER_BYTES; place = record.earlier) {
-        record = time_history_at(rank->time->history, place);
+        time_history_read(rank->time->history, place, &record);
         if (!is_wanted(&record, run->words[1], &flags)) continue;
         base_text note = flags & IS_IMPLIED ? (base_text){0} : record.note;
         size_t bytes = (ENTRY_NOTE + engine_text_words(note.length)) * sizeof(uint64_t);

@@ -20,7 +20,7 @@ void time_consider_forgetting(engine_time *time, time_vertex *vertex) {
 static void expire_vertex(engine_time *time, time_vertex *vertex) {
     vertex->awaits_expiry = vertex->added.order && vertex->added.time > time->expired;
     if (vertex->awaits_expiry)
-        time_schedule(&time->expiries, vertex->key, 0, vertex->added.time);
+        time_schedule(&time->vertex_expiries, vertex->key, 0, vertex->added.time);
     else
         time_doom(time, vertex);
 }
@@ -63,5 +63,6 @@ BASE_INLINE bool go_through(engine_time *time, time_agenda *agenda, io_time unti
 
 bool time_expire(engine_time *time) {
     return go_through(time, &time->expiries, time->expired, expire_edge, expire_vertex) ||
+           go_through(time, &time->vertex_expiries, time->expired, expire_edge, expire_vertex) ||
            go_through(time, &time->tombstones, time->forgotten, forget_edge, forget_vertex);
 }

@@ -1,19 +1,20 @@
 /* --history: every event that reached this rank, and every mention of one of its vertices, in the order they came.
  *
- *   record  [ the vertex's record before it ][ words | note's bytes | mention? ][ timed event ][ note ]
- *
- * A record's place is counted in words from 1, over chunks that are never moved, so the oldest can go to a file. */
+ * Fresh memory is the dearest part of keeping it, so a record holds only the bytes of each field that are not zero; its
+ * head says how many those are. Its place is counted in bytes from 1, over chunks that are never moved, so the oldest
+ * can go to a file. */
 #ifndef ENGINE_TIME_HISTORY_H
 #define ENGINE_TIME_HISTORY_H
 
 #include "base/bytes.h"
-#include "engine/protocol.h"
+#include "engine/time/time.h"
 
 enum { TIME_CHUNK_BYTES = 4 << 20 };
 
 typedef struct {
-    uint64_t *words;
+    char *bytes;
     size_t used;
+    uint64_t time, order; /* of its first record, from which the others count */
 } time_chunk;
 
 typedef struct {
@@ -23,8 +24,8 @@ typedef struct {
 } time_history;     /* starts as {0} */
 
 typedef struct {
-    uint64_t earlier;
-    const uint64_t *event; /* a mention has its own vertex first, and no weight */
+    uint64_t earlier, next;                  /* places: the vertex's record before it or 0, and its own end */
+    uint64_t event[ENGINE_MOST_TIMED_WORDS]; /* a mention has its own vertex first, and no weight */
     size_t words;
     bool is_mention;
     base_text note;
@@ -38,7 +39,7 @@ void time_history_free(time_history *history);
 /* `*last` is the place of the vertex's last record, or 0, and becomes this one's. */
 void time_history_add(time_history *history, uint64_t *last, const uint64_t *event, size_t words, bool is_mention,
                       base_text note);
-time_record time_history_at(const time_history *history, uint64_t place);
+void time_history_read(const time_history *history, uint64_t place, time_record *record);
 
 /* Over the records that there are now. */
 time_history_walk time_history_begin(const time_history *history);

@@ -8,8 +8,7 @@ enum { EDGES, VERTICES, EARLY, HISTORY, STAGES };
 enum { REMOVES = 1, IS_MENTION = 2 };
 
 size_t engine_time_size(const engine_time *time) {
-    return time->edges.count + time->vertices.count + time_agenda_count(&time->early) +
-           (time->history ? time->history->count : 0);
+    return time->edges.count + time->vertices.count + time->early.count + (time->history ? time->history->count : 0);
 }
 
 /* Only an add of an edge has words from the weight on. */
@@ -112,7 +111,7 @@ static bool put_table(const engine_time *time, const engine_sink *sink, const ti
 }
 
 static bool put_early(const engine_time *time, const engine_sink *sink, engine_walk *walk, size_t most) {
-    size_t count = time_agenda_count(&time->early);
+    size_t count = time->early.count;
     for (; most && walk->next < count; most--)
         put_event(time, sink, time_agenda_at(&time->early, walk->next++), UINT64_MAX);
     return walk->next < count;
@@ -203,7 +202,7 @@ static void drop_entries(engine_time *time, time_table *table) {
 static void drop_early(engine_time *time) {
     time_agenda old = time->early;
     time->early = (time_agenda){.stride = old.stride};
-    for (size_t i = 0; i < time_agenda_count(&old); i++)
+    for (size_t i = 0; i < old.count; i++)
         if (engine_owns(time->rank, time_agenda_at(&old, i)[TIMED_FIRST] & ~ENGINE_MARK))
             time_agenda_add(&time->early, time_agenda_at(&old, i));
     time_agenda_free(&old);

@@ -59,7 +59,7 @@ BASE_INLINE time_vertex *note_add(engine_time *time, graph_key key, time_stamp s
     vertex->has_slot = true;
     if (BASE_UNLIKELY(time->options->window && !vertex->awaits_expiry)) {
         vertex->awaits_expiry = true;
-        time_schedule(&time->expiries, key, 0, vertex->added.time);
+        time_schedule(&time->vertex_expiries, key, 0, vertex->added.time);
     }
     return vertex;
 }

@@ -49,11 +49,13 @@ struct engine_time {
     engine_rank *rank;
     const engine_time_options *options;
     time_table edges, vertices;
-    time_agenda early;                /* events beyond the horizon */
-    time_agenda expiries, tombstones; /* [ first end ][ second end, or 0 ][ time ] */
-    io_time expired, forgotten;       /* up to and with */
-    BASE_VECTOR(graph_key) revised;   /* the ends of edges whose contacts have changed */
-    bool is_quiet;                    /* the graph already is as the events leave it */
+    time_agenda early; /* events beyond the horizon */
+    /* [ first end ][ second end, or 0 ][ time ]. Those of vertices are put off, and would spoil the order of the
+     * edges'. */
+    time_agenda expiries, vertex_expiries, tombstones;
+    io_time expired, forgotten;     /* up to and with */
+    BASE_VECTOR(graph_key) revised; /* the ends of edges whose contacts have changed */
+    bool is_quiet;                  /* the graph already is as the events leave it */
     bool sends_mentions;
 
     uint64_t changes[ENGINE_CHUNK * 3]; /* plain events, on their way to the graph */

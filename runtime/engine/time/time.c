@@ -14,7 +14,7 @@ engine_time *engine_time_create(engine_rank *rank) {
     time_table_init(&time->vertices, sizeof(time_vertex) / sizeof(uint64_t), false, seed);
     time->edges.spill = time->vertices.spill = rank->spill;
     time->early.stride = rank->timed_words;
-    time->expiries.stride = time->tombstones.stride = TIMED_TIME + 1;
+    time->expiries.stride = time->vertex_expiries.stride = time->tombstones.stride = TIMED_TIME + 1;
     time->expired = engine_horizon_expired(time->options, rank->horizon.view);
     time->forgotten = IO_NO_TIME;
     time->sends_mentions = true;
@@ -39,6 +39,7 @@ void engine_time_destroy(engine_time *time) {
     time_table_free(&time->vertices);
     time_agenda_free(&time->early);
     time_agenda_free(&time->expiries);
+    time_agenda_free(&time->vertex_expiries);
     time_agenda_free(&time->tombstones);
     if (time->history) time_history_free(time->history);
     free(time->history);

@@ -1,0 +1,86 @@
+/* The agenda and the history, each against a plain array. */
+#include "base/hash.h"
+#include "engine/time/agenda.h"
+#include "engine/time/history.h"
+#include "unit.h"
+
+static uint64_t draw(uint64_t *seed) { return base_mix(++*seed); }
+
+/* Of any width, so that every pile and every length of field is met. */
+static uint64_t draw_any_width(uint64_t *seed) {
+    uint64_t shift = draw(seed) % 64;
+    return draw(seed) >> shift;
+}
+
+static void an_agenda_gives_each_record_once_and_when_it_is_due(void **state) {
+    (void)state;
+    enum { RECORDS = 2000, ROUNDS = 40, STRIDE = TIMED_TIME + 1, MOST = 7 };
+    for (uint64_t trial = 0; trial < 50; trial++) {
+        uint64_t seed = trial << 32, out[MOST * STRIDE];
+        time_agenda agenda = {.stride = STRIDE};
+        io_time times[RECORDS], spacing = INT64_C(1) << trial, until = -ROUNDS / 2 * spacing;
+        bool taken[RECORDS] = {0};
+        for (size_t count = 0; count < RECORDS; until += spacing) {
+            for (size_t end = count + RECORDS / ROUNDS; count < end; count++) {
+                io_time offset = (io_time)(draw_any_width(&seed) >> 2);
+                times[count] = until + (count < 200 ? (io_time)count : draw(&seed) % 4 ? offset : -offset);
+                time_agenda_add(&agenda, (uint64_t[STRIDE]){count, 0, (uint64_t)times[count]});
+            }
+            for (size_t found; (found = time_agenda_take(&agenda, until, out, MOST));)
+                for (const uint64_t *record = out; record < out + found * STRIDE; record += STRIDE) {
+                    assert_false(taken[record[0]]);
+                    taken[record[0]] = true;
+                }
+            uint64_t waiting = 0, listed = 0;
+            for (size_t i = 0; i < count; i++) {
+                assert_int_equal(taken[i], times[i] <= until);
+                waiting += taken[i] ? 0 : base_mix(i + 1);
+            }
+            for (size_t i = 0; i < agenda.count; i++) listed += base_mix(time_agenda_at(&agenda, i)[0] + 1);
+            assert_int_equal(listed, waiting);
+        }
+        time_agenda_free(&agenda);
+    }
+}
+
+static time_record record_number(uint64_t number) {
+    static const char text[300] = "a note, and then zeros";
+    uint64_t seed = number << 32;
+    time_record record = {.is_mention = draw(&seed) % 2, .note = {text, draw(&seed) % 2 * (number % sizeof text)}};
+    record.words = TIMED_WEIGHT + draw(&seed) % (ENGINE_MOST_TIMED_WORDS - TIMED_WEIGHT + 1);
+    for (size_t i = 0; i < record.words; i++)
+        record.event[i] = draw(&seed) % 4 ? draw_any_width(&seed) : engine_weight_to_word(1);
+    return record;
+}
+
+static void a_history_gives_back_every_field_and_link(void **state) {
+    (void)state;
+    enum { RECORDS = 60000, VERTICES = 1000 };
+    time_history history = {0};
+    uint64_t last[VERTICES] = {0}, *places = base_alloc(RECORDS, sizeof *places), count = 0;
+    for (uint64_t i = 0; i < RECORDS; i++) {
+        time_record given = record_number(i);
+        time_history_add(&history, &last[i % VERTICES], given.event, given.words, given.is_mention, given.note);
+        places[i] = last[i % VERTICES];
+    }
+    assert_true(history.chunks.count > 2);
+    time_history_walk walk = time_history_begin(&history);
+    for (time_record found; time_history_next(&history, &walk, &found); count++) {
+        time_record given = record_number(count);
+        assert_int_equal(found.words, given.words);
+        assert_memory_equal(found.event, given.event, given.words * sizeof *given.event);
+        assert_int_equal(found.is_mention, given.is_mention);
+        assert_int_equal(found.note.length, given.note.length);
+        assert_memory_equal(found.note.bytes, given.note.bytes, given.note.length);
+        assert_int_equal(found.earlier, count < VERTICES ? 0 : places[count - VERTICES]);
+    }
+    assert_int_equal(count, RECORDS);
+    free(places);
+    time_history_free(&history);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {cmocka_unit_test(an_agenda_gives_each_record_once_and_when_it_is_due),
+                                       cmocka_unit_test(a_history_gives_back_every_field_and_link)};
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
