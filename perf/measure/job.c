@@ -60,9 +60,10 @@ static void add_reading(const perf_stream *stream, perf_words *command) {
 }
 
 /* A lone batch is settled by the end of its file; a multiple of its size would fall inside it. A window is settled
- * by its steps. */
+ * by its steps, or at its end if it is run by itself. */
 static void add_settling(const perf_job *run, perf_words *command) {
-    if (run->measured->batch == run->stream->events - run->stream->first || run->measured->pace == PERF_IN_WINDOWS)
+    if (run->measured->batch == run->stream->events - run->stream->first || run->measured->pace == PERF_IN_WINDOWS ||
+        run->stream->recipe.workload == PERF_ONE_WINDOW)
         return;
     perf_words_add_count(command, "--settle-every", perf_case_settle(run->measured, run->trial->settings));
     perf_words_add_count(command, "--settle-from", run->stream->first);

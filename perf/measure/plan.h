@@ -108,6 +108,7 @@ typedef struct {
     perf_metric metric, divisor_metric;
     size_t term_count;         /* 1, 2 or 4 */
     const perf_case *terms[4]; /* NULL where the outside command that it needs was not named */
+    uint64_t divisor_runs;     /* if not 0: the second term is a rate, of a case that would read each event so often */
     bool at_most;
     double bound;
 } perf_target;

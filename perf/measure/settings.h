@@ -21,7 +21,8 @@ typedef enum {
     PERF_CHANGES,
     PERF_FEW_CHANGES,
     PERF_FILE,
-    PERF_TIMED, /* these two serve the targets only */
+    PERF_TIMED,      /* these serve the targets only */
+    PERF_ONE_WINDOW, /* the edges of the first window of PERF_TIMED, without their times */
     PERF_CHURN
 } perf_workload;
 

@@ -7,7 +7,7 @@ enum { WHOLE, LOADED, TIMED, PARTS };
 /* The graph that changes, at the standard scale. */
 enum { CHANGING_VERTICES = 100000, CHANGING_DEGREE = 67, CHANGING_HEAVIEST = 100, FEW_CHANGES = 1000 };
 enum { FEWEST_VERTICES = 100, ONE_CHANGE_OF_EACH_KIND = 3 };
-enum { STEPS = 100, STEPS_IN_WINDOW = 10 };
+enum { STEPS = 100 };
 
 uint64_t perf_scaled(uint64_t count, uint64_t scale, uint64_t least) {
     return BASE_MAX(count << scale >> PERF_STANDARD_SCALE, least);
@@ -54,7 +54,8 @@ bool perf_recipe_equal(const perf_recipe *a, const perf_recipe *b) {
 gen_format perf_recipe_format(const perf_recipe *recipe) {
     if (recipe->most_timed) return GEN_WBIN;
     if (recipe->workload == PERF_FILE) return gen_format_of(recipe->file);
-    if (recipe->workload == PERF_TEXT || recipe->workload == PERF_TIMED || recipe->workload == PERF_CHURN)
+    if (recipe->workload == PERF_TEXT || recipe->workload == PERF_TIMED || recipe->workload == PERF_ONE_WINDOW ||
+        recipe->workload == PERF_CHURN)
         return GEN_TEXT;
     return recipe->weighted ? GEN_WBIN : GEN_BIN;
 }
@@ -68,10 +69,11 @@ uint64_t perf_recipe_step(const perf_recipe *recipe) {
     return gen_spec_default(GEN_RMAT, (unsigned)recipe->scale).edges / STEPS;
 }
 
-uint64_t perf_recipe_window(const perf_recipe *recipe) { return STEPS_IN_WINDOW * perf_recipe_step(recipe); }
+uint64_t perf_recipe_window(const perf_recipe *recipe) { return PERF_STEPS_IN_WINDOW * perf_recipe_step(recipe); }
 
 const char *perf_recipe_name(const perf_recipe *recipe) {
     if (recipe->workload == PERF_TIMED) return "timed";
+    if (recipe->workload == PERF_ONE_WINDOW) return "one window";
     if (recipe->workload == PERF_CHURN) return "churn";
     return recipe->workload == PERF_FILE ? recipe->file : PERF_WORKLOADS[recipe->workload];
 }
@@ -92,6 +94,7 @@ static gen_spec spec_of(const perf_recipe *recipe, uint64_t seed) {
     spec.seed = seed;
     spec.weights = recipe->weighted ? GEN_WEIGHTS_SUM : GEN_WEIGHTS_NONE;
     spec.edges *= recipe->multiple;
+    if (recipe->workload == PERF_ONE_WINDOW) spec.edges = perf_recipe_window(recipe);
     spec.timed = recipe->workload == PERF_TIMED;
     if (spec.timed) return spec; /* over the same vertices, so that a window holds as much however long the stream is */
     /* R-MAT's vertices must stay a power of two, so its edge factor takes up the rest. */

@@ -12,6 +12,8 @@
 #include "perf/gen/encode.h"
 #include "perf/measure/settings.h"
 
+enum { PERF_STEPS_IN_WINDOW = 10 };
+
 typedef struct {
     perf_workload workload;
     const char *file;    /* of PERF_FILE */

@@ -216,8 +216,11 @@ static void in_windows(const preset *table, const char *algorithm) {
     perf_case wanted = {.algorithm = algorithm, .pace = PERF_IN_WINDOWS, .ranks = table->ranks};
     const perf_case *ours = add_case(table, PERF_TIMED, 1, wanted);
     perf_case anew = {.system = PERF_RECOMPUTE, .algorithm = algorithm, .pace = PERF_IN_WINDOWS};
-    add_target(table, base_format("%s against recomputing each window", algorithm),
+    add_target(table, base_format("%s against a static loop on each window", algorithm),
                speedup(ours, add_case(table, PERF_TIMED, 1, anew), 3));
+    perf_target afresh = speedup(ours, remo(table, PERF_ONE_WINDOW, algorithm), 3);
+    afresh.divisor_runs = PERF_STEPS_IN_WINDOW;
+    add_target(table, base_format("%s against a new job on each window", algorithm), afresh);
     add_target(table, base_format("%s, peak memory, long against standard", algorithm),
                ceiling(PERF_PEAK_BYTES, 2, add_case(table, PERF_TIMED, TENFOLD, wanted), ours, 1.25));
 }
@@ -228,9 +231,11 @@ static void window_row(const preset *table) {
 }
 
 static void history_row(const preset *table) {
-    const perf_case *ours = paced(table, PERF_CHURN, "cc", PERF_WITH_HISTORY);
+    const perf_case *yardstick = add_case(table, PERF_RMAT, 1, by(table->yardstick, "bfs"));
+    add_target(table, base_format("taking in churn against the yardstick"),
+               speedup(paced(table, PERF_CHURN, "none", PERF_WITH_HISTORY), yardstick, 0.5));
     add_target(table, base_format("cc on churn against the yardstick"),
-               speedup(ours, add_case(table, PERF_RMAT, 1, by(table->yardstick, "bfs")), 0.5));
+               speedup(paced(table, PERF_CHURN, "cc", PERF_WITH_HISTORY), yardstick, 0.5));
 }
 
 static void scale_row(const preset *table) {
@@ -284,7 +289,8 @@ remo_status perf_plan_targets(perf_plan *plan, base_error *error) {
 
 double perf_target_term(const perf_target *target, size_t term) {
     perf_metric metric = term % 2 ? target->divisor_metric : target->metric;
-    return target->terms[term] ? perf_summarize(&target->terms[term]->samples[metric]).median : NAN;
+    double runs = term == 1 && target->divisor_runs ? (double)target->divisor_runs : 1;
+    return target->terms[term] ? perf_summarize(&target->terms[term]->samples[metric]).median / runs : NAN;
 }
 
 double perf_target_value(const perf_target *target) {

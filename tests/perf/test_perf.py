@@ -257,6 +257,9 @@ def test_window_and_history_rows(tmp_path):
     (churn,) = cases(results, workload="churn", pace="history", check="every vertex")
     assert results["targets"][-1]["terms"] == [median(churn, "events_per_second"), 5]
     assert all(target["value"] > 0 for target in results["targets"])
+    (alone,) = cases(results, workload="one window", algorithm="bfs", check="every vertex")
+    assert alone["events"] == 400
+    assert results["targets"][1]["terms"][1] == pytest.approx(median(alone, "events_per_second") / 10)
 
 
 def test_a_wrong_or_missing_step_voids_the_case(tmp_path):
