@@ -52,8 +52,8 @@ static void check_operands(const cli_options *options, size_t first_input, base_
         base_fail(error, REMO_WRONG_CALL, "name an input file, or - for standard input");
 }
 
-static remo_status open_server(cli_plan *plan, const cli_words *words, char *program, serve_server **server,
-                               base_error *error) {
+static remo_status open_server(cli_plan *plan, const cli_words *words, serve_server **server, base_error *error) {
+    static char program[PATH_MAX];
     serve_options *serving = &plan->options.serving;
     if (!realpath("/proc/self/exe", program))
         return base_fail(error, REMO_FAILED, "cannot find this program: %s", strerror(errno));
@@ -77,10 +77,9 @@ static void run_ranks(cli_plan *plan, const remo_module *module, const cli_words
         return;
     }
     const char *list = !module && plan->options.operands.count ? plan->options.operands.items[0] : NULL;
-    char program[PATH_MAX];
     serve_server *server = NULL;
     if (!cli_start_plan(net, plan, module, list, !module, error) && config->live) {
-        if (net->rank == 0) open_server(plan, words, program, &server, error);
+        if (net->rank == 0) open_server(plan, words, &server, error);
         net_agree(net, error);
     }
     if (!error->status)

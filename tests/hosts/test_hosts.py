@@ -75,7 +75,8 @@ def joining_from(hosts, host, job):
 
 
 def test_a_live_job_is_joined_and_left_from_another_host(tmp_path):
-    with several_hosts(4) as hosts, job_on(hosts, [0, 1, 2], "--snapshot-every", 900, "--snapshot-dir", tmp_path) as job:
+    snapshots = "--snapshot-every", 900, "--snapshot-dir", tmp_path
+    with several_hosts(4) as hosts, job_on(hosts, [0, 1, 2], *snapshots) as job:
         job.post(as_text(EVENTS[:1000]))
         with joining_from(hosts, 3, job) as newcomer:
             wait_for_ranks(job, 4)
@@ -111,3 +112,14 @@ def test_a_cut_link_ends_a_live_job_on_every_side_and_the_state_resumes(tmp_path
             count, rows = job.snapshot()
             assert count in (3000, 4000)
             check_rows(rows, EVENTS[:count])
+
+
+def test_a_newcomer_that_only_http_can_reach_costs_nothing():
+    with several_hosts(3) as hosts, job_on(hosts, [0, 1], "--peer-timeout", "3s") as job:
+        hosts.cut(2)
+        with joining_from(hosts, 2, job) as newcomer:
+            job.post(as_text(EVENTS[:2000]))
+            status, errors = ending_of(newcomer)
+        assert status == 1 and "reach" in errors
+        job.post(as_text(EVENTS[2000:]))
+        check_rows(table(job.stop()), EVENTS)

@@ -15,9 +15,9 @@ BODY_EVENTS = 100
 
 def assert_same(rows, expected):
     """Each PageRank is within the tolerance of the truth, so they are within twice that of each other."""
-    ranks, expected_ranks = ({v: float(row.pop("pagerank.rank")) for v, row in each.items()} for each in (rows, expected))
+    ours, theirs = ({v: float(row.pop("pagerank.rank")) for v, row in each.items()} for each in (rows, expected))
     assert rows == expected
-    assert sum(abs(ranks[vertex] - expected_ranks[vertex]) for vertex in rows) <= 2 * TOLERANCE
+    assert sum(abs(ours[vertex] - theirs[vertex]) for vertex in rows) <= 2 * TOLERANCE
 
 
 def query_until(job, done):
@@ -79,7 +79,7 @@ def test_a_file_is_shared_out_anew_while_it_is_being_read(tmp_path):
 
 def test_history_moves_with_its_vertices():
     lines = "".join(f"+ {at % 40} v{at * 7 % 90} 1 {at} fee={at}\n- {at % 40} v{at % 90} 1 {at}\n" for at in range(500))
-    paths = [*(f"/v1/vertices/{vertex}/history" for vertex in range(20)), "/v1/edges/1/v7/history", "/v1/snapshot?at=99"]
+    paths = [*(f"/v1/vertices/{v}/history" for v in range(20)), "/v1/edges/1/v7/history", "/v1/snapshot?at=99"]
     with live_job("cc,arrival", "-p", "source=0", "--history") as job:
         job.post(lines)
         before = [job.get(path).ok().body for path in paths]

@@ -59,10 +59,10 @@ def bodies_in(log):
     return [offset for offset, kind, _ in records(log) if kind == LOG_EVENTS]
 
 
-@pytest.mark.parametrize(("kept", "filler"), [(5, b""), (40, b""), (40, bytes(5000))], ids=["frame", "payload", "zeros"])
-def test_a_torn_tail_is_trimmed(folder, kept, filler):
+@pytest.mark.parametrize(("kept", "zeros"), [(5, 0), (40, 0), (40, 5000)])
+def test_a_torn_tail_is_trimmed(folder, kept, zeros):
     log = folder / "state" / LOG
-    log.write_bytes(log.read_bytes()[: bodies_in(log)[-1] + kept] + filler)
+    log.write_bytes(log.read_bytes()[: bodies_in(log)[-1] + kept] + bytes(zeros))
     with live_job(*ALGORITHMS, *STATE, cwd=folder) as job:
         count, rows = job.snapshot()
         assert count == 1200

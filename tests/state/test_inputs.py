@@ -110,7 +110,8 @@ def test_old_log_is_dropped_after_a_checkpoint(tmp_path):
         for serial, start in enumerate(range(0, 3000, 1000), 2):
             job.post(as_text(EVENTS[start : start + 1000]))
             eventually(lambda: job.stats()["checkpoints"] == serial - 1)
-            assert names(tmp_path, "*-*") == [*(f"checkpoint-{serial:08}-{seat:05}" for seat in (0, 1)), f"log-{serial:08}"]
+            parts = [f"checkpoint-{serial:08}-{rank:05}" for rank in (0, 1)]
+            assert names(tmp_path, "*-*") == [*parts, f"log-{serial:08}"]
         assert job.metrics()["remo_log_bytes"] < 1000
     check_rows(resume(tmp_path)[0], EVENTS)
 

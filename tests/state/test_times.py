@@ -19,7 +19,7 @@ def timed_lines(count):
 
 
 def run_in_stretches(folder, command, lines, ranks, ask):
-    """Crashes after each stretch but the last. Checkpoints fall in the middle of them, and changes leave marks after."""
+    """Crashes after each stretch but the last. Checkpoints fall in the middle of them."""
     folder.mkdir()
     length = len(lines) // len(ranks)
     for stretch, count in enumerate(ranks):

@@ -29,6 +29,12 @@ static void free_paths(engine_known_input *input) {
     free(input->resolved);
 }
 
+static void replace(engine_known_input *entry, const engine_known_input *with) {
+    engine_known_input old = *entry;
+    *entry = *with;
+    free_paths(&old);
+}
+
 /* known->count if there is none. Either path will do, so that a folder can be moved, or a file reached another way. */
 static size_t find(const engine_known_inputs *known, const engine_known_input *wanted) {
     for (int by_given = 0; by_given < 2; by_given++)
@@ -62,8 +68,7 @@ void engine_known_input_unpack(engine_known_inputs *known, base_unpacker *in) {
     progress->is_split = is_split;
     size_t place = find(known, &input);
     if (place == known->count) BASE_PUSH(*known, (engine_known_input){0});
-    free_paths(&known->items[place]);
-    known->items[place] = input;
+    replace(&known->items[place], &input);
 }
 
 void engine_known_inputs_free(engine_known_inputs *known) {
@@ -108,6 +113,13 @@ static remo_status check_again(const engine_config *config, size_t input, const 
                      config->inputs[input], config->state_folder, progress->events);
 }
 
+static uint64_t count_naming(const engine_known_inputs *known, const size_t *entries, size_t count, const char *path) {
+    uint64_t naming = 0;
+    for (size_t i = 0; i < count; i++)
+        naming += entries[i] != ENGINE_NO_INPUT && strcmp(known->items[entries[i]].resolved, path) == 0;
+    return naming;
+}
+
 remo_status engine_known_inputs_match(engine_known_inputs *known, const engine_config *config, size_t *entries,
                                       base_error *error) {
     for (size_t i = 0; i < config->input_count; i++) {
@@ -117,9 +129,7 @@ remo_status engine_known_inputs_match(engine_known_inputs *known, const engine_c
         if (!resolved) continue;
         io_options options = engine_reader_options(config, i);
         engine_known_input now = {base_format("%s", path), resolved, .identity = identity_of(path, &options)};
-        for (size_t earlier = 0; earlier < i; earlier++)
-            now.occurrence +=
-                entries[earlier] != ENGINE_NO_INPUT && strcmp(known->items[entries[earlier]].resolved, resolved) == 0;
+        now.occurrence = count_naming(known, entries, i, resolved);
         if ((entries[i] = find(known, &now)) == known->count) {
             BASE_PUSH(*known, now);
             continue;
@@ -129,8 +139,7 @@ remo_status engine_known_inputs_match(engine_known_inputs *known, const engine_c
         now.progress = entry->progress;
         now.progress.is_split &= is_untouched && !options.follow;
         now.progress.ended &= is_untouched;
-        free_paths(entry);
-        *entry = now;
+        replace(entry, &now);
         if (!is_untouched && check_again(config, i, &now.progress, error)) return error->status;
     }
     return REMO_OK;
