@@ -29,12 +29,6 @@ static void free_paths(engine_known_input *input) {
     free(input->resolved);
 }
 
-static void replace(engine_known_input *entry, const engine_known_input *with) {
-    engine_known_input old = *entry;
-    *entry = *with;
-    free_paths(&old);
-}
-
 /* known->count if there is none. Either path will do, so that a folder can be moved, or a file reached another way. */
 static size_t find(const engine_known_inputs *known, const engine_known_input *wanted) {
     for (int by_given = 0; by_given < 2; by_given++)
@@ -68,7 +62,8 @@ void engine_known_input_unpack(engine_known_inputs *known, base_unpacker *in) {
     progress->is_split = is_split;
     size_t place = find(known, &input);
     if (place == known->count) BASE_PUSH(*known, (engine_known_input){0});
-    replace(&known->items[place], &input);
+    free_paths(&known->items[place]);
+    known->items[place] = input;
 }
 
 void engine_known_inputs_free(engine_known_inputs *known) {
@@ -136,11 +131,13 @@ remo_status engine_known_inputs_match(engine_known_inputs *known, const engine_c
         }
         engine_known_input *entry = &known->items[entries[i]];
         bool is_untouched = entry->identity == now.identity;
-        now.progress = entry->progress;
-        now.progress.is_split &= is_untouched && !options.follow;
-        now.progress.ended &= is_untouched;
-        replace(entry, &now);
-        if (!is_untouched && check_again(config, i, &now.progress, error)) return error->status;
+        free_paths(entry);
+        entry->given = now.given;
+        entry->resolved = now.resolved;
+        entry->identity = now.identity;
+        entry->progress.is_split &= is_untouched && !options.follow;
+        entry->progress.ended &= is_untouched;
+        if (!is_untouched && check_again(config, i, &entry->progress, error)) return error->status;
     }
     return REMO_OK;
 }
