@@ -69,6 +69,7 @@ typedef struct {
     struct engine_rank *present;   /* set in an engine that works out a past time for that one */
 
     uint64_t hub_edges; /* replaces ENGINE_HUB_EDGES */
+    size_t walk_stride; /* replaces how much of the graph a step of a checkpoint goes over */
     bool syncs_at_once; /* rather than on a thread, whose timing a simulation could not repeat */
 } engine_config;
 

@@ -117,6 +117,7 @@ static void scale(sim_driver *driver, sim_step step) {
 
 static void take(sim_driver *driver, sim_step step) {
     switch (step.deed) {
+    case SIM_WAIT: break;
     case SIM_SCALE: scale(driver, step); break;
     case SIM_JOIN:
         driver->run.wanted_ranks = 0;
@@ -139,6 +140,7 @@ static void take(sim_driver *driver, sim_step step) {
 
 static bool has_cue(const sim_run *run, sim_cue cue) {
     return cue == SIM_WHILE_SAVING ? is_saving(run->network)
+           : cue == SIM_ONCE_SAVED ? engine_so_far(run->lead)->checkpoints > 0
            : cue == SIM_WHILE_HELD ? run->lead->phase == PHASE_HELD
                                    : cue == SIM_AT_ONCE;
 }

@@ -126,6 +126,7 @@ remo_status sim_job_prepare(sim_job *job, const sim_scenario *scenario, const ch
         .keeps_weights = scenario->live || scenario->checkpoint_every,
         .offered = job->offered,
         .checkpoint_every = scenario->checkpoint_every,
+        .walk_stride = scenario->walk_stride,
         .syncs_at_once = true,
     };
     set_time_options(config, scenario);

@@ -70,11 +70,12 @@ typedef enum {
     SIM_KILL_MEMBER,
     SIM_CUT_LINK, /* between the last process and the one that `number` chooses, which alone notice */
     SIM_CRASH,    /* of the whole job, which then resumes on `number` ranks */
+    SIM_WAIT,
     SIM_STOP
 } sim_deed;
 
 /* What a step waits for, beyond its pause. It is taken anyway once the job is at rest. */
-typedef enum { SIM_AT_ONCE, SIM_AT_REST, SIM_WHILE_SAVING, SIM_WHILE_HELD } sim_cue;
+typedef enum { SIM_AT_ONCE, SIM_AT_REST, SIM_WHILE_SAVING, SIM_ONCE_SAVED, SIM_WHILE_HELD } sim_cue;
 
 typedef struct {
     sim_deed deed;
@@ -103,6 +104,7 @@ typedef struct {
     size_t posted;             /* the last events, which no file has */
     bool posts_cut_in;         /* while the files are being read, so that timing decides the stream's order */
     uint64_t checkpoint_every; /* if not 0, the job has a state folder */
+    size_t walk_stride;        /* a short one lets the stream overtake a checkpoint */
     BASE_VECTOR(sim_step) script;
 } sim_scenario;
 

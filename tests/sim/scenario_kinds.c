@@ -77,6 +77,8 @@ static void add_move(author *self) {
 
 static void add_crash(author *self) {
     uint64_t *random = self->random;
+    /* Only a crash after a checkpoint shows what that holds, so some wait for one. */
+    if (one_in(random, 2)) add_on_cue(self, SIM_WAIT, 0, 0, SIM_ONCE_SAVED);
     do
         add_on_cue(self, SIM_CRASH, self->ranks = 1 + below(random, 6), 0,
                    (sim_cue)PICK(random, SIM_AT_ONCE, SIM_AT_ONCE, SIM_WHILE_SAVING, SIM_WHILE_HELD));
@@ -127,6 +129,7 @@ sim_scenario sim_scenario_of_kind(sim_kind kind, uint64_t seed) {
     if (scenario.live) scenario.posted = scenario.events.count * (size_t)PICK(random, 0, 1, 2, 3, 4) / 4;
     if (kind == SIM_DURABLE) {
         scenario.checkpoint_every = 1 + scenario.events.count / (uint64_t)PICK(random, 1, 3, 8, 20);
+        scenario.walk_stride = (size_t)PICK(random, 0, 1, 1, 4);
         scenario.snapshot_nanoseconds = scenario.verify = false;
     }
     self.pace = PICK(random, 6, 10, 13) + (scenario.network.longest_delay > 100);

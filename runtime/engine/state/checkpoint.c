@@ -80,7 +80,8 @@ void engine_checkpoint_spare(engine_checkpoint *checkpoint, const graph_slot *sl
 static bool save_vertices(engine_checkpoint *checkpoint) {
     enum { EDGES_AT_ONCE = 1 << 16, AHEAD = 8 };
     const graph_map *edges = checkpoint->rank->graph.edges[GRAPH_OUT];
-    for (size_t done = 0; done < EDGES_AT_ONCE && checkpoint->next_slot < checkpoint->slots; checkpoint->next_slot++) {
+    size_t stride = checkpoint->rank->config->walk_stride, most = stride ? stride : EDGES_AT_ONCE;
+    for (size_t done = 0; done < most && checkpoint->next_slot < checkpoint->slots; checkpoint->next_slot++) {
         if (checkpoint->next_slot + AHEAD < checkpoint->slots)
             base_prefetch(edges[checkpoint->next_slot + AHEAD].groups);
         done += save(checkpoint, checkpoint->next_slot);

@@ -105,7 +105,8 @@ void time_erase(engine_time *time, time_table *table, void *erased) {
 static bool put_table(const engine_time *time, const engine_sink *sink, const time_table *table, engine_walk *walk,
                       uint64_t last_order) {
     if (walk->era != table->era) *walk = (engine_walk){walk->stage, 0, table->era};
-    for (size_t end = BASE_MIN(table->places, walk->next + 2 * ENGINE_REPAIR_EDGES); walk->next < end; walk->next++)
+    size_t stride = time->rank->config->walk_stride, most = stride ? stride : 2 * ENGINE_REPAIR_EDGES;
+    for (size_t end = BASE_MIN(table->places, walk->next + most); walk->next < end; walk->next++)
         put_entry(time, sink, table, time_table_at(table, walk->next), last_order);
     return walk->next < table->places;
 }
