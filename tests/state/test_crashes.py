@@ -33,11 +33,12 @@ CUT_OFF = OSError, http.client.HTTPException
 class Client:
     """Posts one body at a time, and remembers what it was promised.
 
-    Its events share only SOURCE with the file's, so the final graph does not depend on how the two interleave.
+    Its events share the vertex SOURCE with the file's, but no edge, so nothing depends on how the two interleave.
     """
 
     def __init__(self, seed):
         events = random_events(seed, 20_000, [SOURCE, *(f"posted{i}" for i in range(300))])
+        events = [event for event in events if event[1:3] != (SOURCE, SOURCE)]
         self.bodies = [[("+", f"body{at}"), *events[at : at + 20]] for at in range(0, len(events), 20)]
         self.ends = []  # of the bodies that were taken, in the stream
         self.doubts = []  # stretches of the stream in which a body lies whose reply never came
