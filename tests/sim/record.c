@@ -3,8 +3,7 @@
 #include <inttypes.h>
 #include <stdio.h>
 
-void sim_record_hear(void *context, engine_feed feed, uint64_t number, base_text line) {
-    sim_record *record = context;
+void sim_record_hear(sim_record *record, engine_feed feed, uint64_t number, base_text line) {
     char *text = base_copy_text(line.bytes, line.length), *ending = base_format(",\"seq\":%" PRIu64 "}", number);
     size_t heard = record->lines[feed].count;
     if (!strstr(text, ending) || !number || number > heard + 1)

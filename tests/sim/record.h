@@ -37,8 +37,8 @@ typedef struct {
 
 #define SIM_FAULT(record, ...) (void)((record)->fault.status || base_fail(&(record)->fault, REMO_FAILED, __VA_ARGS__))
 
-/* For an engine_listener. A number may come again only after a resumption, and with the same line. */
-void sim_record_hear(void *record, engine_feed feed, uint64_t number, base_text line);
+/* A number may come again only after a resumption, and with the same line. */
+void sim_record_hear(sim_record *record, engine_feed feed, uint64_t number, base_text line);
 /* Drops the answers that rested on events or algorithms which a crash has undone. */
 void sim_record_undo(sim_record *record, uint64_t events, size_t lineups);
 /* The scenario's events, with the posts where the job put them. */

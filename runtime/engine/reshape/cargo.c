@@ -33,7 +33,10 @@ static void unpack_state(engine_column *column, graph_slot slot, base_unpacker *
 }
 
 static size_t edge_ends(const graph_store *graph, graph_slot slot) {
-    return graph->edges[GRAPH_OUT][slot].count + (graph->edges[GRAPH_IN] ? graph->edges[GRAPH_IN][slot].count : 0);
+    size_t ends = 0;
+    for (graph_side side = 0; side < GRAPH_SIDES; side++)
+        if (graph->edges[side]) ends += graph->edges[side][slot].count;
+    return ends;
 }
 
 static bool pack_vertices(engine_rank *rank, engine_walk *walk, const engine_sink *sink) {

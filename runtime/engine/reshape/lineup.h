@@ -9,7 +9,7 @@ typedef struct engine_lineup engine_lineup;
 
 engine_lineup *engine_lineup_empty(void);
 /* From the algorithms that the job was given or offered, with its conditions. */
-remo_status engine_lineup_bind(const engine_config *given, base_text words, engine_lineup **lineup, base_error *error);
+remo_status engine_lineup_bind(const engine_config *given, base_text words, engine_lineup **bound, base_error *error);
 /* Takes NULL too. */
 void engine_lineup_free(engine_lineup *lineup);
 /* Points the config's programs and conditions at the lineup's. */

@@ -18,9 +18,11 @@ engine_verdict engine_seating_invite(engine_seating *seating, engine_request *re
     for (; tried < net->seats && seating->seats[seat].state != SEAT_FREE; tried++) seat = (seat + 1) % net->seats;
     engine_invitation invitation = {seat, net->seats};
     base_bytes_add(&request->reply, &invitation, sizeof invitation);
-    if (tried == net->seats)
+    if (tried == net->seats) {
         base_fail(&request->error, REMO_FAILED, "the job has reached its limit of %u ranks", net->seats);
-    else if (!net_card(net, 0, &request->reply, &request->error) && !net_connect(net, seat, request->card))
+        return ENGINE_CONFLICT;
+    }
+    if (!net_card(net, 0, &request->reply, &request->error) && !net_connect(net, seat, request->card))
         base_fail(&request->error, REMO_FAILED, "the job cannot reach this process (see UCX_TLS and UCX_NET_DEVICES)");
     if (request->error.status) return ENGINE_CONFLICT;
     request->seat = seat;
