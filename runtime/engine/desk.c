@@ -59,8 +59,6 @@ io_options engine_desk_reading(const engine_rank *rank) {
     return options;
 }
 
-void engine_desk_wake_on(engine_rank *rank, int descriptor) { engine_wake_on(rank, descriptor); }
-
 static void turn_away(engine_request *list) {
     for (engine_request *next; list; list = next) {
         next = list->next;

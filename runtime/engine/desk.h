@@ -66,7 +66,7 @@ typedef struct {
     uint64_t unsynced_bytes, log_bytes, checkpoints;
     uint64_t late_events, alerts, waiting_requests;
     double seconds, lag_seconds; /* since the start, and since the oldest event that does not show yet came */
-    uint32_t ranks;
+    uint32_t ranks, most_ranks;
 } engine_gauges;
 
 typedef struct {
@@ -96,7 +96,5 @@ void engine_desk_close(engine_rank *rank);
 bool engine_desk_try_vertex(engine_rank *rank, engine_request *request);
 /* From any thread: how a post's body is to be read, less its format, header and columns. */
 io_options engine_desk_reading(const engine_rank *rank);
-/* engine_sleep also ends when this turns readable. */
-void engine_desk_wake_on(engine_rank *rank, int descriptor);
 
 #endif

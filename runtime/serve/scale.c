@@ -94,18 +94,27 @@ static remo_status launch(serve_scaler *scaler, uint32_t count, base_error *erro
     return status;
 }
 
-static void grow(serve_scaler *scaler, uint32_t count) {
+static remo_status check_growth(const serve_scaler *scaler, const engine_gauges *job, base_error *error) {
     uint32_t most = scaler->server->options.launcher ? SERVE_LAUNCHED_NEWCOMERS : SERVE_LOCAL_NEWCOMERS;
+    if (scaler->wanted > job->most_ranks)
+        return base_fail(error, REMO_FAILED, "this job can have at most %u ranks, not %u", job->most_ranks,
+                         scaler->wanted);
+    if (scaler->wanted - job->ranks > most)
+        return base_fail(error, REMO_FAILED, "one scaling adds at most %u ranks, not %u", most,
+                         scaler->wanted - job->ranks);
+    return REMO_OK;
+}
+
+static void grow(serve_scaler *scaler, const engine_gauges *job) {
     base_error error;
-    if (count > most) {
-        base_fail(&error, REMO_FAILED, "one scaling adds at most %u ranks, not %u", most, count);
+    if (check_growth(scaler, job, &error)) {
         conclude(scaler, SERVE_BAD_REQUEST, 0, error.message);
         return;
     }
     double seconds = serve_seconds_from("REMO_SCALE_SECONDS", SERVE_GROWING_SECONDS);
     scaler->deadline = base_nanoseconds() + (uint64_t)(seconds * 1e9);
     scaler->is_growing = true;
-    if (launch(scaler, count, &error)) conclude(scaler, SERVE_UNAVAILABLE, 0, error.message);
+    if (launch(scaler, scaler->wanted - job->ranks, &error)) conclude(scaler, SERVE_UNAVAILABLE, 0, error.message);
     look_again_later(scaler);
 }
 
@@ -124,7 +133,7 @@ static void compare_with_wanted(serve_call *call) {
     } else if (scaler->has_ended) {
         conclude(scaler, SERVE_UNAVAILABLE, 0, "the job is ending");
     } else if (ranks < scaler->wanted) {
-        grow(scaler, scaler->wanted - ranks);
+        grow(scaler, serve_call_gauges(call).job);
     } else {
         serve_call *shrink = serve_call_new(call->server, NULL, ENGINE_ASK_SHRINK, conclude_as_the_desk_says);
         shrink->request.count = scaler->wanted;

@@ -162,7 +162,7 @@ static void hear_ranks(void *context, uint32_t ranks) {
 void serve_start(serve_server *server, engine_rank *engine) {
     server->engine = engine;
     engine_desk_listen(engine, &(engine_listener){.context = server, .line = hear_line, .ranks_changed = hear_ranks});
-    engine_desk_wake_on(engine, server->requests.descriptor);
+    engine_wake_on(engine, server->requests.descriptor);
     server->has_parsing_thread = start_thread(server, &server->parsing_thread, run_parsing_thread, "remo-parse");
     server->has_http_thread =
         server->has_parsing_thread && start_thread(server, &server->http_thread, run_http_thread, "remo-http");

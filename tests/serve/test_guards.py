@@ -157,6 +157,7 @@ def test_a_unix_socket_enforces_a_token_that_it_is_given():
     ("POST", "/v1/scale", {"ranks": 0}, 400, "ranks"),
     ("POST", "/v1/scale", {"ranks": "2"}, 400, "ranks"),
     ("POST", "/v1/scale", {"ranks": 100000}, 400, "at most"),
+    ("POST", "/v1/scale", {"ranks": 257}, 400, "at most 256 ranks, not 257"),
     ("POST", "/v1/join", {"fingerprint": "0", "card": "xy", "group": 1}, 400, "hexadecimal"),
     ("POST", "/v1/join", {"fingerprint": "0", "card": "00", "group": 1}, 409, "differ"),
 ], ids=lambda value: str(value)[:30])

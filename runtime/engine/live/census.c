@@ -133,7 +133,8 @@ static void write_gauges(const engine_census *census, base_bytes *reply) {
                             .checkpoints = rank->outcome.checkpoints,
                             .late_events = rank->outcome.late_events,
                             .seconds = seconds_since(rank, rank->started),
-                            .ranks = (uint32_t)census->tallies.count};
+                            .ranks = (uint32_t)census->tallies.count,
+                            .most_ranks = rank->net->seats};
     engine_desk_fill_gauges(rank->desk, &gauges);
     if (rank->journal) engine_journal_fill_gauges(rank->journal, &gauges);
     base_bytes_add(reply, &gauges, sizeof gauges);
