@@ -50,7 +50,7 @@ BASE_INLINE double graph_weight_at(const graph_map *edges, const void *value) {
 }
 
 BASE_INLINE graph_edge_change graph_edge_put(graph_store *graph, graph_map *edges, graph_key neighbour, double weight) {
-    if (!graph->holds_weights && weight == 1)
+    if (!graph->weighted || (!graph->holds_weights && weight == 1))
         return graph_map_put_key(edges, &graph->arena, neighbour) ? GRAPH_EDGE_NEW : GRAPH_EDGE_SAME;
     graph->holds_weights = true;
     bool added;
