@@ -3,6 +3,7 @@
 #include "engine/ingest.h"
 #include "engine/solvers.h"
 #include "engine/time/time.h"
+#include "engine/vertices.h"
 
 typedef void edge_action(engine_rank *rank, graph_slot slot, engine_edge edge);
 
@@ -53,14 +54,25 @@ bool engine_rewire_index(engine_rank *rank) {
     return done;
 }
 
+/* Once for each chunk of the doomed, as the walk comes to it. */
+static void prefetch_doomed(engine_rank *rank, size_t at) {
+    if (at % ENGINE_CHUNK || at >= rank->doomed.count) return;
+    const graph_key *keys = rank->doomed.items + at;
+    size_t count = BASE_MIN(rank->doomed.count - at, ENGINE_CHUNK);
+    if (rank->time) engine_time_prefetch(rank->time, keys, count);
+    engine_vertices_find(rank, keys, 1, count);
+    engine_slots_prefetch(rank->chunk.slots, count, rank->graph.edges[GRAPH_OUT], sizeof(graph_map));
+}
+
 /* The promoted vertex comes last. Its cut is one of its own, so none of its edges can have gone with a doomed one. */
 bool engine_rewire_unlink(engine_rank *rank) {
     size_t done = 0;
     for (; done < ENGINE_DRAIN_EDGES && rank->phase_cursor < rank->doomed.count + (rank->promoted != 0); done++) {
         size_t at = rank->phase_cursor++;
+        prefetch_doomed(rank, at);
         bool doomed = at < rank->doomed.count;
         graph_slot slot = graph_vertex_find(&rank->graph, doomed ? rank->doomed.items[at] : rank->promoted);
-        if (slot == GRAPH_NO_SLOT || (rank->time && !engine_time_severs(rank->time, rank->graph.keys[slot]))) continue;
+        if (slot == GRAPH_NO_SLOT || (rank->time && !engine_time_severs(rank->time, rank->doomed.items[at]))) continue;
         for (graph_side side = 0; side < GRAPH_SIDES; side++)
             done += for_each_edge(rank, slot, side, rank->time ? sever_edge : doomed ? remove_edge : lift_edge);
     }
@@ -69,6 +81,7 @@ bool engine_rewire_unlink(engine_rank *rank) {
 
 void engine_rewire_finish_unlinking(engine_rank *rank) {
     for (size_t i = 0; i < rank->doomed.count; i++) {
+        prefetch_doomed(rank, i);
         graph_key key = rank->doomed.items[i];
         if (rank->time && engine_time_reprieves(rank->time, key)) continue;
         graph_slot slot = graph_vertex_find(&rank->graph, key);

@@ -20,6 +20,13 @@ BASE_INLINE unsigned graph_probe_wide_plainly(const void *group, uint64_t key) {
     return found;
 }
 
+/* Likewise for sixteen bytes, at any address. */
+BASE_INLINE unsigned graph_probe_bytes_plainly(const void *bytes, uint8_t byte) {
+    unsigned found = 0;
+    for (unsigned i = 0; i < 16; i++) found |= (unsigned)(((const uint8_t *)bytes)[i] == byte) << i;
+    return found;
+}
+
 #ifdef __SSE2__
 #include <emmintrin.h>
 
@@ -47,7 +54,12 @@ BASE_INLINE unsigned graph_probe_wide(const void *group, uint64_t key) {
     __m128i both = _mm_cmpeq_epi16(_mm_packs_epi16(first, second), _mm_set1_epi16(-1));
     return (unsigned)_mm_movemask_epi8(_mm_packs_epi16(both, _mm_setzero_si128()));
 }
+
+BASE_INLINE unsigned graph_probe_bytes(const void *bytes, uint8_t byte) {
+    return (unsigned)_mm_movemask_epi8(_mm_cmpeq_epi8(_mm_loadu_si128(bytes), _mm_set1_epi8((char)byte)));
+}
 #else
+#define graph_probe_bytes graph_probe_bytes_plainly
 #define graph_probe_narrow graph_probe_narrow_plainly
 #define graph_probe_wide graph_probe_wide_plainly
 

@@ -1,7 +1,8 @@
-/* The agenda and the history, each against a plain array. */
+/* The agenda, the table and the history, each against a plain array. */
 #include "base/hash.h"
 #include "engine/time/agenda.h"
 #include "engine/time/history.h"
+#include "engine/time/table.h"
 #include "unit.h"
 
 static uint64_t draw(uint64_t *seed) { return base_mix(++*seed); }
@@ -43,6 +44,35 @@ static void an_agenda_gives_each_record_once_and_when_it_is_due(void **state) {
     }
 }
 
+/* It is kept nearly as full as it may be, so that many entries lie beyond their homes. */
+static void a_table_holds_what_was_put_and_not_erased(void **state) {
+    (void)state;
+    enum { KEYS = 1500, STEPS = 200000, STRIDE = 3 };
+    for (uint64_t keys = 5; keys <= KEYS; keys = keys * 2 + 3) {
+        uint64_t seed = keys << 32, values[KEYS] = {0}, count = 0;
+        time_table table;
+        time_table_init(&table, STRIDE, true, keys);
+        for (uint64_t step = 1; step <= STEPS; step++) {
+            uint64_t key = draw(&seed) % keys, first = key / 7 + 1, second = key % 7 + 1;
+            time_table_make_room(&table, 1);
+            assert_int_equal(time_table_find(&table, first, second) != NULL, values[key] != 0);
+            uint64_t *entry = time_table_put(&table, first, second);
+            assert_int_equal(entry[2], values[key]);
+            count -= values[key] != 0;
+            if ((values[key] = entry[2] = draw(&seed) % 4 ? step : 0))
+                count++;
+            else
+                time_table_erase(&table, entry);
+            assert_int_equal(table.count, count);
+        }
+        for (size_t place = 0; place < table.places; place++)
+            if (*time_table_at(&table, place)) time_table_erase(&table, time_table_at(&table, place));
+        for (size_t group = 0; group < table.places / TIME_GROUP; group++)
+            assert_memory_equal(&table.heads[group], &(time_group){0}, sizeof(time_group));
+        time_table_free(&table);
+    }
+}
+
 static time_record record_number(uint64_t number) {
     static const char text[300] = "a note, and then zeros";
     uint64_t seed = number << 32;
@@ -81,6 +111,7 @@ static void a_history_gives_back_every_field_and_link(void **state) {
 
 int main(void) {
     const struct CMUnitTest tests[] = {cmocka_unit_test(an_agenda_gives_each_record_once_and_when_it_is_due),
+                                       cmocka_unit_test(a_table_holds_what_was_put_and_not_erased),
                                        cmocka_unit_test(a_history_gives_back_every_field_and_link)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

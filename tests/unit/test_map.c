@@ -59,6 +59,7 @@ static void vector_probes_agree_with_plain_ones(void **state) {
         uint64_t key = base_random(&random) & 0x8000000180000001;
         assert_int_equal(graph_probe_wide(wide, key), graph_probe_wide_plainly(wide, key));
         assert_int_equal(graph_probe_narrow(narrow, (uint32_t)key), graph_probe_narrow_plainly(narrow, (uint32_t)key));
+        assert_int_equal(graph_probe_bytes(narrow, (uint8_t)key), graph_probe_bytes_plainly(narrow, (uint8_t)key));
     }
 }
 

@@ -4,8 +4,6 @@
 #include "engine/time/horizon.h"
 #include "engine/time/ledger.h"
 
-enum { REMINDER_WORDS = TIMED_TIME + 1 };
-
 void time_consider_forgetting(engine_time *time, time_vertex *vertex) {
     graph_key key = vertex->key;
     if (time->history) return;
@@ -17,15 +15,17 @@ void time_consider_forgetting(engine_time *time, time_vertex *vertex) {
     if (graph_key_is_named(key)) engine_naming_note_gone(time->rank->naming, key);
 }
 
-static void expire_vertex(engine_time *time, time_vertex *vertex) {
+static void expire_vertex(engine_time *time, void *entry) {
+    time_vertex *vertex = entry;
     vertex->awaits_expiry = vertex->added.order && vertex->added.time > time->expired;
     if (vertex->awaits_expiry)
-        time_schedule(&time->vertex_expiries, vertex->key, 0, vertex->added.time);
+        time_schedule(&time->expiries, vertex->key, 0, vertex->added.time);
     else
         time_doom(time, vertex);
 }
 
-static void expire_edge(engine_time *time, time_edge *edge) {
+static void expire_edge(engine_time *time, void *entry) {
+    time_edge *edge = entry;
     if (time->rank->details) {
         time_contacts_prune(time, edge, (time_stamp){time->expired, UINT64_MAX});
     } else if (edge->is_present && edge->time <= time->expired) {
@@ -34,35 +34,35 @@ static void expire_edge(engine_time *time, time_edge *edge) {
     }
 }
 
-static void forget_edge(engine_time *time, time_edge *edge) {
+static void forget_edge(engine_time *time, void *entry) {
+    time_edge *edge = entry;
     bool is_in_use = edge->is_present || (time->rank->details && edge->contacts);
     if (!is_in_use && (!edge->order || edge->time <= time->forgotten)) time_erase(time, &time->edges, edge);
 }
 
-static void forget_vertex(engine_time *time, time_vertex *vertex) {
+static void forget_vertex(engine_time *time, void *entry) {
+    time_vertex *vertex = entry;
     if (!vertex->is_doomed && !vertex->has_slot && !time_vertex_is_present(time, vertex) &&
         vertex->removed.time <= time->forgotten)
         time_consider_forgetting(time, vertex);
 }
 
-BASE_INLINE bool go_through(engine_time *time, time_agenda *agenda, io_time until,
-                            void (*for_edge)(engine_time *, time_edge *),
-                            void (*for_vertex)(engine_time *, time_vertex *)) {
+BASE_INLINE bool go_through(engine_time *time, time_agenda *agenda, io_time until, const time_table *table,
+                            void (*act)(engine_time *, void *entry)) {
     size_t count = time_agenda_take(agenda, until, time->taken, ENGINE_CHUNK);
-    const uint64_t *end = time->taken + count * REMINDER_WORDS, *each;
-    for (each = time->taken; each < end; each += REMINDER_WORDS)
-        time_table_prefetch(each[1] ? &time->edges : &time->vertices, each[0], each[1]);
-    for (each = time->taken; each < end; each += REMINDER_WORDS) {
-        uint64_t *entry = time_table_find(each[1] ? &time->edges : &time->vertices, each[0], each[1]);
-        if (entry && each[1]) for_edge(time, (time_edge *)entry);
-        if (entry && !each[1]) for_vertex(time, (time_vertex *)entry);
+    time_table_prefetch(table, time->taken, TIME_REMINDER_WORDS, count);
+    for (size_t i = 0; i < count; i++) {
+        const uint64_t *reminder = time->taken + i * TIME_REMINDER_WORDS;
+        uint64_t *entry = time_table_find(table, reminder[TIMED_FIRST], reminder[TIMED_SECOND]);
+        if (entry) act(time, entry);
     }
     time_flush_changes(time);
     return count;
 }
 
 bool time_expire(engine_time *time) {
-    return go_through(time, &time->expiries, time->expired, expire_edge, expire_vertex) ||
-           go_through(time, &time->vertex_expiries, time->expired, expire_edge, expire_vertex) ||
-           go_through(time, &time->tombstones, time->forgotten, forget_edge, forget_vertex);
+    return go_through(time, &time->expiries.edges, time->expired, &time->edges, expire_edge) ||
+           go_through(time, &time->expiries.vertices, time->expired, &time->vertices, expire_vertex) ||
+           go_through(time, &time->tombstones.edges, time->forgotten, &time->edges, forget_edge) ||
+           go_through(time, &time->tombstones.vertices, time->forgotten, &time->vertices, forget_vertex);
 }

@@ -94,12 +94,10 @@ void time_spare_vertex(engine_time *time, const time_vertex *vertex) {
     if (time->save_walk.stage <= VERTICES) put_vertex(time, time->saving, vertex, time->saved_order);
 }
 
-/* The rest of its cluster may move to where a checkpoint's walk has been. */
-void time_erase(engine_time *time, time_table *table, void *erased) {
-    bool is_being_saved = time->saving && time->save_walk.stage <= (table == &time->edges ? EDGES : VERTICES);
-    for (uint64_t *entry = erased; is_being_saved && entry[0]; entry = time_table_after(table, entry))
-        put_entry(time, time->saving, table, entry, time->saved_order);
-    time_table_erase(table, erased);
+void time_erase(engine_time *time, time_table *table, void *entry) {
+    if (time->saving && table == &time->edges) time_spare_edge(time, entry);
+    if (time->saving && table == &time->vertices) time_spare_vertex(time, entry);
+    time_table_erase(table, entry);
 }
 
 static bool put_table(const engine_time *time, const engine_sink *sink, const time_table *table, engine_walk *walk,
@@ -192,7 +190,7 @@ void engine_time_unpack(engine_time *time, engine_item_kind kind, graph_key key,
 static void drop_entries(engine_time *time, time_table *table) {
     for (size_t place = 0; place < table->places; place++) {
         uint64_t *entry = time_table_at(table, place);
-        while (entry[0] && !engine_owns(time->rank, entry[0])) {
+        if (entry[0] && !engine_owns(time->rank, entry[0])) {
             if (table == &time->edges && time->rank->details) time_contacts_free((time_edge *)entry);
             time_table_erase(table, entry);
         }

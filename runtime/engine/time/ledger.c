@@ -59,7 +59,7 @@ BASE_INLINE time_vertex *note_add(engine_time *time, graph_key key, time_stamp s
     vertex->has_slot = true;
     if (BASE_UNLIKELY(time->options->window && !vertex->awaits_expiry)) {
         vertex->awaits_expiry = true;
-        time_schedule(&time->vertex_expiries, key, 0, vertex->added.time);
+        time_schedule(&time->expiries, key, 0, vertex->added.time);
     }
     return vertex;
 }
@@ -75,8 +75,7 @@ BASE_INLINE time_vertex *mention(engine_time *time, graph_key end, engine_edge e
  * not for the graph, and its second if it is not for the history. */
 void time_hear_mentions(engine_time *time, const uint64_t *mentions, size_t count) {
     time_table_make_room(&time->vertices, count);
-    for (size_t i = 0; i < count; i++)
-        time_table_prefetch(&time->vertices, mentions[i * TIMED_WEIGHT] & ~ENGINE_MARK, 0);
+    time_table_prefetch(&time->vertices, mentions, TIMED_WEIGHT, count);
     for (const uint64_t *each = mentions; each < mentions + count * TIMED_WEIGHT; each += TIMED_WEIGHT) {
         graph_key end = each[0] & ~ENGINE_MARK, other = each[1] & ~ENGINE_MARK;
         time_vertex *vertex = end == each[0] ? mention(time, end, (engine_edge){other, end, 1}, time_stamp_of(each))
@@ -138,15 +137,11 @@ void time_apply(engine_time *time, const uint64_t *events, size_t count, time_or
     engine_rank *rank = time->rank;
     bool from_stream = origin != TIME_FROM_ELSEWHERE, for_history = origin == TIME_FROM_STREAM && time->history;
     size_t stride = rank->timed_words;
-    const uint64_t *end = events + count * stride, *event;
     time_table_make_room(&time->edges, count);
     time_table_make_room(&time->vertices, count);
-    for (event = events; event < end; event += stride)
-        if (event[TIMED_SECOND])
-            time_table_prefetch(&time->edges, event[TIMED_FIRST] & ~ENGINE_MARK, event[TIMED_SECOND]);
-    for (event = events; event < end; event += stride)
-        time_table_prefetch(&time->vertices, event[TIMED_FIRST] & ~ENGINE_MARK, 0);
-    for (event = events; event < end; event += stride) {
+    time_table_prefetch(&time->edges, events, stride, count);
+    time_table_prefetch(&time->vertices, events, stride, count);
+    for (const uint64_t *event = events; event < events + count * stride; event += stride) {
         graph_key first = event[TIMED_FIRST] & ~ENGINE_MARK, second = event[TIMED_SECOND];
         time_stamp stamp = time_stamp_of(event);
         bool adds = first == event[TIMED_FIRST];
@@ -173,6 +168,10 @@ void time_apply(engine_time *time, const uint64_t *events, size_t count, time_or
 
 static time_vertex *find_vertex(const engine_time *time, graph_key key) {
     return (time_vertex *)time_table_find(&time->vertices, key, 0);
+}
+
+void engine_time_prefetch(const engine_time *time, const graph_key *vertices, size_t count) {
+    time_table_prefetch(&time->vertices, vertices, 1, count);
 }
 
 bool engine_time_remembers(const engine_time *time, graph_key key) { return find_vertex(time, key); }

@@ -45,14 +45,18 @@ typedef struct {
     uint64_t unused; /* fills the cache line */
 } time_vertex;
 
+/* [ first end ][ second end, or 0 ][ time ]. Those of vertices are put off, and would spoil the order of the others. */
+typedef struct {
+    time_agenda edges, vertices;
+} time_reminders;
+enum { TIME_REMINDER_WORDS = TIMED_TIME + 1 };
+
 struct engine_time {
     engine_rank *rank;
     const engine_time_options *options;
     time_table edges, vertices;
     time_agenda early; /* events beyond the horizon */
-    /* [ first end ][ second end, or 0 ][ time ]. Those of vertices are put off, and would spoil the order of the
-     * edges'. */
-    time_agenda expiries, vertex_expiries, tombstones;
+    time_reminders expiries, tombstones;
     io_time expired, forgotten;     /* up to and with */
     BASE_VECTOR(graph_key) revised; /* the ends of edges whose contacts have changed */
     bool is_quiet;                  /* the graph already is as the events leave it */
@@ -79,8 +83,8 @@ BASE_INLINE bool time_vertex_is_present(const engine_time *time, const time_vert
     return time_is_later(vertex->added, vertex->removed) && vertex->added.time > time->expired;
 }
 
-static inline void time_schedule(time_agenda *agenda, graph_key first, graph_key second, io_time when) {
-    time_agenda_add(agenda, (uint64_t[]){first, second, (uint64_t)when});
+static inline void time_schedule(time_reminders *reminders, graph_key first, graph_key second, io_time when) {
+    time_agenda_add(second ? &reminders->edges : &reminders->vertices, (uint64_t[]){first, second, (uint64_t)when});
 }
 
 typedef enum {

@@ -14,7 +14,8 @@ engine_time *engine_time_create(engine_rank *rank) {
     time_table_init(&time->vertices, sizeof(time_vertex) / sizeof(uint64_t), false, seed);
     time->edges.spill = time->vertices.spill = rank->spill;
     time->early.stride = rank->timed_words;
-    time->expiries.stride = time->vertex_expiries.stride = time->tombstones.stride = TIMED_TIME + 1;
+    time->expiries = time->tombstones =
+        (time_reminders){{.stride = TIME_REMINDER_WORDS}, {.stride = TIME_REMINDER_WORDS}};
     time->expired = engine_horizon_expired(time->options, rank->horizon.view);
     time->forgotten = IO_NO_TIME;
     time->sends_mentions = true;
@@ -38,9 +39,10 @@ void engine_time_destroy(engine_time *time) {
     time_table_free(&time->edges);
     time_table_free(&time->vertices);
     time_agenda_free(&time->early);
-    time_agenda_free(&time->expiries);
-    time_agenda_free(&time->vertex_expiries);
-    time_agenda_free(&time->tombstones);
+    time_agenda_free(&time->expiries.edges);
+    time_agenda_free(&time->expiries.vertices);
+    time_agenda_free(&time->tombstones.edges);
+    time_agenda_free(&time->tombstones.vertices);
     if (time->history) time_history_free(time->history);
     free(time->history);
     free(time->revised.items);

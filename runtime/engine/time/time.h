@@ -41,6 +41,8 @@ bool engine_time_work(engine_time *time);
 bool engine_time_severs(const engine_time *time, graph_key key);
 void engine_time_sever(engine_time *time, graph_key key, engine_edge edge);
 bool engine_time_reprieves(engine_time *time, graph_key key);
+/* For at most ENGINE_CHUNK of those, before they are asked about. */
+void engine_time_prefetch(const engine_time *time, const graph_key *vertices, size_t count);
 /* Whether it has a stamp of the vertex, which then needs its name. */
 bool engine_time_remembers(const engine_time *time, graph_key key);
 
