@@ -1,7 +1,6 @@
 pkg_check_modules(JANSSON REQUIRED IMPORTED_TARGET GLOBAL jansson)
 
 # Each folder uses only those named before it.
-add_subdirectory(gen)
 add_subdirectory(baseline)
 add_subdirectory(measure)
 add_subdirectory(report)

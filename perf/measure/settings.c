@@ -5,7 +5,7 @@
 #include <string.h>
 #include <sys/stat.h>
 
-#include "perf/gen/argument.h"
+#include "gen/argument.h"
 
 const char *const PERF_WORKLOADS[] = {"rmat", "text",    "mixed",       "stinger", "grid",
                                       "star", "changes", "few-changes", NULL};

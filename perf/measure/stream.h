@@ -8,8 +8,8 @@
 #ifndef PERF_MEASURE_STREAM_H
 #define PERF_MEASURE_STREAM_H
 
+#include "gen/encode.h"
 #include "perf/baseline/answer.h"
-#include "perf/gen/encode.h"
 #include "perf/measure/settings.h"
 
 enum { PERF_STEPS_IN_WINDOW = 10 };

@@ -2,7 +2,7 @@
 
 #include <inttypes.h>
 
-#include "perf/gen/argument.h"
+#include "gen/argument.h"
 #include "perf/measure/queries.h"
 
 enum { STAR_RANKS = 4, TENFOLD = 10, RANK_BATCH = 10000, SMALLEST_BATCH = 10, REPEATS_FACTOR_OF_SNAPSHOTS = 3 };

@@ -4,7 +4,7 @@
 #include "base/spelling.h"
 #include "cli/choice.h"
 #include "cli/run.h"
-#include "perf/gen/command.h"
+#include "gen/command.h"
 
 static const char usage[] =
     "usage: remo COMMAND [arguments]\n\n"

@@ -5,11 +5,11 @@
 
 #include "engine/feeds.h"
 #include "engine/inputs.h"
-#include "engine/live/attaching.h"
 #include "engine/live/census.h"
 #include "engine/live/enquiry.h"
 #include "engine/live/posts.h"
 #include "engine/reader.h"
+#include "engine/reshape/attaching.h"
 #include "engine/reshape/steward.h"
 #include "engine/sequencer.h"
 #include "engine/time/chronicle.h"
@@ -139,6 +139,8 @@ void engine_desk_note_snapshot(engine_desk *desk, uint64_t events, const base_er
     if (failure->status) request->error = *failure;
     engine_request_finish(request, failure->status ? ENGINE_NO_ROOM : ENGINE_DONE);
 }
+
+void engine_desk_note_late(engine_desk *desk, uint64_t event) { engine_posts_note_late(desk->posts, event); }
 
 void engine_desk_fill_gauges(const engine_desk *desk, engine_gauges *gauges) {
     const engine_rank *rank = desk->rank;

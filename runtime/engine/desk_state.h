@@ -66,6 +66,7 @@ void engine_desk_note_ranks(const engine_desk *desk);
 /* Of the oldest snapshot that was asked for. */
 int engine_desk_snapshot_descriptor(const engine_desk *desk);
 void engine_desk_note_snapshot(engine_desk *desk, uint64_t events, const base_error *failure);
+void engine_desk_note_late(engine_desk *desk, uint64_t event);
 void engine_desk_fill_gauges(const engine_desk *desk, engine_gauges *gauges);
 /* The job's algorithms, columns and ranks, as JSON. */
 void engine_desk_describe_shape(const engine_rank *rank, base_bytes *reply);

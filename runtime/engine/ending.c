@@ -8,7 +8,7 @@
 #include "engine/report.h"
 #include "engine/solvers.h"
 #include "engine/time/lateness.h"
-#include "engine/verify.h"
+#include "engine/verify/verify.h"
 
 enum { MOST_WARNINGS = 10 };
 

@@ -20,7 +20,7 @@
 #include "engine/time/horizon.h"
 #include "engine/time/past.h"
 #include "engine/time/time.h"
-#include "engine/verify.h"
+#include "engine/verify/verify.h"
 
 enum { LONGEST_SLEEP_NANOSECONDS = 100000000 };
 

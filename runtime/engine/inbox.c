@@ -26,7 +26,7 @@
 #include "engine/time/details.h"
 #include "engine/time/past.h"
 #include "engine/time/time.h"
-#include "engine/verify.h"
+#include "engine/verify/verify.h"
 
 static void obey(engine_rank *rank, const net_message *message) {
     const uint64_t *words = message->words;

@@ -2,8 +2,8 @@
 #ifndef ENGINE_LAYOUT_H
 #define ENGINE_LAYOUT_H
 
+#include "engine/lineup.h"
 #include "engine/rank.h"
-#include "engine/reshape/lineup.h"
 
 /* A live job, or one under --state, starts bare, and gets its algorithms with a plan. */
 void engine_layout_create(engine_rank *rank);

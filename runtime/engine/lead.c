@@ -4,9 +4,9 @@
 #include "engine/desk_state.h"
 #include "engine/feeds.h"
 #include "engine/reshape/steward.h"
+#include "engine/resume.h"
 #include "engine/sequencer.h"
 #include "engine/state/journal.h"
-#include "engine/state/resume.h"
 #include "engine/time/series.h"
 
 void engine_lead_create(engine_rank *rank) {

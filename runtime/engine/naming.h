@@ -3,8 +3,8 @@
 #ifndef ENGINE_NAMING_H
 #define ENGINE_NAMING_H
 
+#include "engine/items.h"
 #include "engine/rank.h"
-#include "engine/state/items.h"
 
 typedef struct engine_naming engine_naming;
 

@@ -76,7 +76,7 @@ enum {
     WORK_TIMED_EVENTS, /* as on the stream, but made by the engine to take an edge with its vertex */
     WORK_MENTIONS,     /* [ second end ][ first end ][ time ][ order ] of a timed add */
     WORK_DETAILS,      /* [ handle ][ count ][ doubles ... ] (engine/time/details.h) */
-    WORK_ITEMS,        /* a text of items from a checkpoint (engine/state/items.h) */
+    WORK_ITEMS,        /* a text of items from a checkpoint (engine/items.h) */
     WORK_BULLETIN,     /* [ bits ][ card ], a whole run, to rank 0 */
     WORK_ALERTS,  /* a text, to rank 0: a line or, for on_alert, [ events ][ raised? ] and three terminated texts */
     WORK_CHANGES, /* a line, likewise */

@@ -143,7 +143,7 @@ static void pack(const engine_column *column, graph_slot slot, base_bytes *out) 
 }
 
 static void unpack(engine_column *column, graph_slot slot, base_unpacker *in) {
-    remo_word members[REMO_MAX_SET_MEMBERS / 64];
+    remo_word members[REMO_MAX_SET_MEMBERS / 64] = {0};
     for (graph_key supporter; (supporter = base_unpack_number(in));) {
         uint64_t depth = base_unpack_number(in);
         base_unpack_raw(in, members, column->words * sizeof *members);

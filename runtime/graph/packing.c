@@ -38,12 +38,13 @@ void graph_edges_pack(const graph_map *edges, base_bytes *out) {
     char *at = base_bytes_room(out, (size_t)map.count * (map.key_bytes + map.value_bytes) + sizeof(uint64_t));
     graph_key neighbours[GRAPH_BULK];
     double weights[GRAPH_BULK];
+    const bool weighted = map.value_bytes;
     for (size_t from = 0, groups = graph_map_groups(&map); from < groups; from += GROUPS_AT_ONCE) {
-        size_t count = graph_bulk_read(&map, from, BASE_MIN(from + GROUPS_AT_ONCE, groups), neighbours,
-                                       map.value_bytes ? weights : NULL);
+        size_t count =
+            graph_bulk_read(&map, from, BASE_MIN(from + GROUPS_AT_ONCE, groups), neighbours, weighted ? weights : NULL);
         for (size_t i = 0; i < count; i++) {
             at = put_word(at, neighbours[i], map.key_bytes);
-            if (map.value_bytes) at = put_word(at, bits_of(weights[i], map.value_bytes), map.value_bytes);
+            if (weighted) at = put_word(at, bits_of(weights[i], map.value_bytes), map.value_bytes);
         }
     }
     out->count = (size_t)(at - out->items);

@@ -1,5 +1,5 @@
-#include "perf/gen/encode.h"
-#include "perf/gen/shuffle.h"
+#include "gen/encode.h"
+#include "gen/shuffle.h"
 #include "unit.h"
 
 #include "base/memory.h"

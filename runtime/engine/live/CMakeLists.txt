@@ -1,2 +1,2 @@
 target_sources(remo_engine PRIVATE
-    attaching.c bulletin.c census.c enquiry.c posts.c row_reading.c)
+    bulletin.c census.c enquiry.c posts.c row_reading.c)

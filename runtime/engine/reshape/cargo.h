@@ -1,8 +1,8 @@
-/* All that goes with the partitions that change owner, as items (engine/state/items.h). */
+/* All that goes with the partitions that change owner, as items (engine/items.h). */
 #ifndef ENGINE_RESHAPE_CARGO_H
 #define ENGINE_RESHAPE_CARGO_H
 
-#include "engine/state/items.h"
+#include "engine/items.h"
 
 typedef struct {
     enum { CARGO_VERTICES, CARGO_TIMES, CARGO_NAMES, CARGO_PACKED } stage;

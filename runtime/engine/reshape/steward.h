@@ -3,7 +3,7 @@
 #define ENGINE_RESHAPE_STEWARD_H
 
 #include "engine/desk.h"
-#include "engine/reshape/lineup.h"
+#include "engine/lineup.h"
 #include "net/message.h"
 
 typedef struct engine_steward engine_steward;

@@ -2,8 +2,8 @@
 #ifndef ENGINE_RESHAPE_VETTING_H
 #define ENGINE_RESHAPE_VETTING_H
 
-#include "engine/reshape/lineup.h"
-#include "engine/state/items.h"
+#include "engine/items.h"
+#include "engine/lineup.h"
 
 /* Goes over some more. False once all have passed, or one has failed, which sets `error`. */
 bool engine_vetting_step(engine_rank *rank, const engine_lineup *lineup, engine_walk *walk, base_error *error);

@@ -7,7 +7,7 @@
 #include "engine/rank.h"
 
 typedef struct engine_checkpoint engine_checkpoint;
-enum { ENGINE_PART_RECORD = 1 }; /* of items (engine/state/items.h) */
+enum { ENGINE_PART_RECORD = 1 }; /* of items (engine/items.h) */
 
 /* At a settled cut. rank->checkpoint is set until rank 0 has been told how it went. */
 void engine_checkpoint_begin(engine_rank *rank);

@@ -5,7 +5,7 @@
 #include "engine/aggregates.h"
 #include "engine/collector.h"
 #include "engine/feeds.h"
-#include "engine/reshape/lineup.h"
+#include "engine/lineup.h"
 
 enum {
     MOST_MARK_BYTES = 16 << 20,

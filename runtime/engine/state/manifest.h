@@ -13,7 +13,7 @@ typedef struct {
     io_time step;
     bool tells_changes;
     uint64_t last_numbers[ENGINE_FEEDS], delivered[ENGINE_FEEDS];
-    base_bytes command, lineup; /* the algorithms that were named, and those that ran (engine/reshape/lineup.h) */
+    base_bytes command, lineup; /* the algorithms that were named, and those that ran (engine/lineup.h) */
     base_bytes watched;         /* words too: each --when, and "--changes" if they went to a file */
 } engine_mark;
 

@@ -2,8 +2,8 @@
 
 #include <inttypes.h>
 
+#include "engine/items.h"
 #include "engine/state/checkpoint.h"
-#include "engine/state/items.h"
 #include "engine/state/manifest.h"
 
 typedef struct engine_restore {

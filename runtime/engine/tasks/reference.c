@@ -1,7 +1,7 @@
 /* Hands --verify's graph to a task algorithm's own sequential method. */
 #include <remo/task.h>
 
-#include "engine/reference_graph.h"
+#include "engine/verify/reference_graph.h"
 
 typedef struct {
     uint64_t first, second;

@@ -5,7 +5,7 @@
 #ifndef ENGINE_TIME_DETAILS_H
 #define ENGINE_TIME_DETAILS_H
 
-#include "engine/state/items.h"
+#include "engine/items.h"
 
 typedef struct engine_details engine_details;
 /* [ weight ][ properties, as in config->reading ][ times, rising ] */

@@ -3,7 +3,6 @@
 #include <inttypes.h>
 
 #include "engine/desk_state.h"
-#include "engine/live/posts.h"
 #include "engine/sequencer.h"
 
 enum { MOST_NAMED = 5 };
@@ -13,7 +12,7 @@ void engine_lateness_hear(engine_rank *rank, const net_run *run) {
     if (rank->bare) return; /* a replay up to the last mark, which has their count */
     for (const uint64_t *late = run->words; late < run->words + run->length; late += 3) {
         uint64_t count = ++rank->outcome.late_events;
-        if (rank->desk) engine_posts_note_late(rank->desk->posts, late[0]);
+        if (rank->desk) engine_desk_note_late(rank->desk, late[0]);
         if (count > MOST_NAMED && (count & (count - 1) || !(rank->config->live || rank->config->reading.follow)))
             continue;
         base_bytes warning = {0};

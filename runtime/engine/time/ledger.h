@@ -116,6 +116,6 @@ void time_consider_forgetting(engine_time *time, time_vertex *vertex);
 /* items.c: an entry is about to change, or to be erased, during a checkpoint. */
 void time_spare_edge(engine_time *time, const time_edge *edge);
 void time_spare_vertex(engine_time *time, const time_vertex *vertex);
-void time_erase(engine_time *time, time_table *table, void *erased);
+void time_erase(engine_time *time, time_table *table, void *entry);
 
 #endif

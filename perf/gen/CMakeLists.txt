@@ -1,3 +1,0 @@
-add_library(remo_gen STATIC argument.c command.c encode.c stream.c)
-target_include_directories(remo_gen PUBLIC ${PROJECT_SOURCE_DIR})
-target_link_libraries(remo_gen PUBLIC remo_base remo_io)

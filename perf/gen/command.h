@@ -1,7 +1,0 @@
-#ifndef PERF_GEN_COMMAND_H
-#define PERF_GEN_COMMAND_H
-
-/* `remo gen`: argv[0] is "gen". Returns the exit status. */
-int perf_gen_main(int argc, char **argv);
-
-#endif
