@@ -11,7 +11,7 @@ add_library(remo_serve STATIC
     # The threads, and what passes between them.
     server.c mailbox.c call.c ring.c
     # HTTP.
-    address.c token.c connection.c head.c target.c reply.c routes.c
+    address.c token.c connection.c admission.c sending.c head.c target.c reply.c routes.c
     # Routes.
     queries.c post.c snapshot.c feed.c algorithms.c metrics.c page.c
     # Elasticity.
