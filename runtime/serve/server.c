@@ -116,9 +116,27 @@ static void leave_the_ranks_core(void) {
     syscall(SYS_set_mempolicy, MPOL_DEFAULT, NULL, 0);
 }
 
+enum { HTTP_SLICE_NANOSECONDS = 100000, RESET_ON_FORK = 1 };
+
+/* From Linux 6.12, a thread with a shorter time slice takes a core from a busy rank as soon as it wakes. */
+static void ask_for_short_slices(void) {
+    struct {
+        uint32_t size, policy;
+        uint64_t flags;
+        int32_t nice;
+        uint32_t priority;
+        uint64_t slice_nanoseconds, deadline, period;
+    } attributes = {0};
+    if (syscall(SYS_sched_getattr, 0, &attributes, sizeof attributes, 0) || attributes.policy != SCHED_OTHER) return;
+    attributes.slice_nanoseconds = HTTP_SLICE_NANOSECONDS;
+    attributes.flags = RESET_ON_FORK; /* newcomers that it starts get the usual ones */
+    syscall(SYS_sched_setattr, 0, &attributes, 0);
+}
+
 static void *run_http_thread(void *context) {
     serve_server *server = context;
     leave_the_ranks_core();
+    ask_for_short_slices();
     while (!atomic_load(&server->closing)) event_base_loop(server->loop, EVLOOP_ONCE);
     send_last_replies(server);
     serve_connections_drop_all(server->connections);
