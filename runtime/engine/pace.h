@@ -5,7 +5,7 @@
 #include "engine/engine.h"
 
 typedef struct {
-    uint64_t idle_steps, crowded_until;
+    uint64_t idle_steps, busy_steps, yielded_at, crowded_until;
 } engine_pace; /* starts as {0} */
 
 /* One step and, if it did nothing, a pause to match how long the rank has been idle. True if it slept. */
