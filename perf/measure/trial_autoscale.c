@@ -1,6 +1,7 @@
 /* A job under --autoscale is offered a low rate, more than one rank can take, and the low rate again. A job that stays
  * on one rank first finds how much that is. */
 #include <inttypes.h>
+#include <time.h>
 
 #include "base/clock.h"
 #include "perf/measure/live.h"
@@ -12,8 +13,8 @@
 #define HIGH_RATE 1.2
 
 /* In units of the autoscaler's time scale. */
-enum { STEP_UP = 2, STEP_DOWN = 8, CALM = 7, MOMENTS_PER_UNIT = 4 };
-enum { DEFAULT_UNIT_SECONDS = 2, FLOOD_EVENTS = 1 << 20 };
+enum { STEP_UP = 2, STEP_DOWN = 8, CALM = 7, LONGEST_SHEDDING = 10, MOMENTS_PER_UNIT = 4 };
+enum { DEFAULT_UNIT_SECONDS = 2, FLOOD_EVENTS = 1 << 20, PAUSE_NANOSECONDS = 20000000 };
 
 typedef struct {
     perf_replay replay;
@@ -87,12 +88,26 @@ static remo_status keep_trace(perf_trial *trial, const load *offer, readings *re
     return REMO_OK;
 }
 
+/* Loading the graph is a step up too, so the job may have ranks to shed first. */
+static remo_status await_one_rank(perf_live *live, perf_http *link, double unit) {
+    base_error *note = &live->run->trial->note;
+    for (uint64_t start = base_nanoseconds(); seconds_since(start) < LONGEST_SHEDDING * unit + 1;) {
+        if (perf_http_send(link, "/metrics", NULL, note)) return REMO_FAILED;
+        do {
+            nanosleep(&(struct timespec){.tv_nsec = PAUSE_NANOSECONDS}, NULL);
+            if (perf_live_check_running(live) || perf_http_receive(link, note)) return REMO_FAILED;
+        } while (!link->status);
+        if (metric_in(link->body, "remo_ranks") == 1) break;
+    }
+    return REMO_OK;
+}
+
 static perf_outcome offer_step(perf_live *live, void *context) {
     load *offer = context;
     readings read = {.due = offer->unit / MOMENTS_PER_UNIT, .settled_events = (double)live->run->events};
     live->run->ranks = 0;
     if (perf_live_await_settled(live) || perf_live_connect(live, &read.link)) return PERF_FAILED;
-    remo_status status = REMO_OK;
+    remo_status status = await_one_rank(live, &read.link, offer->unit);
     uint64_t start = base_nanoseconds(), events = 0;
     for (double seconds, calm_from = STEP_DOWN * offer->unit;
          !status && (seconds = seconds_since(start)) < calm_from + CALM * offer->unit;) {
