@@ -71,8 +71,8 @@ static engine_phase next_phase(engine_rank *rank, const net_tally *verdict) {
         needs &= ~(uint64_t)NEEDS_UNLINKING;
     }
     if (rank->phase >= PHASE_WITHDRAWING && !(needs & NEEDS_REFILLING)) engine_repair_end(rank);
-    if ((needs & ~(uint64_t)NEEDS_SOLVING || engine_layout_needs_in_edges(rank)) && rank->directed &&
-        !rank->graph.edges[GRAPH_IN]) {
+    if (rank->directed && !rank->graph.edges[GRAPH_IN] &&
+        (needs & ~(uint64_t)NEEDS_SOLVING || engine_layout_needs_in_edges(rank))) {
         graph_keep_in_edges(&rank->graph);
         return PHASE_INDEXING;
     }

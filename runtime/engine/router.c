@@ -26,7 +26,7 @@ void engine_router_note_hub(engine_router *router, graph_key hub) { graph_placem
 
 void engine_router_follow_placement(engine_router *router) { router->placement = router->rank->placement; }
 
-static void broadcast(engine_router *router, uint32_t tag, const void *record, size_t words) {
+BASE_INLINE void broadcast(engine_router *router, uint32_t tag, const void *record, size_t words) {
     NET_EACH_MEMBER(peer, router->rank->net)
         memcpy(net_outbox_add(&router->outbox, peer, tag, words), record, words * sizeof(uint64_t));
 }

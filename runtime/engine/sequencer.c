@@ -127,7 +127,7 @@ static io_time watermark(const engine_sequencer *sequencer) {
                                   engine_inputs_earliest_left(sequencer->inputs));
 }
 
-static bool step_is_due(const engine_sequencer *sequencer) {
+BASE_INLINE bool step_is_due(const engine_sequencer *sequencer) {
     const engine_rank *rank = sequencer->rank;
     return rank->config->time.step && !rank->bare && sequencer->end != ENDING_SHORT &&
            engine_steps_is_due(&rank->config->time, &sequencer->course, watermark(sequencer));
@@ -239,8 +239,9 @@ uint64_t engine_sequencer_patience(const engine_sequencer *sequencer) {
 }
 
 static bool heed_clock(engine_sequencer *sequencer) {
-    if (engine_sequencer_patience(sequencer)) return false;
-    uint64_t interval = sequencer->rank->config->snapshot_nanoseconds, now = net_nanoseconds(sequencer->rank->net);
+    uint64_t interval = sequencer->rank->config->snapshot_nanoseconds;
+    if (!interval || engine_sequencer_patience(sequencer)) return false;
+    uint64_t now = net_nanoseconds(sequencer->rank->net);
     sequencer->snapshot_due = now + interval - (now - sequencer->snapshot_due) % interval;
     if (sequencer->course.position != sequencer->snapshot_position) engine_sequencer_cut(sequencer, CUT_SNAPSHOT);
     sequencer->snapshot_position = sequencer->course.position;

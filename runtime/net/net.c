@@ -104,7 +104,7 @@ static bool has_credit(const net_port *net, uint32_t index) {
 
 /* A new window takes effect with the message that tells the receiver of it. Were it sooner, the receiver could sit on
  * more credit than the whole window. */
-static void transmit(net_port *net, uint32_t index, net_message *message) {
+BASE_INLINE void transmit(net_port *net, uint32_t index, net_message *message) {
     uint32_t peer = index / NET_LANES;
     net->channels[index].charged += charge_of(message);
     net->channels[index].window = net->window[index % NET_LANES];
