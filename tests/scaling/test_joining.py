@@ -38,6 +38,17 @@ def test_a_process_joins_and_leaves(transport, ending):
         post(job, 2000, 3000)
 
 
+def test_a_process_that_a_script_put_in_the_background_still_leaves_on_sigint():
+    before = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        with live_job(*ALGORITHMS) as job, joining(job) as newcomer:
+            wait_for_ranks(job, 2)
+            newcomer.send_signal(signal.SIGINT)
+            assert ending_of(newcomer) == (0, "")
+    finally:
+        signal.signal(signal.SIGINT, before)
+
+
 def test_ranks_of_another_mpirun_join_with_the_token_and_end_with_the_job():
     with live_job(*ALGORITHMS, ranks=2, transport="tcp", listen="127.0.0.1:0") as job:
         post(job, 0, 1000)
