@@ -28,7 +28,8 @@ static void note_interruption(int signal_number) {
 }
 
 static _Noreturn void become_launcher(char **command, int output) {
-    setsid(); /* out of reach of the terminal's signals */
+    setsid();                 /* out of reach of the terminal's signals */
+    signal(SIGUSR1, SIG_IGN); /* mpirun goes back to this as it exits, when that would kill a job that has succeeded */
     prctl(PR_SET_PDEATHSIG, SIGTERM);
     dup2(output, STDOUT_FILENO);
     execvp(command[0], command);

@@ -2,13 +2,14 @@
 
 import gzip
 import os
+import shutil
 import signal
 import subprocess
 import time
 from pathlib import Path
 
 import pytest
-from programs import BIN, command, environment, table
+from programs import BIN, call, command, environment, table
 
 ROWS = "vertex\tdegree.out\tdegree.in\n1\t1\t1\n2\t1\t1\n"
 
@@ -40,6 +41,13 @@ def test_in_a_script(tmp_path, ranks, script, printed):
 def test_a_followed_job_ends_when_its_output_is_full(tmp_path):
     done = shell("echo 1 2 >g; $RUN cc g --follow --changes - >/dev/full", 2, tmp_path)
     assert (done.returncode, "No space left" in done.stderr) == (1, True)
+
+
+def test_a_request_to_stop_that_reaches_mpirun_as_it_exits_fails_nothing(tmp_path):
+    (tmp_path / "mpirun").write_text(f'#!/bin/sh\n{shutil.which("mpirun")} "$@" && kill -USR1 $$\n')
+    (tmp_path / "mpirun").chmod(0o755)
+    done = call("remo", "run", "-q", "-n", 2, "degree", "-", stdin="1 2\n", env={"PATH": f"{tmp_path}:{os.environ['PATH']}"})
+    assert (done.returncode, done.stderr, done.stdout) == (0, "", ROWS)
 
 
 @pytest.mark.parametrize(("ranks", "delay"), [(1, 0.2), (2, 0.03), (2, 0.1), (2, 0.6)])
