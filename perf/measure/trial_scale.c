@@ -13,7 +13,7 @@ static perf_outcome take_move(perf_trial *trial, const json_t *stats) {
         ends += newcomer_ends;
     }
     trial->figures[PERF_MOVED_SHARE] = moved / ends;
-    trial->figures[PERF_PAUSE_SECONDS] = perf_json_number(stats, "last_move_seconds");
+    trial->figures[PERF_PAUSE_SECONDS] = perf_json_number(stats, "last_pause_seconds");
     /* Moving nothing, or counting too little, would meet the target. */
     if (newcomer_ends > 0 && moved >= newcomer_ends) return PERF_UNCHECKED;
     base_fail(&trial->note, REMO_FAILED, "the new rank holds %.0f edge ends, and %.0f are said to have moved",

@@ -1,6 +1,6 @@
 #include "engine/column.h"
 
-void engine_column_init(engine_column *column, const engine_program *program, uint32_t index, bool watched) {
+void engine_column_init(engine_column *column, const engine_program *program, uint32_t index) {
     uint32_t flags = program->algorithm->flags;
     *column = (engine_column){
         .program = program,
@@ -12,8 +12,8 @@ void engine_column_init(engine_column *column, const engine_program *program, ui
         .reads_weight = flags & REMO_RULE_READS_WEIGHT,
         .reads_self = flags & REMO_RULE_READS_SELF,
         .may_improve = flags & REMO_RULE_MAY_IMPROVE,
-        .watched = watched,
         .along = program->algorithm->along,
+        .seeded = ENGINE_ALL_SEEDED,
     };
 }
 

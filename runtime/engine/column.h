@@ -22,6 +22,8 @@ enum {
     CELL_FLAG_BITS = 8
 };
 
+#define ENGINE_ALL_SEEDED SIZE_MAX
+
 /* How far a suspect has got in asking its neighbours for support, and then who waits for it to be refilled. */
 typedef struct {
     uint32_t cursor;
@@ -49,9 +51,12 @@ typedef struct {
     uint32_t index;
     size_t words, support_words, capacity;
     bool is_set, is_ranking, reads_weight, reads_self, may_improve, watched;
-    bool unseeded;            /* attached, and has yet to learn of the edges */
+    bool unseeded;            /* attached, and has yet to learn of the edges on some rank */
+    bool lags;                /* see engine/catch_up.h */
     bool halves_use_supports; /* the last chunk did, so the next one prefetches them */
     remo_along along;
+    size_t seeded;  /* the slots whose edges it has learnt of */
+    int64_t ration; /* of edges that it may cross; boundless unless it lags */
 
     struct engine_details *details;     /* if its rule reads weights, and those are handles */
     const struct engine_solver *solver; /* if it has one, it uses only the cells and `changed` here */
@@ -72,7 +77,7 @@ typedef struct {
     engine_slots changed; /* since the last cut, if watched */
 } engine_column;
 
-void engine_column_init(engine_column *column, const engine_program *program, uint32_t index, bool watched);
+void engine_column_init(engine_column *column, const engine_program *program, uint32_t index);
 void engine_column_grow(engine_column *column, size_t capacity);
 void engine_column_free(engine_column *column);
 

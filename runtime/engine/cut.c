@@ -1,6 +1,7 @@
 #include "engine/cut.h"
 
 #include "engine/aggregates.h"
+#include "engine/catch_up.h"
 #include "engine/feeds.h"
 #include "engine/layout.h"
 #include "engine/lead.h"
@@ -18,14 +19,21 @@
 #include "engine/vertices.h"
 #include "engine/watch.h"
 
-enum { NEEDS_UNLINKING = 1, NEEDS_WITHDRAWING = 2, NEEDS_REFILLING = 4, NEEDS_SOLVING = 8 };
+enum {
+    NEEDS_UNLINKING = 1,
+    NEEDS_WITHDRAWING = 2,
+    NEEDS_REFILLING = 4,
+    NEEDS_SOLVING = 8,
+    LEFT_SEEDING = 16,
+    LEFT_SPREADING = 32
+};
 
 bool engine_cut_work(engine_rank *rank) {
     switch (rank->phase) {
     case PHASE_CLOSING:
         return (rank->restore && engine_restore_work(rank)) || (rank->time && engine_time_work(rank->time));
     case PHASE_INDEXING: return engine_rewire_index(rank);
-    case PHASE_SEEDING: return engine_layout_seed(rank);
+    case PHASE_CATCHING_UP: return engine_catch_up_work(rank);
     case PHASE_UNLINKING: return engine_rewire_unlink(rank) || (rank->time && engine_time_work(rank->time));
     case PHASE_RELINKING: return engine_rewire_relink(rank);
     case PHASE_WITHDRAWING: return engine_repair_withdraw(rank);
@@ -48,22 +56,27 @@ bool engine_cut_idle(engine_rank *rank) {
         own.needs |= NEEDS_SOLVING;
     if (rank->doomed.count || rank->promoted) own.needs |= NEEDS_UNLINKING;
     for (const engine_column *column = rank->columns; column < rank->columns + rank->column_count; column++) {
-        if (column->suspects.count) own.needs |= NEEDS_WITHDRAWING;
+        if (column->suspects.count && !column->lags) own.needs |= NEEDS_WITHDRAWING;
         if (column->withdrawn.count) own.needs |= NEEDS_REFILLING;
+    }
+    if (rank->phase == PHASE_CATCHING_UP) {
+        engine_arrears arrears = engine_catch_up_arrears(rank);
+        own.needs |= arrears.seeding * LEFT_SEEDING | arrears.spreading * LEFT_SPREADING;
     }
     return net_quiet_join(&rank->quiet, own);
 }
 
 /* Every rank decides from the same facts, so all take the same way. */
 static engine_phase next_phase(engine_rank *rank, const net_tally *verdict) {
-    uint64_t needs = verdict->needs;
+    uint64_t needs = verdict->needs & ~(uint64_t)(LEFT_SEEDING | LEFT_SPREADING);
     if (rank->phase == PHASE_SOLVING)
         return engine_solvers_next_round(rank, &verdict->figures) ? PHASE_SOLVING : PHASE_SETTLED;
     if (rank->phase == PHASE_PARTING) {
         rank->gathering = false;
         return rank->cut & CUT_FINAL ? PHASE_OVER : rank->cut & CUT_HOLD ? PHASE_HELD : PHASE_FLOWING;
     }
-    if (rank->phase == PHASE_SEEDING) engine_layout_finish_seeding(rank);
+    if (rank->phase == PHASE_CATCHING_UP)
+        engine_catch_up_end(rank, (engine_arrears){verdict->needs & LEFT_SEEDING, verdict->needs & LEFT_SPREADING});
     if (rank->phase == PHASE_UNLINKING) {
         bool promotes = rank->promoted;
         engine_rewire_finish_unlinking(rank);
@@ -76,7 +89,10 @@ static engine_phase next_phase(engine_rank *rank, const net_tally *verdict) {
         graph_keep_in_edges(&rank->graph);
         return PHASE_INDEXING;
     }
-    if (rank->cut & CUT_RESHAPED && engine_layout_needs_seeding(rank)) return PHASE_SEEDING;
+    if (engine_catch_up_is_due(rank)) {
+        engine_catch_up_begin(rank);
+        return PHASE_CATCHING_UP;
+    }
     if (needs & NEEDS_UNLINKING) return PHASE_UNLINKING;
     if (needs & NEEDS_REFILLING) return PHASE_REFILLING;
     if (needs & NEEDS_WITHDRAWING) return PHASE_WITHDRAWING;

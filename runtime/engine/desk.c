@@ -219,6 +219,17 @@ static void start(engine_desk *desk, engine_request *request) {
     }
 }
 
+static bool waits_for_its_kind(const engine_desk *desk, const engine_request *request) {
+    switch (request->ask) {
+    case ENGINE_ASK_HISTORY: return engine_chronicle_is_busy(desk->chronicle);
+    case ENGINE_ASK_ATTACH:
+    case ENGINE_ASK_DETACH:
+    case ENGINE_ASK_SEAT:
+    case ENGINE_ASK_SHRINK: return !engine_steward_is_idle(desk->rank->steward);
+    default: return request->at && engine_past_is_busy(desk->rank->past);
+    }
+}
+
 /* What has to wait for another of its kind lets the rest pass. */
 static bool start_waiting(engine_desk *desk) {
     engine_rank *rank = desk->rank;
@@ -227,15 +238,14 @@ static bool start_waiting(engine_desk *desk) {
     while (desk->waiting.first) {
         engine_request *request = desk->waiting.first;
         bool is_ending = engine_sequencer_is_ending(rank->sequencer);
-        if (!is_ending && (!engine_steward_is_idle(rank->steward) ||
+        if (!is_ending && (engine_steward_holds(rank->steward) ||
                            (request->ask == ENGINE_ASK_POST && !engine_posts_may_start(desk->posts))))
             break;
         engine_requests_pop(&desk->waiting);
         request->next = NULL;
         if (is_ending)
             turn_away(request);
-        else if (request->ask == ENGINE_ASK_HISTORY ? engine_chronicle_is_busy(desk->chronicle)
-                                                    : request->at && engine_past_is_busy(rank->past))
+        else if (waits_for_its_kind(desk, request))
             engine_requests_push(&passed, request);
         else
             start(desk, request), any = true;

@@ -27,10 +27,10 @@ enum { LONGEST_SLEEP_NANOSECONDS = 100000000 };
 /* Its ranks have the same partitions, under other numbers. */
 static void follow_present(engine_rank *rank) {
     const engine_rank *present = rank->config->present;
+    uint16_t owners[GRAPH_PARTITIONS];
     for (size_t partition = 0; partition < GRAPH_PARTITIONS; partition++)
-        rank->placement.owners[partition] =
-            (uint16_t)net_member_place(present->net, present->placement.owners[partition]);
-    graph_placement_share(&rank->placement, rank->net->members, rank->net->ranks);
+        owners[partition] = (uint16_t)net_member_place(present->net, present->placement.owners[partition]);
+    graph_placement_set(&rank->placement, owners);
 }
 
 engine_rank *engine_create(net_port *net, const engine_config *config) {

@@ -64,13 +64,16 @@ typedef struct {
     bool settles_as_needed;               /* settle_every was not asked for, and follows the algorithms of a live job */
     const remo_algorithm *const *offered; /* what can be attached, the running ones included */
     size_t offered_count;
-    uint64_t patience_nanoseconds; /* with a silent rank of a live job */
-    bool is_newcomer;              /* on this rank alone: it joins a running job */
-    struct engine_rank *present;   /* set in an engine that works out a past time for that one */
+    uint64_t patience_nanoseconds;        /* with a silent rank of a live job */
+    const engine_programs *next_programs; /* set by the engine, while the last of them lags (engine/catch_up.h) */
+    bool is_newcomer;                     /* on this rank alone: it joins a running job */
+    struct engine_rank *present;          /* set in an engine that works out a past time for that one */
 
-    uint64_t hub_edges; /* replaces ENGINE_HUB_EDGES */
-    size_t walk_stride; /* replaces how much of the graph a step of a checkpoint goes over */
-    bool syncs_at_once; /* rather than on a thread, whose timing a simulation could not repeat */
+    uint64_t hub_edges;       /* replaces ENGINE_HUB_EDGES */
+    size_t walk_stride;       /* replaces how much of the graph a step of a checkpoint goes over */
+    uint32_t move_legs;       /* replaces how many a move is cut into */
+    uint32_t catch_up_ration; /* replaces ENGINE_LEG_ITEMS there */
+    bool syncs_at_once;       /* rather than on a thread, whose timing a simulation could not repeat */
 } engine_config;
 
 /* Sums over all ranks. */
@@ -97,7 +100,8 @@ typedef struct {
     uint32_t ranks;
     uint64_t events, skipped_lines, late_events, settles, hubs;
     uint64_t resumed_events, checkpoints;
-    double last_move_seconds; /* from asking for the hold to the first cut on the new ranks */
+    double last_move_seconds;  /* from asking for its first hold to the cut after its last */
+    double last_pause_seconds; /* the longest hold of the last change of ranks or algorithms */
     double seconds;
     engine_totals totals;
     uint64_t *edge_ends_per_rank;

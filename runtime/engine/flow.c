@@ -60,10 +60,13 @@ static size_t drain_few(engine_rank *rank, engine_column *column) {
 
 bool engine_flow_drain(engine_rank *rank) {
     bool drained = false;
-    for (engine_column *column = rank->columns; column < rank->columns + rank->flowing_count; column++)
-        for (size_t done = 0; done < ENGINE_DRAIN_VERTICES * 2 && (column->queue.count || column->taken.count);
+    for (engine_column *column = rank->columns; column < rank->columns + rank->flowing_count; column++) {
+        size_t done = 0;
+        for (; done < ENGINE_DRAIN_VERTICES * 2 && (column->queue.count || column->taken.count) && column->ration > 0;
              drained = true)
             done += drain_few(rank, column);
+        column->ration -= (int64_t)done;
+    }
     return drained;
 }
 

@@ -6,6 +6,7 @@ static void copy_numbered(uint64_t *rows, size_t stride, const engine_rank *rank
                           size_t count) {
     for (size_t i = 0; i < count; i++) rows[i * stride] = graph_key_of_number(vertices[i].number);
     for (const engine_column *column = rank->columns; column < rank->columns + rank->column_count; column++) {
+        if (column->lags) continue;
         for (size_t i = 0; i < count; i++) base_prefetch(engine_cell(column, vertices[i].slot));
         for (size_t i = 0; i < count; i++)
             engine_words_copy(rows + i * stride + 1 + column->program->offset,

@@ -9,7 +9,6 @@
 #include "engine/time/time.h"
 #include "engine/vertices.h"
 #include "engine/watch.h"
-#include "graph/bulk.h"
 
 static bool is_watched(const engine_rank *rank) {
     const engine_config *config = rank->config;
@@ -17,11 +16,20 @@ static bool is_watched(const engine_rank *rank) {
            (config->live || config->changes_path || engine_watch_trigger_count(config));
 }
 
+static void decide_lag(const engine_rank *rank, engine_column *column) {
+    const engine_programs *next = rank->config->next_programs;
+    column->lags = next && column->program == &next->items[next->count - 1];
+    column->ration = column->lags ? 0 : INT64_MAX;
+    column->watched = !column->lags && is_watched(rank);
+}
+
 static void start_column(engine_rank *rank, engine_column *column, const engine_program *program) {
     const graph_store *graph = &rank->graph;
-    engine_column_init(column, program, (uint32_t)(column - rank->columns), is_watched(rank));
+    engine_column_init(column, program, (uint32_t)(column - rank->columns));
+    decide_lag(rank, column);
     column->details = column->reads_weight ? rank->details : NULL;
     column->unseeded = rank->knows_direction;
+    if (column->unseeded) column->seeded = 0;
     column->solver = engine_solver_of(program);
     if (column->solver) column->solving = column->solver->create(rank, column);
     if (!graph->capacity) return;
@@ -51,6 +59,7 @@ static void add_column(engine_rank *rank, const engine_program *program, engine_
         kept->program = NULL;
         column->program = program;
         column->index = (uint32_t)(column - rank->columns);
+        decide_lag(rank, column);
         if (column->solver) column->solver->rehome(column->solving, column);
         return;
     }
@@ -58,7 +67,7 @@ static void add_column(engine_rank *rank, const engine_program *program, engine_
 }
 
 static void lay_out_columns(engine_rank *rank) {
-    const engine_programs *programs = rank->config->programs;
+    const engine_programs *programs = engine_working_programs(rank->config), *shown = rank->config->programs;
     size_t widest = 1, old_count = rank->column_count;
     for (size_t i = 0; i < programs->count; i++) widest = BASE_MAX(widest, programs->items[i].words);
     rank->chunk.offers = base_resize(rank->chunk.offers, ENGINE_CHUNK * widest, sizeof(remo_word));
@@ -71,7 +80,8 @@ static void lay_out_columns(engine_rank *rank) {
         rank->flowing_count = rank->column_count;
         for (const engine_program *program = programs->items; program < programs->items + programs->count; program++) {
             if ((engine_solver_of(program) != NULL) != solved) continue;
-            add_column(rank, program, old, old_count);
+            size_t place = (size_t)(program - programs->items);
+            add_column(rank, place < shown->count ? &shown->items[place] : program, old, old_count);
             rank->half_words += solved ? 0 : 1 + program->words;
         }
     }
@@ -133,15 +143,27 @@ void engine_layout_destroy(engine_rank *rank) {
     free(rank->chunk.back_offers);
     engine_lineup_free(rank->lineup);
     engine_lineup_free(rank->last_lineup);
+    engine_lineup_free(rank->next_lineup);
 }
 
 void engine_layout_adopt(engine_rank *rank, engine_lineup *lineup) {
     rank->bare = false;
     take_lineup(rank, lineup);
     lay_out(rank);
+    engine_lineup_free(rank->next_lineup);
+    rank->next_lineup = NULL;
     engine_report_refit(rank->report);
     engine_naming_keep_cited(rank->naming);
     engine_ending_refit(rank->ending);
+}
+
+void engine_layout_foresee(engine_rank *rank, engine_lineup *lineup) {
+    rank->next_lineup = lineup;
+    rank->current.next_programs = engine_lineup_programs(lineup);
+    rank->has_arrears = true;
+    lay_out_columns(rank);
+    renew_aggregates(rank);
+    engine_naming_keep_cited(rank->naming);
 }
 
 void engine_layout_regroup(engine_rank *rank) {
@@ -166,39 +188,4 @@ void engine_layout_learn_kind(engine_rank *rank, bool directed, bool timed) {
     rank->directed = directed;
     if (directed && engine_layout_needs_in_edges(rank)) graph_keep_in_edges(&rank->graph);
     if (timed) rank->time = engine_time_create(rank);
-}
-
-bool engine_layout_needs_seeding(const engine_rank *rank) {
-    bool needs = false;
-    for (size_t i = 0; i < rank->column_count; i++) needs |= rank->columns[i].unseeded;
-    return needs;
-}
-
-static size_t tell_of_edges(const engine_rank *rank, engine_column *column, graph_slot slot, graph_side side) {
-    const graph_map *edges = &rank->graph.edges[side][slot];
-    graph_key neighbours[GRAPH_GROUP];
-    double weights[GRAPH_GROUP];
-    for (size_t group = 0; group < graph_map_groups(edges); group++)
-        for (size_t i = graph_bulk_read(edges, group, group + 1, neighbours, weights); i--;)
-            column->solver->edge_changed(column->solving,
-                                         &(engine_edge_change){slot, neighbours[i], weights[i], side, true});
-    return edges->count;
-}
-
-bool engine_layout_seed(engine_rank *rank) {
-    size_t done = 0;
-    for (; done < ENGINE_REPAIR_EDGES && rank->phase_cursor < rank->graph.slots; done++) {
-        graph_slot slot = (graph_slot)rank->phase_cursor++;
-        for (engine_column *column = rank->columns; column < rank->columns + rank->column_count; column++) {
-            if (!column->unseeded || !rank->graph.keys[slot]) continue;
-            if (!column->solver) engine_column_enqueue(column, slot);
-            for (graph_side side = 0; column->solver && side < GRAPH_SIDES; side++)
-                if (rank->graph.edges[side]) done += tell_of_edges(rank, column, slot, side);
-        }
-    }
-    return done;
-}
-
-void engine_layout_finish_seeding(engine_rank *rank) {
-    for (size_t i = 0; i < rank->column_count; i++) rank->columns[i].unseeded = false;
 }

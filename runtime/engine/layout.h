@@ -13,15 +13,13 @@ void engine_layout_destroy(engine_rank *rank);
 void engine_layout_learn_kind(engine_rank *rank, bool directed, bool timed);
 
 /* While the job is held. Takes the lineup. An algorithm that stays keeps its states; a new one starts from its start
- * states, and is seeded at the next cut. */
+ * states, and catches up at the next cut. */
 void engine_layout_adopt(engine_rank *rank, engine_lineup *lineup);
+/* Likewise, for a lineup with one more algorithm at its end, whose column lags until that lineup is adopted. */
+void engine_layout_foresee(engine_rank *rank, engine_lineup *lineup);
 /* Likewise, when the ranks have changed. */
 void engine_layout_regroup(engine_rank *rank);
 
 bool engine_layout_needs_in_edges(const engine_rank *rank);
-bool engine_layout_needs_seeding(const engine_rank *rank);
-/* Does a little of that phase's work; false if there is none. */
-bool engine_layout_seed(engine_rank *rank);
-void engine_layout_finish_seeding(engine_rank *rank);
 
 #endif

@@ -88,6 +88,7 @@ void engine_lead_before_sleep(engine_rank *rank, uint64_t *nanoseconds) {
     uint64_t clock = engine_sequencer_patience(rank->sequencer),
              disk = rank->journal ? engine_journal_patience(rank->journal) : UINT64_MAX;
     *nanoseconds = BASE_MIN(*nanoseconds, BASE_MIN(clock, disk));
+    if (rank->steward) *nanoseconds = BASE_MIN(*nanoseconds, engine_steward_patience(rank->steward));
     engine_feeds_flush(rank->feeds, true);
 }
 

@@ -29,8 +29,11 @@ void engine_lineup_free(engine_lineup *lineup) {
     free(lineup);
 }
 
+const engine_programs *engine_lineup_programs(const engine_lineup *lineup) { return &lineup->programs; }
+
 void engine_lineup_configure(const engine_lineup *lineup, engine_config *config) {
     config->programs = &lineup->programs;
+    config->next_programs = NULL;
     config->conditions = lineup->conditions.items;
     config->condition_count = lineup->conditions.count;
 }

@@ -12,6 +12,7 @@ engine_lineup *engine_lineup_empty(void);
 remo_status engine_lineup_bind(const engine_config *given, base_text words, engine_lineup **bound, base_error *error);
 /* Takes NULL too. */
 void engine_lineup_free(engine_lineup *lineup);
+const engine_programs *engine_lineup_programs(const engine_lineup *lineup);
 /* Points the config's programs and conditions at the lineup's. */
 void engine_lineup_configure(const engine_lineup *lineup, engine_config *config);
 

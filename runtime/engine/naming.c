@@ -38,7 +38,7 @@ static graph_name *note(engine_naming *naming, graph_key key, base_text text) {
 
 /* Parameters already hold these keys, so the names must keep them for good. */
 void engine_naming_keep_cited(engine_naming *naming) {
-    const engine_programs *programs = naming->rank->config->programs;
+    const engine_programs *programs = engine_working_programs(naming->rank->config);
     for (size_t i = 0; i < programs->citations.count; i++) {
         graph_key key = programs->citations.items[i].key;
         if (graph_key_is_named(key) && engine_owns(naming->rank, key))

@@ -35,17 +35,18 @@ enum {
     CUT_FINAL = 4,
     CUT_FAILED = 8, /* the stream was not read to its end, so there are no results */
     CUT_GATHERING = 16,
-    CUT_FENCE = 32,           /* needed by the engine, not asked for */
-    CUT_STEP = 64,            /* of --step */
-    CUT_ASKED = 128,          /* the desk wants the rows, */
-    CUT_MEASURED = 256,       /* or the aggregates, */
-    CUT_PAST = 512,           /* or the rows of an earlier time */
-    CUT_CHECKPOINT = 1024,    /* each rank starts to save its part */
-    CUT_RESTORE = 2048,       /* the ranks load a checkpoint */
-    CUT_HOLD = 4096,          /* the ranks then wait for a plan (engine/reshape/reshape.h) */
-    CUT_RESHAPED = 8192,      /* the first after one */
-    CUT_POSTED = 16384,       /* what was posted before it then shows */
-    CUT_TELLS_CHANGES = 32768 /* from the next one on */
+    CUT_FENCE = 32,            /* needed by the engine, not asked for */
+    CUT_STEP = 64,             /* of --step */
+    CUT_ASKED = 128,           /* the desk wants the rows, */
+    CUT_MEASURED = 256,        /* or the aggregates, */
+    CUT_PAST = 512,            /* or the rows of an earlier time */
+    CUT_CHECKPOINT = 1024,     /* each rank starts to save its part */
+    CUT_RESTORE = 2048,        /* the ranks load a checkpoint */
+    CUT_HOLD = 4096,           /* the ranks then wait for a plan (engine/reshape/reshape.h) */
+    CUT_RESHAPED = 8192,       /* the first after one */
+    CUT_POSTED = 16384,        /* what was posted before it then shows */
+    CUT_TELLS_CHANGES = 32768, /* from the next one on */
+    CUT_CATCH_UP = 65536       /* a column that lags gets a ration of work */
 };
 
 /* Where a timed stream stands. None of the three ever falls. */
@@ -59,7 +60,7 @@ typedef struct {
     uint64_t position, flags;
     engine_horizon horizon;
     io_time step;      /* that the events before it lead up to */
-    uint64_t argument; /* the serial of a CUT_CHECKPOINT, or the time of a CUT_PAST */
+    uint64_t argument; /* the serial of a CUT_CHECKPOINT or CUT_CATCH_UP, or the time of a CUT_PAST */
 } engine_cut_record;
 
 /* NET_WORK: stamped with the generation. The tag's low byte is the kind, the rest a column's index.

@@ -16,7 +16,7 @@ typedef enum {
     PHASE_FLOWING,     /* events are applied, and values spread */
     PHASE_CLOSING,     /* the stream has reached a cut */
     PHASE_INDEXING,    /* in-edges are built, the first time that they are needed */
-    PHASE_SEEDING,     /* an algorithm that has just been attached learns of the graph */
+    PHASE_CATCHING_UP, /* an algorithm that is being attached learns of the graph */
     PHASE_UNLINKING,   /* removed vertices and a new hub lose their edges */
     PHASE_RELINKING,   /* the hub's edges are added in their new places */
     PHASE_WITHDRAWING, /* suspects find other supporters, or give up their values */
@@ -48,6 +48,7 @@ struct engine_rank {
     const engine_config *config, *given; /* `current`, and what it started as */
     engine_config current;
     struct engine_lineup *lineup, *last_lineup; /* where current.programs come from, unless they are as given */
+    struct engine_lineup *next_lineup;          /* likewise, current.next_programs */
     uint32_t number;                            /* this rank's seat */
 
     graph_store graph;
@@ -76,6 +77,7 @@ struct engine_rank {
     bool bare;   /* has no algorithms yet, since its state is being restored */
     bool silent; /* what the next cut would announce, an earlier run has */
     bool tells_changes;
+    bool has_arrears; /* a column that lags would gain from another CUT_CATCH_UP */
 
     BASE_VECTOR(graph_key) doomed; /* vertices to remove at the next cut */
     engine_slots dying;            /* their slots, once unlinked */
@@ -124,6 +126,11 @@ struct engine_rank {
 /* Whether algorithms can come and go, which rules out hubs and has rank 0 hear of every cut's end. */
 static inline bool engine_is_pliable(const engine_config *config) { return config->live || config->state_folder; }
 
+/* All that have a column, though one of them may lag and be in no row. */
+static inline const engine_programs *engine_working_programs(const engine_config *config) {
+    return config->next_programs ? config->next_programs : config->programs;
+}
+
 static inline bool engine_has_details(const engine_config *config) {
     return config->keeps_contacts || config->reading.property_count;
 }
@@ -157,7 +164,8 @@ static inline bool engine_has_row(const engine_rank *rank, graph_slot slot) {
 
 static inline void engine_copy_row(const engine_rank *rank, graph_slot slot, remo_word *row) {
     for (const engine_column *column = rank->columns; column < rank->columns + rank->column_count; column++)
-        engine_words_copy(row + column->program->offset, engine_cell(column, slot) + 1, column->words);
+        if (!column->lags)
+            engine_words_copy(row + column->program->offset, engine_cell(column, slot) + 1, column->words);
 }
 
 BASE_INLINE double engine_word_to_weight(uint64_t word) {

@@ -49,7 +49,7 @@ static size_t search_on(engine_rank *rank, engine_column *column, graph_slot slo
 bool engine_repair_withdraw(engine_rank *rank) {
     size_t done = 0;
     for (engine_column *column = rank->columns; column < rank->columns + rank->flowing_count; column++)
-        for (size_t left = engine_vertices_prefetch_last(rank, column, &column->suspects);
+        for (size_t left = column->lags ? 0 : engine_vertices_prefetch_last(rank, column, &column->suspects);
              left && done < ENGINE_REPAIR_EDGES; left--)
             done += 1 + search_on(rank, column, engine_column_unlist(column, &column->suspects, CELL_IN_SUSPECTS));
     return done;

@@ -3,7 +3,7 @@
 #include <math.h>
 #include <stdio.h>
 
-#include "engine/tuning.h"
+#include "engine/rank.h"
 
 typedef struct {
     const engine_config *config;
@@ -11,12 +11,13 @@ typedef struct {
     const remo_requirement *requirement;
 } rule;
 
-#define EACH_RULE(each, of) \
-    for (rule each = {of, (of)->programs->items, NULL}; /* NOLINT(bugprone-macro-parentheses) */ next_rule(&(each));)
+#define EACH_RULE(each, of)                                          \
+    for (rule each = {of, engine_working_programs(of)->items, NULL}; \
+         /* NOLINT(bugprone-macro-parentheses) */ next_rule(&(each));)
 
 /* Those that read no edge were checked as the parameters were bound. */
 static bool next_rule(rule *at) {
-    const engine_programs *programs = at->config->programs;
+    const engine_programs *programs = engine_working_programs(at->config);
     for (; at->program < programs->items + programs->count; at->program++, at->requirement = NULL) {
         const remo_algorithm *algorithm = at->program->algorithm;
         for (uint32_t i = at->requirement ? (uint32_t)(at->requirement - algorithm->requirements) + 1 : 0;

@@ -19,6 +19,7 @@ typedef struct {
 
 typedef struct engine_solver {
     bool needs_in_edges; /* from the start, whatever the column's direction */
+    bool may_lag;        /* engine/catch_up.h; it sets rank->has_arrears if it stops short of its answer */
 
     /* The result is passed to the rest as `self`. */
     void *(*create)(engine_rank *rank, engine_column *column);
@@ -27,6 +28,9 @@ typedef struct engine_solver {
 
     /* Its cell already holds its start state. */
     void (*vertex_added)(void *self, graph_slot slot);
+    /* It was attached to a graph in which the slot has edges; it hears of no change to them before. Returns about how
+     * many it went over. May be NULL. */
+    size_t (*seed)(void *self, graph_slot slot);
     /* Those from here on but edge_changed may be NULL in a solver that never falls behind. */
     /* It has lost all its edges. It keeps its slot and key until the end of this cut. */
     void (*vertex_gone)(void *self, graph_slot slot);

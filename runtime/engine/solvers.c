@@ -8,26 +8,34 @@ const engine_solver *engine_solver_of(const engine_program *program) {
 }
 
 void engine_solvers_edge_changed(engine_rank *rank, engine_edge_change change) {
-    ENGINE_EACH_SOLVED(column, rank) column->solver->edge_changed(column->solving, &change);
+    ENGINE_EACH_SOLVED(column, rank) {
+        if (change.slot < column->seeded) column->solver->edge_changed(column->solving, &change);
+    }
+}
+
+static bool is_due(const engine_rank *rank, const engine_column *column) {
+    return !column->lags || rank->cut & CUT_CATCH_UP;
 }
 
 bool engine_solvers_are_behind(const engine_rank *rank) {
     bool behind = false;
-    ENGINE_EACH_SOLVED(column, rank) behind |= column->solver->is_behind && column->solver->is_behind(column->solving);
+    ENGINE_EACH_SOLVED(column, rank)
+        behind |= is_due(rank, column) && column->solver->is_behind && column->solver->is_behind(column->solving);
     return behind;
 }
 
 bool engine_solvers_next_round(engine_rank *rank, const net_figures *last) {
     if (!last) rank->solving = rank->columns + rank->flowing_count;
     for (; rank->solving < rank->columns + rank->column_count; rank->solving++, last = NULL)
-        if (rank->solving->solver->next_round && rank->solving->solver->next_round(rank->solving->solving, last))
+        if (is_due(rank, rank->solving) && !rank->solving->unseeded && rank->solving->solver->next_round &&
+            rank->solving->solver->next_round(rank->solving->solving, last))
             return true;
     return false;
 }
 
 void engine_solvers_publish(engine_rank *rank) {
     ENGINE_EACH_SOLVED(column, rank) {
-        if (column->solver->publish) column->solver->publish(column->solving);
+        if (column->solver->publish && !column->lags) column->solver->publish(column->solving);
     }
 }
 

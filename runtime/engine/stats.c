@@ -47,6 +47,7 @@ static json_t *stats_of(const engine_outcome *outcome) {
             snapshots, json_pack("{s:I, s:f}", "events", (json_int_t)snapshot->events, "seconds", snapshot->seconds));
     }
     json_object_set_new(stats, "last_move_seconds", json_real(outcome->last_move_seconds));
+    json_object_set_new(stats, "last_pause_seconds", json_real(outcome->last_pause_seconds));
     json_object_set_new(stats, "edges_per_rank", per_rank);
     json_object_set_new(stats, "snapshots", snapshots);
     const char *aggregates = outcome->aggregates ? outcome->aggregates : "{}";

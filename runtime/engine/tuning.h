@@ -39,6 +39,12 @@ enum {
     ENGINE_ITEM_BYTES = 256 << 10, /* in a record of a checkpoint */
     ENGINE_CRATE_BYTES = 2 << 20,
     ENGINE_CRATES_OUT = 4,
+    ENGINE_LEG_ITEMS = 1 << 20,  /* edge ends and times that the busiest rank gives or takes in a leg of a move, */
+    ENGINE_ITEMS_PER_VERTEX = 4, /* or so many for each of its vertices, if that is more */
+    ENGINE_MOST_LEGS = 64,
+    ENGINE_CATCH_UPS_PER_DOUBLING = 64, /* of their ration, which starts at ENGINE_LEG_ITEMS edges */
+    ENGINE_MOST_CATCH_UPS = 1024,
+    ENGINE_LEG_GAP_NANOSECONDS = 2000000, /* for an event to turn up between legs */
 
     ENGINE_PENDING_IMAGES = 2,   /* snapshots being written while the stream runs on */
     ENGINE_STEPS_PER_WRITE = 16, /* of a busy rank */

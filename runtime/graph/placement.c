@@ -62,6 +62,11 @@ void graph_placement_share(graph_placement *placement, const uint32_t *ranks, ui
     sum_up_ranges(placement);
 }
 
+void graph_placement_set(graph_placement *placement, const uint16_t owners[GRAPH_PARTITIONS]) {
+    memcpy(placement->owners, owners, sizeof placement->owners);
+    sum_up_ranges(placement);
+}
+
 void graph_placement_free(graph_placement *placement) {
     graph_map_clear(&placement->hubs, &placement->arena);
     graph_arena_free(&placement->arena);

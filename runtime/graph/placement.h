@@ -23,6 +23,8 @@ typedef struct {
 void graph_placement_init(graph_placement *placement, uint32_t ranks);
 /* For a table without hubs: gives each of these rising ranks an even share, and moves no more than that takes. */
 void graph_placement_share(graph_placement *placement, const uint32_t *ranks, uint32_t count);
+/* For a table without hubs. */
+void graph_placement_set(graph_placement *placement, const uint16_t owners[GRAPH_PARTITIONS]);
 void graph_placement_free(graph_placement *placement);
 void graph_placement_add_hub(graph_placement *placement, graph_key key);
 

@@ -278,7 +278,7 @@ open(path, "w").writelines(lines)
 def test_scale_row(tmp_path):
     _, results = perf(tmp_path, "targets", "--rows", "scale", "-s", 10, "-r", 1)
     (case,) = cases(results, algorithm="bfs,cc", ranks=4, check="every vertex")
-    assert 0 < median(case, "moved_share") < 1 and 0 < median(case, "last_move_seconds") < median(case, "scale_seconds")
+    assert 0 < median(case, "moved_share") < 1 and 0 < median(case, "last_pause_seconds") < median(case, "scale_seconds")
     assert results["targets"][1]["terms"] == [median(case, "scale_seconds"), median(case, "load_seconds")]
 
     body = """run()

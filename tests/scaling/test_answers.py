@@ -98,3 +98,17 @@ def test_a_fifth_rank_takes_at_most_a_quarter(tmp_path):
         assert stats["moved_edge_ends"] == stats["edges_per_rank"][4]
         assert 0.15 <= stats["moved_edge_ends"] / sum(stats["edges_per_rank"]) <= 0.25
         assert job.snapshot() == before
+
+
+def test_posts_are_acknowledged_while_a_large_graph_moves(tmp_path):
+    assert call("remo", "gen", "rmat", "--scale", 18, "-o", tmp_path / "graph.bin").returncode == 0
+    with live_job("cc", tmp_path / "graph.bin", ranks=1) as job, ThreadPoolExecutor() as pool:
+        eventually(lambda: job.stats()["events"] == 16 << 18)
+        scaling, moved = pool.submit(job.scale, 2), []
+        while not scaling.done():
+            name = f"new{len(moved)}"
+            job.post(f"{name} anchor\n")
+            assert len({job.get(f"/v1/vertices/{v}").ok().json()["cc.component"] for v in (name, "anchor")}) == 1
+            moved.append(job.stats()["moved_edge_ends"])
+        scaling.result().ok()
+        assert len(set(moved) - {0, job.stats()["moved_edge_ends"]}) >= 2

@@ -5,6 +5,8 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
+#include "engine/rank.h"
+#include "engine/reshape/steward.h"
 #include "sim/job.h"
 
 typedef struct {
@@ -23,6 +25,7 @@ static void note_post(sim_driver *driver, sim_post post) {
     BASE_PUSH(driver->record->posts, post);
     driver->promised = post.end;
     driver->tally->counts[SIM_POSTS]++;
+    driver->tally->counts[SIM_POSTS_DURING_CHANGES] += !engine_steward_is_idle(driver->run.lead->steward);
 }
 
 static char *read_reply(const engine_request *request) {

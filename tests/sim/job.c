@@ -127,6 +127,8 @@ remo_status sim_job_prepare(sim_job *job, const sim_scenario *scenario, const ch
         .offered = job->offered,
         .checkpoint_every = scenario->checkpoint_every,
         .walk_stride = scenario->walk_stride,
+        .move_legs = scenario->move_legs,
+        .catch_up_ration = scenario->catch_up_ration,
         .syncs_at_once = true,
     };
     set_time_options(config, scenario);

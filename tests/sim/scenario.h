@@ -95,6 +95,7 @@ typedef struct {
     size_t block_bytes, files;
     uint64_t settle_every, snapshot_every, snapshot_nanoseconds, hub_edges;
     bool changes, when, verify;
+    bool is_meant_to_fail; /* so its files are not kept */
 
     bool timed;
     sim_time_options time;
@@ -105,6 +106,7 @@ typedef struct {
     bool posts_cut_in;         /* while the files are being read, so that timing decides the stream's order */
     uint64_t checkpoint_every; /* if not 0, the job has a state folder */
     size_t walk_stride;        /* a short one lets the stream overtake a checkpoint */
+    uint32_t move_legs, catch_up_ration;
     BASE_VECTOR(sim_step) script;
 } sim_scenario;
 
@@ -117,6 +119,8 @@ void sim_scenario_add_times(sim_scenario *scenario);
 typedef enum { SIM_FIXED, SIM_TIMED, SIM_LIVE, SIM_DURABLE, SIM_KINDS } sim_kind;
 /* With its events and script. */
 sim_scenario sim_scenario_of_kind(sim_kind kind, uint64_t seed);
+/* Reads a file of adds and removals, and has no script yet. */
+sim_scenario sim_scenario_of_live_job(sim_algorithm algorithm, uint64_t seed, uint32_t ranks);
 void sim_scenario_free(sim_scenario *scenario);
 
 void sim_scenario_id(const sim_scenario *scenario, int vertex, char id[SIM_ID_BYTES]);

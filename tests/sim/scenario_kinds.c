@@ -136,5 +136,30 @@ sim_scenario sim_scenario_of_kind(sim_kind kind, uint64_t seed) {
     self.ranks = (int)scenario.network.ranks;
     if (scenario.live) write_live_script(&self);
     for (int left = kind == SIM_DURABLE && !scenario.live ? 1 + below(random, 5) : 0; left; left--) add_crash(&self);
+    scenario.move_legs = (uint32_t)PICK(random, 0, 2, 3, 5);
+    scenario.catch_up_ration = (uint32_t)PICK(random, 0, 1, 4, 16, 64);
+    return scenario;
+}
+
+sim_scenario sim_scenario_of_live_job(sim_algorithm algorithm, uint64_t seed, uint32_t ranks) {
+    enum { EVENTS = 1500 };
+    sim_scenario scenario = {.network = sim_scenario_of_seed(seed).network,
+                             .vertices = SIM_MOST_VERTICES,
+                             .sources = 3,
+                             .ids = (sim_id_style)(seed % SIM_ID_STYLES),
+                             .directed = seed % 3 == 0,
+                             .algorithms = 1U << algorithm,
+                             .files = 1,
+                             .changes = true,
+                             .live = true};
+    scenario.network.ranks = ranks;
+    scenario.network.elastic = true;
+    for (int i = 0; i < EVENTS; i++) {
+        sim_event event = {.src = below(&seed, SIM_MOST_VERTICES)};
+        event.dst = below(&seed, SIM_MOST_VERTICES);
+        event.weight = 1 + below(&seed, 3);
+        if (i % 5 == 4) event = scenario.events.items[below(&seed, i)], event.removes = true;
+        BASE_PUSH(scenario.events, event);
+    }
     return scenario;
 }

@@ -10,6 +10,7 @@ static const char *const kinds[SIM_KINDS] = {"fixed", "timed", "live", "durable"
 static const char *const happenings[SIM_HAPPENINGS] = {"answers",
                                                        "rows read through pointers",
                                                        "posts",
+                                                       "posts acknowledged during a change",
                                                        "changes of algorithms",
                                                        "changes of ranks",
                                                        "newcomers killed",

@@ -3,10 +3,7 @@
 #include "unit.h"
 
 #include "remo/task.h"
-#include "sim/dice.h"
 #include "sim/trial.h"
-
-enum { EVENTS = 1500 };
 
 static const remo_algorithm *original;
 static uint64_t evaluations;
@@ -26,28 +23,6 @@ typedef struct {
     uint64_t evaluations;
 } cost;
 
-static sim_scenario loaded_job(sim_algorithm algorithm, uint64_t seed, uint32_t ranks) {
-    sim_scenario scenario = {.network = sim_scenario_of_seed(seed).network,
-                             .vertices = SIM_MOST_VERTICES,
-                             .sources = 3,
-                             .ids = (sim_id_style)(seed % SIM_ID_STYLES),
-                             .directed = seed % 3 == 0,
-                             .algorithms = 1U << algorithm,
-                             .files = 1,
-                             .changes = true,
-                             .live = true};
-    scenario.network.ranks = ranks;
-    scenario.network.elastic = true;
-    for (int i = 0; i < EVENTS; i++) {
-        sim_event event = {.src = below(&seed, SIM_MOST_VERTICES)};
-        event.dst = below(&seed, SIM_MOST_VERTICES);
-        event.weight = 1 + below(&seed, 3);
-        if (i % 5 == 4) event = scenario.events.items[below(&seed, i)], event.removes = true;
-        BASE_PUSH(scenario.events, event);
-    }
-    return scenario;
-}
-
 static cost cost_of(sim_algorithm algorithm, uint64_t seed, uint32_t from, int to) {
     original = sim_find_algorithm(sim_algorithm_names[algorithm]);
     remo_algorithm counting = *original;
@@ -59,8 +34,9 @@ static cost cost_of(sim_algorithm algorithm, uint64_t seed, uint32_t from, int t
     } else {
         counting.propagate = count_offers;
     }
-    sim_scenario scenario = loaded_job(algorithm, seed, from);
+    sim_scenario scenario = sim_scenario_of_live_job(algorithm, seed, from);
     scenario.stand_in = &counting;
+    scenario.move_legs = 1 + seed % 3;
     BASE_PUSH(scenario.script, (sim_step){.deed = SIM_SCALE, .number = to, .cue = SIM_AT_REST});
     BASE_PUSH(scenario.script, (sim_step){.deed = SIM_STOP, .cue = SIM_AT_REST});
     sim_figures figures = {0};

@@ -38,7 +38,8 @@ remo_status sim_trial(const sim_scenario *scenario, sim_figures *figures, base_e
     base_error cause;
     bool failed = sim_job_prepare(&job, scenario, folder, &cause) || run(scenario, &job.config, figures, &cause);
     sim_job_free(&job);
-    if (failed) return base_fail(error, REMO_FAILED, "%.900s (files in %s)", cause.message, folder);
+    if (failed && !scenario->is_meant_to_fail)
+        return base_fail(error, REMO_FAILED, "%.900s (files in %s)", cause.message, folder);
     nftw(folder, remove_entry, 2, FTW_DEPTH | FTW_PHYS);
-    return REMO_OK;
+    return failed ? (*error = cause).status : REMO_OK;
 }

@@ -3,6 +3,11 @@
 #include "engine/naming.h"
 #include "net/window.h"
 
+typedef struct {
+    graph_key key;
+    size_t offset;
+} leftover;
+
 struct engine_bulletin {
     engine_rank *rank;
     net_window *window;
@@ -10,6 +15,8 @@ struct engine_bulletin {
     uint32_t bits;
     size_t taken, top;           /* entries, and the first word that no record has */
     BASE_VECTOR(size_t) records; /* for each slot; 0 for none */
+    engine_slots arrived;
+    BASE_VECTOR(leftover) left;
     bool is_stale;
     uint64_t *record; /* the one being written */
 };
@@ -27,6 +34,8 @@ void engine_bulletin_destroy(engine_bulletin *bulletin) {
     for (size_t i = 0; i < bulletin->replaced.count; i++) net_window_abandon(net, bulletin->replaced.items[i]);
     free(bulletin->replaced.items);
     free(bulletin->records.items);
+    free(bulletin->arrived.items);
+    free(bulletin->left.items);
     free(bulletin->record);
     free(bulletin);
 }
@@ -46,15 +55,19 @@ static base_text name_of(const engine_rank *rank, graph_key key) {
     return graph_key_is_named(key) ? engine_naming_own(rank->naming, key) : (base_text){0};
 }
 
-static void write_record(engine_bulletin *bulletin, graph_slot slot, size_t offset, bool present) {
-    const engine_rank *rank = bulletin->rank;
+/* With whatever row is in bulletin->record. */
+static void seal_record(engine_bulletin *bulletin, graph_key key, size_t offset, bool present) {
     uint64_t *record = bulletin->record;
     size_t words = row_words(bulletin);
-    record[0] = rank->position << 1 | present;
-    engine_copy_row(rank, slot, record + 1);
-    record[1 + words] = engine_bulletin_check(rank->graph.keys[slot], record, words);
+    record[0] = bulletin->rank->position << 1 | present;
+    record[1 + words] = engine_bulletin_check(key, record, words);
     for (size_t i = 0; i < words + 2; i++)
         __atomic_store_n(&bulletin->window->words[offset + i], record[i], __ATOMIC_RELAXED);
+}
+
+static void write_record(engine_bulletin *bulletin, graph_slot slot, size_t offset) {
+    engine_copy_row(bulletin->rank, slot, bulletin->record + 1);
+    seal_record(bulletin, bulletin->rank->graph.keys[slot], offset, true);
 }
 
 /* False if the window is full. A vertex that comes back under the same name gets its old record. */
@@ -76,7 +89,7 @@ static bool enter(engine_bulletin *bulletin, graph_slot slot) {
         bulletin->top = end;
         bulletin->taken += !*entry;
     }
-    write_record(bulletin, slot, bulletin->records.items[slot] = offset, true);
+    write_record(bulletin, slot, bulletin->records.items[slot] = offset);
     __atomic_store_n(&entry[1], offset << BULLETIN_NAME_BITS | name.length, __ATOMIC_RELEASE);
     __atomic_store_n(&entry[0], key, __ATOMIC_RELEASE);
     return true;
@@ -95,7 +108,7 @@ static bool post(engine_bulletin *bulletin, const graph_slot *slots, size_t coun
     for (size_t i = 0; i < count; i++) {
         if (i % ENGINE_DRAIN_VERTICES == 0) prefetch(bulletin, slots + i, BASE_MIN(count - i, ENGINE_DRAIN_VERTICES));
         size_t offset = bulletin->records.items[slots[i]];
-        if (offset) write_record(bulletin, slots[i], offset, true);
+        if (offset) write_record(bulletin, slots[i], offset);
         if (!offset && !enter(bulletin, slots[i])) return false;
     }
     return true;
@@ -120,7 +133,9 @@ static bool map_anew(engine_bulletin *bulletin, const engine_slots *all) {
     bulletin->taken = 0;
     bulletin->top = directory_words;
     bulletin->is_stale = false;
-    bulletin->record = base_resize(bulletin->record, row_words(bulletin) + 2, sizeof(uint64_t));
+    bulletin->left.count = 0;
+    free(bulletin->record);
+    bulletin->record = base_alloc(row_words(bulletin) + 2, sizeof(uint64_t));
     memset(window->words, 0, directory_words * sizeof(uint64_t));
     if (bulletin->records.count) memset(bulletin->records.items, 0, bulletin->records.count * sizeof(size_t));
     uint64_t *notice =
@@ -130,10 +145,24 @@ static bool map_anew(engine_bulletin *bulletin, const engine_slots *all) {
     return true;
 }
 
+/* Their partitions may come back without them. */
+static void withdraw_leftovers(engine_bulletin *bulletin) {
+    for (size_t i = 0; i < bulletin->left.count; i++)
+        seal_record(bulletin, bulletin->left.items[i].key, bulletin->left.items[i].offset, false);
+    bulletin->left.count = 0;
+}
+
+static bool bring_up_to_date(engine_bulletin *bulletin, const graph_slot *slots, size_t count) {
+    if (!(bulletin->rank->cut & CUT_RESHAPED)) withdraw_leftovers(bulletin);
+    return post(bulletin, bulletin->arrived.items, bulletin->arrived.count) && post(bulletin, slots, count);
+}
+
 void engine_bulletin_publish(engine_bulletin *bulletin, const graph_slot *slots, size_t count) {
     const graph_store *graph = &bulletin->rank->graph;
     while (bulletin->records.count < graph->slots) BASE_PUSH(bulletin->records, 0);
-    if (!bulletin->is_stale && post(bulletin, slots, count)) return;
+    bool has_room = !bulletin->is_stale && bring_up_to_date(bulletin, slots, count);
+    bulletin->arrived.count = 0;
+    if (has_room) return;
     engine_slots all = {0};
     for (graph_slot slot = 0; slot < graph->slots; slot++)
         if (graph->keys[slot]) BASE_PUSH(all, slot);
@@ -141,8 +170,22 @@ void engine_bulletin_publish(engine_bulletin *bulletin, const graph_slot *slots,
     free(all.items);
 }
 
-void engine_bulletin_withdraw(engine_bulletin *bulletin, graph_slot slot) {
-    if (bulletin->is_stale || slot >= bulletin->records.count || !bulletin->records.items[slot]) return;
-    write_record(bulletin, slot, bulletin->records.items[slot], false);
+/* Its offset, or 0 if it has none. */
+static size_t part_with_record(engine_bulletin *bulletin, graph_slot slot) {
+    if (bulletin->is_stale || slot >= bulletin->records.count) return 0;
+    size_t offset = bulletin->records.items[slot];
     bulletin->records.items[slot] = 0;
+    return offset;
+}
+
+void engine_bulletin_withdraw(engine_bulletin *bulletin, graph_slot slot) {
+    size_t offset = part_with_record(bulletin, slot);
+    if (offset) seal_record(bulletin, bulletin->rank->graph.keys[slot], offset, false);
+}
+
+void engine_bulletin_note_arrived(engine_bulletin *bulletin, graph_slot slot) { BASE_PUSH(bulletin->arrived, slot); }
+
+void engine_bulletin_note_left(engine_bulletin *bulletin, graph_slot slot) {
+    size_t offset = part_with_record(bulletin, slot);
+    if (offset) BASE_PUSH(bulletin->left, (leftover){bulletin->rank->graph.keys[slot], offset});
 }

@@ -36,7 +36,10 @@ const uint64_t *engine_bulletin_words(const engine_bulletin *bulletin);
 /* At a settled cut. */
 void engine_bulletin_publish(engine_bulletin *bulletin, const graph_slot *slots, size_t count);
 void engine_bulletin_withdraw(engine_bulletin *bulletin, graph_slot slot);
-/* The rows or the partitions have changed: the window is left as it is, and the next cut fills a new one. */
+/* In a move. One that has left stays readable until rank 0 has turned to its new owner, at the end of the next cut. */
+void engine_bulletin_note_arrived(engine_bulletin *bulletin, graph_slot slot);
+void engine_bulletin_note_left(engine_bulletin *bulletin, graph_slot slot);
+/* The rows have other columns: the window is left as it is, and the next cut fills a new one. */
 void engine_bulletin_renew(engine_bulletin *bulletin);
 /* Rank 0 no longer reads the oldest window that was replaced. */
 void engine_bulletin_unpin(engine_bulletin *bulletin);

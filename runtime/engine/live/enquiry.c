@@ -22,7 +22,7 @@ struct engine_enquiries {
     pthread_mutex_t lock; /* held by other threads as they read the next two, and by the engine's as it changes them */
     engine_directory directory;
     bool is_open;
-    uint64_t era; /* of the sources */
+    uint64_t era; /* of the sources and the placement */
     BASE_VECTOR(posting) announced, replaced;
     BASE_VECTOR(enquiry) waiting;
 };
@@ -89,7 +89,7 @@ void engine_enquiries_note_parted(engine_enquiries *enquiries) {
     const engine_rank *rank = enquiries->rank;
     pthread_mutex_lock(&enquiries->lock);
     enquiries->directory.position = rank->position;
-    enquiries->era += enquiries->announced.count > 0;
+    enquiries->era += enquiries->announced.count || rank->cut & CUT_RESHAPED;
     while (enquiries->announced.count) {
         posting next = enquiries->announced.items[--enquiries->announced.count];
         replace(enquiries, next.seat, next.source);

@@ -1,5 +1,6 @@
 #include "engine/reshape/attaching.h"
 
+#include "engine/catch_up.h"
 #include "engine/desk_state.h"
 #include "engine/reshape/steward.h"
 
@@ -9,6 +10,11 @@ static bool is_running(const engine_rank *rank, const char *name) {
     return false;
 }
 
+static bool should_lag(const engine_rank *rank, const engine_programs *next) {
+    return next->count > rank->config->programs->count &&
+           engine_catch_up_should_lag(rank, &next->items[next->count - 1]);
+}
+
 /* Takes the words. */
 static void propose(engine_rank *rank, engine_request *request, base_bytes *words, engine_verdict refusal) {
     base_text text = {words->items, words->count};
@@ -16,7 +22,7 @@ static void propose(engine_rank *rank, engine_request *request, base_bytes *word
     if (engine_lineup_bind(rank->given, text, &lineup, &request->error))
         engine_request_finish(request, refusal);
     else
-        engine_steward_change_lineup(rank->steward, text, request);
+        engine_steward_change_lineup(rank->steward, text, should_lag(rank, engine_lineup_programs(lineup)), request);
     engine_lineup_free(lineup);
     free(words->items);
 }

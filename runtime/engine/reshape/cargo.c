@@ -1,5 +1,6 @@
 #include "engine/reshape/cargo.h"
 
+#include "engine/live/bulletin.h"
 #include "engine/naming.h"
 #include "engine/solvers.h"
 #include "engine/support.h"
@@ -66,6 +67,7 @@ static void unpack_vertex(engine_rank *rank, graph_key key, base_unpacker *in) {
         if (graph->edges[side]) graph_edges_unpack(graph, &graph->edges[side][slot], in);
     for (size_t i = 0; i < rank->column_count; i++) unpack_state(&rank->columns[i], slot, in);
     engine_watch_unpack(rank->watch, slot, in);
+    engine_bulletin_note_arrived(rank->bulletin, slot);
     rank->totals.edges += engine_item_counted_edges(rank, slot);
     rank->totals.moved_edge_ends += edge_ends(graph, slot);
 }
@@ -114,6 +116,7 @@ void engine_cargo_drop_foreign(engine_rank *rank) {
             if (column->solver->drop) column->solver->drop(column->solving, slot);
         }
         engine_watch_drop(rank->watch, slot);
+        engine_bulletin_note_left(rank->bulletin, slot);
         engine_vertices_clear(rank, slot);
     }
     if (rank->time) engine_time_drop_foreign(rank->time);

@@ -5,6 +5,8 @@ void engine_plan_free(engine_plan *plan) {
     free(plan->before.items);
     free(plan->after.items);
     free(plan->cards.items);
+    free(plan->givers.items);
+    free(plan->takers.items);
     memset(plan, 0, sizeof *plan); /* the padding travels too */
 }
 
@@ -18,6 +20,11 @@ void engine_plan_draft(engine_plan *plan, const engine_rank *rank) {
     plan->head.timed = rank->time;
     plan->head.has_in_edges = rank->graph.edges[GRAPH_IN];
     plan->head.tells_changes |= rank->tells_changes;
+}
+
+void engine_seats_copy(engine_seats *to, const engine_seats *from) {
+    to->count = 0;
+    for (size_t i = 0; i < from->count; i++) BASE_PUSH(*to, from->items[i]);
 }
 
 static void pack_seats(base_bytes *out, const engine_seats *seats) {
@@ -34,16 +41,19 @@ static void unpack_bytes(base_bytes *bytes, base_unpacker *in) {
     base_bytes_add(bytes, text.bytes, text.length);
 }
 
-void engine_plan_pack(const engine_plan *plan, const graph_placement *placement, base_bytes *out) {
+void engine_plan_pack(const engine_plan *plan, base_bytes *out) {
     base_bytes_add(out, &plan->head, sizeof plan->head);
     base_pack_text(out, (base_text){plan->lineup.items, plan->lineup.count});
     base_pack_text(out, (base_text){plan->cards.items, plan->cards.count});
     pack_seats(out, &plan->before);
     pack_seats(out, &plan->after);
-    if (plan->head.moves) base_bytes_add(out, placement->owners, sizeof placement->owners);
+    if (!plan->head.moves) return;
+    pack_seats(out, &plan->givers);
+    pack_seats(out, &plan->takers);
+    base_bytes_add(out, plan->owners, sizeof plan->owners);
 }
 
-void engine_plan_unpack(engine_plan *plan, graph_placement *placement, base_text bytes) {
+void engine_plan_unpack(engine_plan *plan, base_text bytes) {
     base_unpacker in = base_unpack(bytes);
     engine_plan_free(plan);
     base_unpack_raw(&in, &plan->head, sizeof plan->head);
@@ -52,6 +62,7 @@ void engine_plan_unpack(engine_plan *plan, graph_placement *placement, base_text
     unpack_seats(&plan->before, &in);
     unpack_seats(&plan->after, &in);
     if (!plan->head.moves) return;
-    base_unpack_raw(&in, placement->owners, sizeof placement->owners);
-    graph_placement_share(placement, plan->after.items, (uint32_t)plan->after.count);
+    unpack_seats(&plan->givers, &in);
+    unpack_seats(&plan->takers, &in);
+    base_unpack_raw(&in, plan->owners, sizeof plan->owners);
 }

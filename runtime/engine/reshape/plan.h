@@ -14,19 +14,23 @@ typedef struct {
         engine_horizon horizon;
         bool knows_direction, directed, timed, has_in_edges;
         bool silent, tells_changes;
+        bool lags;  /* the lineup's last algorithm, which is new, is to */
         bool moves; /* the ranks change; or else the algorithms */
     } head;
     base_bytes lineup;
     engine_seats before, after; /* the members, rising */
     base_bytes cards;           /* a text for each of `after`, if there are newcomers */
-} engine_plan;                  /* starts as {0} */
+    engine_seats givers, takers;
+    uint16_t owners[GRAPH_PARTITIONS]; /* once it has moved */
+} engine_plan;                         /* starts as {0} */
 
 /* The job as rank 0 has it, held; the caller then says what is to change. */
 void engine_plan_draft(engine_plan *plan, const engine_rank *rank);
-/* With the placement as it is now, which a newcomer cannot know. */
-void engine_plan_pack(const engine_plan *plan, const graph_placement *placement, base_bytes *out);
-void engine_plan_unpack(engine_plan *plan, graph_placement *placement, base_text bytes);
+void engine_plan_pack(const engine_plan *plan, base_bytes *out);
+void engine_plan_unpack(engine_plan *plan, base_text bytes);
 void engine_plan_free(engine_plan *plan);
+
+void engine_seats_copy(engine_seats *to, const engine_seats *from);
 
 static inline bool engine_seats_hold(const engine_seats *seats, uint32_t seat) {
     for (size_t i = 0; i < seats->count; i++)

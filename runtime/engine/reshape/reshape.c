@@ -140,20 +140,24 @@ static void commit(engine_reshape *reshape) {
     }
     if (plan->head.moves) {
         regroup(reshape);
+    } else if (plan->head.lags) {
+        engine_layout_foresee(rank, reshape->lineup);
+        reshape->lineup = NULL;
     } else {
         engine_layout_adopt(rank, reshape->lineup);
         reshape->lineup = NULL;
+        if (rank->bulletin) engine_bulletin_renew(rank->bulletin);
     }
     rank->silent = plan->head.silent;
     rank->tells_changes = plan->head.tells_changes;
-    if (rank->bulletin) engine_bulletin_renew(rank->bulletin);
     rest(reshape);
 }
 
 void engine_reshape_hear(engine_reshape *reshape, const net_message *message) {
     switch (message->header.stamp) {
     case CONTROL_PLAN:
-        engine_plan_unpack(&reshape->plan, &reshape->placement, engine_text_of_message(message));
+        engine_plan_unpack(&reshape->plan, engine_text_of_message(message));
+        graph_placement_set(&reshape->placement, reshape->plan.owners);
         reshape->stage = PLANNED;
         break;
     case CONTROL_COMMIT: commit(reshape); break;

@@ -6,7 +6,9 @@
  *                          and takes in crates
  *
  * Nothing is in flight during a hold, so no message ever finds an old layout or a former owner. Until the commit, a
- * rank only adds to what it has, and newcomers are no part of any wave: one that dies costs only the plan. */
+ * rank only adds to what it has, and newcomers are no part of any wave: one that dies costs only the plan.
+ *
+ * A large change takes several plans: see engine/reshape/itinerary.h and engine/catch_up.h. */
 #ifndef ENGINE_RESHAPE_RESHAPE_H
 #define ENGINE_RESHAPE_RESHAPE_H
 

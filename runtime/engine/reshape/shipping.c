@@ -100,33 +100,22 @@ static void load(void *context, engine_item_kind kind, graph_key key, base_text 
     if (shipping->loads[to].count >= ENGINE_CRATE_BYTES) send_crate(shipping, to);
 }
 
-/* Partitions go to newcomers, or else come from leavers; never between ranks that stay. */
-static bool grows(const engine_plan *plan) { return plan->after.count > plan->before.count; }
-static bool sends(const engine_plan *plan, uint32_t seat) {
-    return engine_seats_hold(&plan->before, seat) && (grows(plan) || !engine_seats_hold(&plan->after, seat));
-}
-static bool receives(const engine_plan *plan, uint32_t seat) {
-    return engine_seats_hold(&plan->after, seat) && !(grows(plan) && engine_seats_hold(&plan->before, seat));
-}
-
 void engine_shipping_begin(engine_shipping *shipping, const engine_plan *plan, const graph_placement *placement) {
     engine_rank *rank = shipping->rank;
     shipping->plan = plan;
     shipping->packing = (engine_packing){0};
     shipping->sink = (engine_sink){placement, rank->number, &shipping->body, load, shipping};
     shipping->loads = base_alloc(rank->net->seats, sizeof *shipping->loads);
-    shipping->has_sent_all = !sends(plan, rank->number);
-    shipping->senders_left =
-        !receives(plan, rank->number) ? 0 : plan->before.count - (grows(plan) ? 0 : plan->after.count);
+    shipping->has_sent_all = !engine_seats_hold(&plan->givers, rank->number);
+    shipping->senders_left = engine_seats_hold(&plan->takers, rank->number) ? plan->givers.count : 0;
 }
 
 static void finish_sending(engine_shipping *shipping) {
     const engine_plan *plan = shipping->plan;
     shipping->body.count = 0;
     engine_cargo_pack_common(shipping->rank, &shipping->body);
-    for (size_t i = 0; i < plan->after.count; i++) {
-        uint32_t to = plan->after.items[i];
-        if (!receives(plan, to)) continue;
+    for (size_t i = 0; i < plan->takers.count; i++) {
+        uint32_t to = plan->takers.items[i];
         engine_item_write(&shipping->loads[to], ITEM_COMMON, 0,
                           (base_text){shipping->body.items, shipping->body.count});
         send_crate(shipping, to);

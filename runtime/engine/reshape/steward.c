@@ -4,6 +4,8 @@
 #include "engine/lead.h"
 #include "engine/live/census.h"
 #include "engine/live/enquiry.h"
+#include "engine/reshape/gap.h"
+#include "engine/reshape/itinerary.h"
 #include "engine/reshape/reshape.h"
 #include "engine/reshape/seating.h"
 #include "engine/sequencer.h"
@@ -18,10 +20,16 @@ struct engine_steward {
         HOLDING,
         PREPARING,
         SHOWING, /* the cut after the commit */
-        CONCLUDING
+        CONCLUDING,
+        BETWEEN_LEGS,
+        CATCHING_UP /* a leg that is a mere cut */
     } stage;
     engine_plan plan;
-    uint64_t plans, began_at, shown_in; /* the last is a generation */
+    engine_itinerary itinerary;
+    uint64_t plans, shown_in;   /* the second is a generation */
+    uint64_t began_at, held_at; /* the change, and its latest leg */
+    engine_gap gap;
+    uint64_t catch_ups;
     size_t awaited;
     engine_totals of_leavers;
     engine_request *request;
@@ -39,15 +47,18 @@ engine_steward *engine_steward_create(engine_rank *rank) {
 void engine_steward_destroy(engine_steward *steward) {
     engine_seating_free(&steward->seating);
     engine_plan_free(&steward->plan);
+    engine_itinerary_free(&steward->itinerary);
     free(steward);
 }
 
 bool engine_steward_is_idle(const engine_steward *steward) { return steward->stage == IDLE; }
+bool engine_steward_holds(const engine_steward *steward) {
+    return steward->stage >= WAITING && steward->stage <= CONCLUDING;
+}
 
 /* The plan has its lineup, or else its members. */
 static void begin(engine_steward *steward, engine_request *request) {
     engine_plan *plan = &steward->plan;
-    plan->head.serial = ++steward->plans;
     plan->head.moves = plan->after.count;
     if (plan->head.moves) engine_lineup_describe(steward->rank->config->programs, &plan->lineup);
     NET_EACH_MEMBER(seat, steward->rank->net) {
@@ -55,12 +66,15 @@ static void begin(engine_steward *steward, engine_request *request) {
         if (!plan->head.moves) BASE_PUSH(plan->after, seat);
     }
     steward->request = request;
+    steward->began_at = steward->catch_ups = 0;
+    steward->rank->outcome.last_pause_seconds = 0;
     steward->of_leavers = (engine_totals){0};
     steward->failure.status = REMO_OK;
     steward->stage = WAITING;
 }
 
-void engine_steward_change_lineup(engine_steward *steward, base_text lineup, engine_request *request) {
+void engine_steward_change_lineup(engine_steward *steward, base_text lineup, bool lags, engine_request *request) {
+    steward->plan.head.lags = lags;
     base_bytes_add(&steward->plan.lineup, lineup.bytes, lineup.length);
     begin(steward, request);
 }
@@ -69,7 +83,7 @@ void engine_steward_install(engine_steward *steward, base_text lineup, bool sile
     steward->installs = true;
     steward->plan.head.silent = silent;
     steward->plan.head.tells_changes = tells_changes;
-    engine_steward_change_lineup(steward, lineup, NULL);
+    engine_steward_change_lineup(steward, lineup, false, NULL);
 }
 
 void engine_steward_shrink(engine_steward *steward, engine_request *request) {
@@ -96,6 +110,7 @@ void engine_steward_seat(engine_steward *steward, engine_request *request) {
 
 static void rest(engine_steward *steward, engine_verdict verdict) {
     engine_plan_free(&steward->plan);
+    engine_itinerary_free(&steward->itinerary);
     steward->stage = IDLE;
     answer(steward, verdict);
 }
@@ -103,7 +118,8 @@ static void rest(engine_steward *steward, engine_verdict verdict) {
 static void call_off(engine_steward *steward, engine_verdict verdict) {
     engine_rank *rank = steward->rank;
     const engine_plan *plan = &steward->plan;
-    bool is_for_good = steward->installs || plan->after.count < plan->before.count; /* those who stay hold some cargo */
+    /* Only cargo that newcomers hold can be thrown away. */
+    bool is_for_good = steward->installs || (plan->head.moves && plan->after.count <= plan->before.count);
     if (is_for_good && steward->stage != WAITING) engine_fail(rank, &steward->failure);
     if (steward->stage == PREPARING) engine_broadcast(rank->net, CONTROL_ABORT, NULL, 0);
     if (steward->stage != WAITING) engine_sequencer_release(rank->sequencer);
@@ -148,7 +164,9 @@ static void tell_all(const engine_steward *steward, uint64_t kind, const void *b
 static void send_plan(engine_steward *steward) {
     engine_rank *rank = steward->rank;
     engine_plan *plan = &steward->plan;
+    plan->head.serial = ++steward->plans;
     engine_plan_draft(plan, rank);
+    if (plan->head.moves) engine_itinerary_next(&steward->itinerary, rank, plan);
     base_bytes bytes = {0};
     for (size_t i = 0; plan->after.count > plan->before.count && i < plan->after.count; i++) {
         bytes.count = 0;
@@ -156,7 +174,7 @@ static void send_plan(engine_steward *steward) {
         base_pack_text(&plan->cards, (base_text){bytes.items, bytes.count});
     }
     bytes.count = 0;
-    engine_plan_pack(plan, &rank->placement, &bytes);
+    engine_plan_pack(plan, &bytes);
     tell_all(steward, CONTROL_PLAN, bytes.items, bytes.count);
     free(bytes.items);
     steward->awaited = BASE_MAX(plan->before.count, plan->after.count);
@@ -191,15 +209,36 @@ void engine_steward_hear(engine_steward *steward, const net_message *message) {
         commit(steward);
 }
 
+static void open_gap(engine_steward *steward) {
+    steward->gap = engine_gap_open(steward->rank, steward->held_at);
+    steward->stage = BETWEEN_LEGS;
+}
+
+static void time_leg(const engine_steward *steward) {
+    engine_outcome *outcome = &steward->rank->outcome;
+    uint64_t now = net_nanoseconds(steward->rank->net);
+    if (!steward->installs)
+        outcome->last_pause_seconds = BASE_MAX(outcome->last_pause_seconds, (double)(now - steward->held_at) * 1e-9);
+    if (steward->plan.head.moves) outcome->last_move_seconds = (double)(now - steward->began_at) * 1e-9;
+}
+
 void engine_steward_note_parted(engine_steward *steward) {
     engine_rank *rank = steward->rank;
     if (rank->cut & CUT_HOLD) send_plan(steward);
+    if (rank->cut & (CUT_RESHAPED | CUT_CATCH_UP)) time_leg(steward);
+    if (rank->cut & CUT_CATCH_UP) open_gap(steward);
     if (!(rank->cut & CUT_RESHAPED)) return;
     engine_sequencer_release(rank->sequencer);
-    if (steward->plan.head.moves)
-        rank->outcome.last_move_seconds = (double)(net_nanoseconds(rank->net) - steward->began_at) * 1e-9;
     steward->shown_in = rank->generation;
     steward->stage = CONCLUDING;
+}
+
+static void await_next_plan(engine_steward *steward) {
+    engine_plan *plan = &steward->plan;
+    engine_seats_copy(&plan->before, &plan->after);
+    plan->cards.count = 0;
+    plan->head.lags = false;
+    open_gap(steward);
 }
 
 /* A change is answered once a crash could not undo it. */
@@ -209,6 +248,7 @@ static bool conclude(engine_steward *steward) {
     if ((rank->journal && !engine_journal_has_marked(rank->journal, steward->shown_in)) ||
         (rank->desk && engine_enquiries_read_old(rank->desk->enquiries)))
         return false;
+    if (plan->head.lags || engine_itinerary_goes_on(&steward->itinerary)) return await_next_plan(steward), true;
     for (size_t i = 0; i < plan->before.count; i++)
         if (!engine_seats_hold(&plan->after, plan->before.items[i]))
             engine_seating_dismiss(&steward->seating, plan->before.items[i], &(base_error){0});
@@ -221,8 +261,27 @@ static bool conclude(engine_steward *steward) {
     return true;
 }
 
+uint64_t engine_steward_patience(const engine_steward *steward) {
+    return steward->stage == BETWEEN_LEGS ? engine_gap_patience(&steward->gap, steward->rank) : UINT64_MAX;
+}
+
+static bool close_gap(engine_steward *steward) {
+    engine_rank *rank = steward->rank;
+    if (!engine_gap_is_over(&steward->gap, rank)) return false;
+    if (!rank->next_lineup || !rank->has_arrears || steward->catch_ups == ENGINE_MOST_CATCH_UPS ||
+        engine_sequencer_is_ending(rank->sequencer)) {
+        steward->stage = WAITING;
+    } else if (engine_sequencer_may_cut(rank->sequencer)) {
+        steward->held_at = net_nanoseconds(rank->net);
+        engine_sequencer_cut_for(rank->sequencer, CUT_CATCH_UP, steward->catch_ups++);
+        steward->stage = CATCHING_UP;
+    }
+    return true;
+}
+
 bool engine_steward_step(engine_steward *steward) {
     engine_rank *rank = steward->rank;
+    if (steward->stage == BETWEEN_LEGS) return close_gap(steward);
     if (steward->stage == CONCLUDING) return conclude(steward);
     bool is_ending = engine_sequencer_is_ending(rank->sequencer);
     if (steward->stage == IDLE && !is_ending && !rank->resume &&
@@ -234,7 +293,8 @@ bool engine_steward_step(engine_steward *steward) {
         call_off(steward, ENGINE_ENDING);
         return true;
     }
-    steward->began_at = net_nanoseconds(rank->net);
+    steward->held_at = net_nanoseconds(rank->net);
+    if (!steward->began_at) steward->began_at = steward->held_at;
     engine_sequencer_hold(rank->sequencer);
     steward->stage = HOLDING;
     return true;

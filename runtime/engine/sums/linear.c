@@ -83,6 +83,14 @@ size_t engine_linear_degree(const engine_linear *self, graph_slot slot) {
     return degree;
 }
 
+/* Nothing has been offered yet, so no term is owed. */
+static size_t seed(void *solving, graph_slot slot) {
+    engine_linear *self = solving;
+    if (self->reads_strength) self->strengths[slot] = NAN;
+    self->edges += engine_linear_degree(self, slot);
+    return 0;
+}
+
 BASE_INLINE double within(double offer, double limit) {
     return offer > limit ? limit : offer < -limit ? -limit : offer;
 }
@@ -320,7 +328,10 @@ size_t engine_linear_push(engine_linear *self, graph_slot slot, double state) {
     return (size_t)now.degree + 1;
 }
 
-static bool is_behind(const void *solving) { return ((const engine_linear *)solving)->touched.count; }
+static bool is_behind(const void *solving) {
+    const engine_linear *self = solving;
+    return self->touched.count || self->stopped_short;
+}
 
 static void publish(void *solving) {
     engine_linear *self = solving;
@@ -340,10 +351,12 @@ static void publish(void *solving) {
 }
 
 const engine_solver engine_linear_solver = {
+    .may_lag = true,
     .create = create,
     .destroy = destroy,
     .grow = grow,
     .vertex_added = vertex_added,
+    .seed = seed,
     .vertex_gone = vertex_gone,
     .prefetch = prefetch,
     .edge_changed = edge_changed,

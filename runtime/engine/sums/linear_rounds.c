@@ -3,7 +3,7 @@
 
 enum { RESIDUAL, SURPLUS, WHOLE, STARTS, STARTS_PASSED, SLOTS }; /* a wave's sums */
 enum { GAIN, LOSS };                                             /* and its maxima */
-enum { MOST_PUSHES_WITHOUT_PROGRESS = 1000 };
+enum { MOST_PUSHES_WITHOUT_PROGRESS = 1000, MOST_LAGGING_PUSHES_WITHOUT_PROGRESS = 3 };
 
 #define FINEST_TOLERANCE 1e-14    /* of the whole; rounding would never let the residual fall further */
 #define LEAST_START_SCALE 0x1p-12 /* keeps the terms well within the resolution and range of the totals */
@@ -27,6 +27,7 @@ static bool begin(engine_linear *self, linear_round round) {
     self->round = round;
     self->cursor = 0;
     self->pushes += round == LINEAR_PUSHING;
+    self->has_pushed |= round == LINEAR_PUSHING;
     self->threshold =
         SHARE_WORTH_PUSHING * engine_fixed_value(self->sums[LINEAR_RESIDUAL]) / (double)BASE_MAX(self->edges, 1);
     return true;
@@ -72,6 +73,13 @@ static bool is_stuck(const engine_linear *self, const net_figures *last) {
            MOST_PUSHES_WITHOUT_PROGRESS + (has_grown ? 0 : last->sums[SLOTS]);
 }
 
+/* Its ration is one push. Once that only keeps up with the stream, there is nothing to gain from more of them. */
+static bool stop_short(engine_linear *self) {
+    self->stopped_short = true;
+    self->rank->has_arrears = self->pushes - self->pushes_at_least_residual < MOST_LAGGING_PUSHES_WITHOUT_PROGRESS;
+    return false;
+}
+
 static bool next_converging_round(engine_linear *self, const net_figures *last) {
     if (!last)
         return self->start_scale < LEAST_START_SCALE || self->start_scale > 1 / LEAST_START_SCALE
@@ -95,6 +103,7 @@ static bool next_converging_round(engine_linear *self, const net_figures *last) 
             self->column->program->algorithm->name, self->pushes - self->pushes_at_least_residual, last->maxima[GAIN]);
         engine_fail(self->rank, &error);
     }
+    if (self->column->lags && self->has_pushed) return stop_short(self);
     /* Residuals of both signs cancel as they spread, but a surplus of one sign fades only by the gain. Scaling the
      * start values cancels it and leaves a normalised answer as it is. That may add to the residual, so it is done
      * again only once the residual has fallen. */
@@ -111,9 +120,12 @@ static bool next_converging_round(engine_linear *self, const net_figures *last) 
 bool engine_linear_next_round(void *solving, const net_figures *last) {
     engine_linear *self = solving;
     if (!last) {
-        if (!engine_cut_is_wanted(self->rank)) return false;
-        self->pushes = self->pushes_at_least_residual = 0;
-        self->least_residual = self->residual_at_rescaling = INFINITY;
+        if (!engine_cut_is_wanted(self->rank) || (self->column->lags && self->fixed_rounds)) return false;
+        if (!self->column->lags || !self->stopped_short) {
+            self->pushes = self->pushes_at_least_residual = 0;
+            self->least_residual = self->residual_at_rescaling = INFINITY;
+        }
+        self->has_pushed = self->stopped_short = false;
         self->unpublished = true; /* the whole may change though nothing here has */
     } else if (self->round == LINEAR_PUSHING) {
         return begin(self, LINEAR_ACCOUNTING);

@@ -79,6 +79,20 @@ static void edge_changed(void *solving, const engine_edge_change *change) {
     }
 }
 
+static size_t seed(void *solving, graph_slot slot) {
+    const graph_store *graph = &((tally *)solving)->rank->graph;
+    graph_key neighbours[GRAPH_GROUP];
+    double weights[GRAPH_GROUP];
+    size_t done = 0;
+    for (graph_side side = 0; side < GRAPH_SIDES && graph->edges[side]; side++) {
+        const graph_map *edges = &graph->edges[side][slot];
+        for (size_t group = 0; group < graph_map_groups(edges); group++)
+            for (size_t i = graph_bulk_read(edges, group, group + 1, neighbours, weights); i--; done++)
+                edge_changed(solving, &(engine_edge_change){slot, neighbours[i], weights[i], side, true});
+    }
+    return done;
+}
+
 static void rehome(void *solving, engine_column *column) { ((tally *)solving)->column = column; }
 
 static void pack(void *solving, graph_slot slot, base_bytes *out) {
@@ -92,10 +106,12 @@ static void unpack(void *solving, graph_slot slot, base_unpacker *in) {
 }
 
 const engine_solver engine_tally_solver = {
+    .may_lag = true,
     .create = create,
     .destroy = destroy,
     .grow = grow,
     .vertex_added = vertex_added,
+    .seed = seed,
     .prefetch = prefetch,
     .edge_changed = edge_changed,
     .rehome = rehome,

@@ -1,0 +1,29 @@
+/* An algorithm that is attached to a graph learns of its edges, and works out its first answers.
+ *
+ * On a large graph its column *lags* at first. It is in no row, and follows the stream's changes like any other, but no
+ * cut waits for it: it spreads values and solves only at a CUT_CATCH_UP, and there only for a ration of work. What
+ * removals call into doubt stays in doubt, as between any two cuts. A second plan puts the column into the rows, and
+ * the cut after that one does what is left. */
+#ifndef ENGINE_CATCH_UP_H
+#define ENGINE_CATCH_UP_H
+
+#include "engine/rank.h"
+
+/* On rank 0. */
+bool engine_catch_up_should_lag(const engine_rank *rank, const engine_program *program);
+
+/* Whether this cut has a PHASE_CATCHING_UP. The rest belong to that phase. */
+bool engine_catch_up_is_due(const engine_rank *rank);
+void engine_catch_up_begin(engine_rank *rank);
+/* Does a little; false if there is nothing to do. */
+bool engine_catch_up_work(engine_rank *rank);
+
+typedef struct {
+    bool seeding, spreading;
+} engine_arrears;
+
+/* What this rank's ration has left undone, and then what any rank's has. */
+engine_arrears engine_catch_up_arrears(const engine_rank *rank);
+void engine_catch_up_end(engine_rank *rank, engine_arrears of_all);
+
+#endif

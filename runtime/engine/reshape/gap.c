@@ -1,0 +1,22 @@
+#include "engine/reshape/gap.h"
+
+#include "engine/sequencer.h"
+
+engine_gap engine_gap_open(const engine_rank *rank, uint64_t leg_began_at) {
+    uint64_t now = net_nanoseconds(rank->net);
+    return (engine_gap){now + ENGINE_LEG_GAP_NANOSECONDS, now + (now - leg_began_at), rank->position};
+}
+
+uint64_t engine_gap_patience(const engine_gap *gap, const engine_rank *rank) {
+    uint64_t now = net_nanoseconds(rank->net);
+    return now < gap->look_at ? gap->look_at - now : 0;
+}
+
+bool engine_gap_is_over(engine_gap *gap, const engine_rank *rank) {
+    uint64_t now = net_nanoseconds(rank->net);
+    if (now < gap->look_at) return false;
+    bool is_idle = engine_sequencer_course(rank->sequencer)->position == gap->applied;
+    gap->applied = rank->position;
+    gap->look_at = now + ENGINE_LEG_GAP_NANOSECONDS;
+    return is_idle || now >= gap->ends_at;
+}
