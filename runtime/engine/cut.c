@@ -34,7 +34,8 @@ bool engine_cut_work(engine_rank *rank) {
         return (rank->restore && engine_restore_work(rank)) || (rank->time && engine_time_work(rank->time));
     case PHASE_INDEXING: return engine_rewire_index(rank);
     case PHASE_CATCHING_UP: return engine_catch_up_work(rank);
-    case PHASE_UNLINKING: return engine_rewire_unlink(rank) || (rank->time && engine_time_work(rank->time));
+    case PHASE_UNLINKING: return engine_rewire_unlink(rank);
+    case PHASE_REVISING: return rank->time && engine_time_work(rank->time);
     case PHASE_RELINKING: return engine_rewire_relink(rank);
     case PHASE_WITHDRAWING: return engine_repair_withdraw(rank);
     case PHASE_REFILLING: return engine_refill_work(rank);
@@ -77,7 +78,9 @@ static engine_phase next_phase(engine_rank *rank, const net_tally *verdict) {
     }
     if (rank->phase == PHASE_CATCHING_UP)
         engine_catch_up_end(rank, (engine_arrears){verdict->needs & LEFT_SEEDING, verdict->needs & LEFT_SPREADING});
-    if (rank->phase == PHASE_UNLINKING) {
+    /* A revised edge may go and come back, and a vertex that looked for its edges meanwhile would miss it. */
+    if (rank->phase == PHASE_UNLINKING && rank->details) return PHASE_REVISING;
+    if (rank->phase == PHASE_UNLINKING || rank->phase == PHASE_REVISING) {
         bool promotes = rank->promoted;
         engine_rewire_finish_unlinking(rank);
         if (promotes) return PHASE_RELINKING;

@@ -18,6 +18,7 @@ typedef enum {
     PHASE_INDEXING,    /* in-edges are built, the first time that they are needed */
     PHASE_CATCHING_UP, /* an algorithm that is being attached learns of the graph */
     PHASE_UNLINKING,   /* removed vertices and a new hub lose their edges */
+    PHASE_REVISING,    /* edges that lost contacts in that are brought up to date */
     PHASE_RELINKING,   /* the hub's edges are added in their new places */
     PHASE_WITHDRAWING, /* suspects find other supporters, or give up their values */
     PHASE_REFILLING,   /* those that gave up ask for offers */

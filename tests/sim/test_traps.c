@@ -95,6 +95,30 @@ static void a_vertex_removal_takes_the_edges_before_it_and_no_others(void **stat
                           ADD(0, 6, 1), DROP(4), DROP(4), REMOVE(2, 4), ADD(4, 7, 1), DROP(3))});
 }
 
+static void add_at(sim_scenario *scenario, sim_event event, int time) {
+    event.has_time = true;
+    event.time = time;
+    BASE_PUSH(scenario->events, event);
+}
+
+/* Each spoke's removal takes one of its two contacts. A solver hears of that as the edge going and coming back, and the
+ * centre must not look for its edges in between. */
+static void a_vertex_removal_takes_an_edge_that_is_being_revised(void **state) {
+    (void)state;
+    enum { SPOKES = 200 };
+    for (uint64_t seed = 0; seed < TIMINGS; seed++) {
+        sim_scenario scenario = scenario_of((trap){.algorithms = BIT(ARRIVAL) | BIT(DEGREE),
+                                                   .settle_every = 2 * (uint64_t)SPOKES,
+                                                   .directed_only = true},
+                                            seed);
+        scenario.timed = true;
+        scenario.changes = false;
+        for (int i = 0; i < 2 * SPOKES; i++) add_at(&scenario, (sim_event)ADD(1 + i / 2, 0, 1), 1 + i % 2 * 2);
+        for (int v = 0; v <= SPOKES; v++) add_at(&scenario, (sim_event)DROP(v), v ? 2 : 4);
+        pass(scenario);
+    }
+}
+
 /* With labels in the order of ids, each new vertex would relabel the whole path: some 32,000 records. */
 static void a_descending_path_is_not_quadratic(void **state) {
     (void)state;
@@ -168,6 +192,7 @@ int main(void) {
         cmocka_unit_test(a_value_does_not_hang_from_its_own_descendants),
         cmocka_unit_test(an_offer_over_a_removed_edge_does_not_count),
         cmocka_unit_test(a_vertex_removal_takes_the_edges_before_it_and_no_others),
+        cmocka_unit_test(a_vertex_removal_takes_an_edge_that_is_being_revised),
         cmocka_unit_test(a_descending_path_is_not_quadratic),
         cmocka_unit_test(rounding_leaves_no_stale_field),
         cmocka_unit_test(a_trigger_sees_no_passing_value),
