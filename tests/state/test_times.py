@@ -5,7 +5,7 @@ import random
 import pytest
 from live import eventually, live_job
 from oracle import SOURCE, mixed_stream, read_feed, rows_after
-from programs import answer, remo_run
+from programs import answer, remo_run, table
 from state.folders import SMALL_BLOCKS, STATE, contents, crash
 
 COLUMNS = "--columns", "op,src,dst,weight,time"
@@ -99,3 +99,21 @@ def test_steps_of_a_file_go_on_after_a_bad_line(tmp_path):
     (tmp_path / "events.txt").write_text("".join(lines))
     assert answer(*command, "broken", *STATE, cwd=tmp_path) == answer(*command, "whole", cwd=tmp_path)
     assert contents(tmp_path / "broken") == contents(tmp_path / "whole")
+
+
+def test_a_window_that_has_gone_on_to_at_stays_there(tmp_path):
+    (tmp_path / "events.txt").write_text("a b 1\nb c 8\n")
+    view = "--window", 5, "--step", 2, "--at", 30, "--snapshot-dir", "steps"
+    command = "degree", "events.txt", *view, "--when", "degree.out >= 1", "--alerts", "alerts.jsonl", *STATE
+    assert answer(*command, cwd=tmp_path) == {}
+    alerts, steps = read_feed(tmp_path / "alerts.jsonl"), contents(tmp_path / "steps")
+    assert [alert["state"] for alert in alerts if alert["vertex"] == "c"] == ["raised", "cleared"]
+    again = remo_run(*command, cwd=tmp_path)
+    assert again.returncode == 0 and "no further steps" not in again.stderr
+    assert read_feed(tmp_path / "alerts.jsonl") == alerts
+
+    with open(tmp_path / "events.txt", "a") as events:
+        events.write("c d 11\nd e 28\n")
+    longer = remo_run(*command, cwd=tmp_path)
+    assert set(table(longer.stdout)) == {"d", "e"} and "no further steps" in longer.stderr
+    assert contents(tmp_path / "steps") == steps

@@ -84,13 +84,20 @@ bool engine_journal_is_behind(const engine_journal *journal) {
     return journal->trouble.status || journal->mark_bytes > MOST_MARK_BYTES;
 }
 
+/* The last cut takes a window on to --at, and what expires there cannot come back for an earlier step. */
+static bool has_left_steps_behind(const engine_rank *rank) {
+    const engine_time_options *time = &rank->config->time;
+    return time->step && time->window && rank->cut & CUT_FINAL && rank->time &&
+           rank->horizon.view > engine_sequencer_course(rank->sequencer)->clock;
+}
+
 static void renew_mark(engine_journal *journal) {
     const engine_rank *rank = journal->rank;
     engine_mark *mark = &journal->state.mark;
     mark->serial++;
     mark->position = rank->position;
     mark->late_events = rank->outcome.late_events;
-    mark->step = rank->step;
+    mark->step = has_left_steps_behind(rank) ? IO_END_OF_TIME : rank->step;
     mark->tells_changes = rank->tells_changes;
     for (engine_feed feed = 0; feed < ENGINE_FEEDS; feed++) {
         mark->last_numbers[feed] = engine_feeds_last_number(rank->feeds, feed);

@@ -41,11 +41,12 @@ static inline io_time engine_horizon_admit(const engine_time_options *options, i
     return options->step ? BASE_MIN(step, end) : end;
 }
 
-/* `clock` is the latest time in the stream, and `step` the one that its events lead up to. */
+/* `clock` is the latest time in the stream, and `step` the one that its events lead up to, or IO_END_OF_TIME
+ * if an earlier run has left the steps behind. */
 static inline engine_horizon engine_horizon_at(const engine_time_options *options, io_time clock, io_time step,
                                                io_time next_step, uint32_t cut) {
     bool is_last = (cut & (CUT_FINAL | CUT_FAILED)) == CUT_FINAL;
-    io_time view = options->has_at && (is_last || !options->step)
+    io_time view = options->has_at && (is_last || !options->step || step == IO_END_OF_TIME)
                        ? options->at
                        : BASE_MIN(engine_horizon_admit(options, step), clock);
     io_time expired = engine_horizon_expired(options, view), too_late = engine_horizon_too_late(options, clock);

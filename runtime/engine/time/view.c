@@ -27,6 +27,9 @@ void engine_view_warn(engine_rank *rank, const engine_course *course) {
     if (course->clock == IO_NO_TIME) return;
     const char *cause = cause_of_miss(&rank->config->time, course);
     if (cause) warn(rank, course, cause, course->has_dates ? "" : "; --time-unit says what such numbers count");
+    if (rank->config->time.has_at && course->next_step == IO_END_OF_TIME &&
+        rank->outcome.events > rank->outcome.resumed_events)
+        warn(rank, course, "an earlier run has taken the window on to --at", ", so there are no further steps");
     io_span exact = ((io_span)1 << DBL_MANT_DIG) * IO_SPAN_UNIT;
     if (rank->config->keeps_contacts &&
         (io_time_value(course->clock) > exact || io_time_value(course->earliest) < -exact))
