@@ -14,6 +14,7 @@ typedef struct {
     engine_rank *outer;
     uint64_t serial, *released;
     BASE_VECTOR(relayed_get) gets;
+    BASE_VECTOR(net_view *) views; /* an engine that fails leaves its own to the transport */
 } tunnel;
 
 typedef struct {
@@ -74,6 +75,8 @@ static void close_tunnel(net_transport *transport) {
         net_get_free(self->gets.items[i].outer);
         net_get_fail(self->gets.items[i].inner);
     }
+    for (size_t i = 0; i < self->views.count; i++) free(self->views.items[i]);
+    free(self->views.items);
     free(self->gets.items);
     free(self->released);
     free(self);
@@ -87,11 +90,16 @@ static net_view *open_view(net_transport *transport, uint32_t peer, const uint64
     if (!outer) return NULL;
     relayed_view *view = base_alloc(1, sizeof *view);
     *view = (relayed_view){{.words = outer->words}, outer};
+    BASE_PUSH(((tunnel *)transport)->views, &view->base);
     return &view->base;
 }
 
 static void shut_view(net_transport *transport, net_view *view) {
     net_view_shut(outer_port(transport), ((relayed_view *)view)->outer);
+    tunnel *self = (tunnel *)transport;
+    net_view **place = self->views.items;
+    while (*place != view) place++;
+    *place = self->views.items[--self->views.count];
     free(view);
 }
 
