@@ -18,7 +18,8 @@ typedef struct {
     bool raised[TRIGGERS][SIM_MOST_VERTICES], told[SIM_MOST_VERTICES];
     int restarts[TRIGGERS]; /* times that its algorithm is detached at this cut */
     bool tells_changes;
-    sim_row rows[SIM_MOST_VERTICES]; /* as the changes have it */
+    sim_row rows[SIM_MOST_VERTICES];    /* as the changes have it */
+    bool is_guessed[SIM_MOST_VERTICES]; /* the row is the oracle's, and a subscriber started from an inexact one */
 } audit;
 
 static void advance(feed *from) {
@@ -94,9 +95,10 @@ static remo_status take_changes(audit *a) {
         bool stays = !json_is_true(json_object_get(a->changes.next, "removed"));
         sim_judge_read_row(j, a->changes.next, &j->row);
         if (v == SIM_NO_VERTEX || !a->tells_changes ||
-            (a->told[v] == stays && (!stays || repeats(a, &a->rows[v], &j->row))))
+            (a->told[v] == stays && (!stays || (!a->is_guessed[v] && repeats(a, &a->rows[v], &j->row)))))
             return FAIL(j, "a needless change for %s", id);
         a->told[v] = stays;
+        a->is_guessed[v] = false;
         note_row(a, v, j->row.algorithms, j->row.text.items);
     }
     return REMO_OK;
@@ -108,6 +110,7 @@ static void subscribe(audit *a) {
     a->tells_changes = true;
     for (int v = 0; v < oracle->scenario->vertices; v++) {
         a->told[v] = oracle->exists[v];
+        a->is_guessed[v] = oracle->algorithms & SIM_INEXACT;
         note_row(a, v, oracle->algorithms, oracle->rows[v].items);
     }
 }
