@@ -127,8 +127,9 @@ void engine_desk_note_parted(engine_desk *desk) {
     while (desk->early.first) engine_desk_submit(rank, engine_requests_pop(&desk->early));
 }
 
-void engine_desk_note_ranks(const engine_desk *desk) {
-    if (desk->listener.ranks_changed) desk->listener.ranks_changed(desk->listener.context, desk->rank->net->ranks);
+void engine_desk_note_ranks(const engine_desk *desk, bool has_moved_all) {
+    if (desk->listener.ranks_changed)
+        desk->listener.ranks_changed(desk->listener.context, desk->rank->net->ranks, has_moved_all);
 }
 
 int engine_desk_snapshot_descriptor(const engine_desk *desk) { return desk->snapshots.first->descriptor; }
@@ -219,18 +220,21 @@ static void start(engine_desk *desk, engine_request *request) {
     }
 }
 
-static bool waits_for_its_kind(const engine_desk *desk, const engine_request *request) {
+/* A past time takes as long as a run, and would put off each leg of a change by that. */
+static bool must_wait(const engine_desk *desk, const engine_request *request) {
+    const engine_steward *steward = desk->rank->steward;
+    if (engine_steward_awaits_desk(steward)) return request->ask != ENGINE_ASK_POST;
     switch (request->ask) {
     case ENGINE_ASK_HISTORY: return engine_chronicle_is_busy(desk->chronicle);
     case ENGINE_ASK_ATTACH:
     case ENGINE_ASK_DETACH:
     case ENGINE_ASK_SEAT:
-    case ENGINE_ASK_SHRINK: return !engine_steward_is_idle(desk->rank->steward);
-    default: return request->at && engine_past_is_busy(desk->rank->past);
+    case ENGINE_ASK_SHRINK: return !engine_steward_is_idle(steward);
+    default: return request->at && (engine_past_is_busy(desk->rank->past) || !engine_steward_is_idle(steward));
     }
 }
 
-/* What has to wait for another of its kind lets the rest pass. */
+/* What has to wait for a change, or for another of its kind, lets the rest pass. */
 static bool start_waiting(engine_desk *desk) {
     engine_rank *rank = desk->rank;
     engine_requests passed = {0};
@@ -245,7 +249,7 @@ static bool start_waiting(engine_desk *desk) {
         request->next = NULL;
         if (is_ending)
             turn_away(request);
-        else if (waits_for_its_kind(desk, request))
+        else if (must_wait(desk, request))
             engine_requests_push(&passed, request);
         else
             start(desk, request), any = true;

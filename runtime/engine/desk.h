@@ -81,12 +81,12 @@ typedef struct {
     void *context;
     /* A JSON object, without a line end. A feed's numbers rise by 1, but need not start there. */
     void (*line)(void *context, engine_feed feed, uint64_t number, base_text line);
-    void (*ranks_changed)(void *context, uint32_t ranks);
+    void (*ranks_changed)(void *context, uint32_t ranks, bool has_moved_all); /* after each leg of a move */
 } engine_listener;
 
 /* Before the first step. The listener is copied. */
 void engine_desk_listen(engine_rank *rank, const engine_listener *listener);
-/* Requests are started in order. Those that come while a job resumes wait for it. */
+/* Posts are started in order. Requests that come while a job resumes wait for it. */
 void engine_desk_submit(engine_rank *rank, engine_request *request);
 /* Answers all that are left with ENGINE_ENDING. Call once the job has finished. */
 void engine_desk_close(engine_rank *rank);

@@ -62,7 +62,7 @@ bool engine_desk_step(engine_desk *desk);
 bool engine_desk_is_busy(const engine_desk *desk);
 
 void engine_desk_note_parted(engine_desk *desk);
-void engine_desk_note_ranks(const engine_desk *desk);
+void engine_desk_note_ranks(const engine_desk *desk, bool has_moved_all);
 /* Of the oldest snapshot that was asked for. */
 int engine_desk_snapshot_descriptor(const engine_desk *desk);
 void engine_desk_note_snapshot(engine_desk *desk, uint64_t events, const base_error *failure);

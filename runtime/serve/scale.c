@@ -22,7 +22,8 @@ struct serve_scaler {
     char *address, *token_path; /* as newcomers are told them */
     struct event *timer;
     BASE_VECTOR(child) children;
-    atomic_uint ranks; /* as last heard; 0 if they have not changed during this scaling */
+    atomic_uint ranks;     /* as last heard; 0 if they have not changed during this scaling */
+    atomic_bool is_moving; /* which has no deadline */
 
     serve_scaled *done; /* NULL unless busy */
     void *context;
@@ -72,9 +73,10 @@ static void look_at_children(evutil_socket_t descriptor, short what, void *conte
     (void)descriptor, (void)what;
     serve_scaler *scaler = context;
     base_error error = {0};
+    bool is_moving = atomic_load(&scaler->is_moving); /* before the ranks, which a move's end sets first */
     serve_scaler_look(scaler);
     reap(scaler, &error);
-    if (scaler->is_growing && !error.status && base_nanoseconds() > scaler->deadline)
+    if (scaler->is_growing && !is_moving && !error.status && base_nanoseconds() > scaler->deadline)
         base_fail(&error, REMO_FAILED, "the job did not reach %u ranks in time", scaler->wanted);
     if (error.status) conclude(scaler, SERVE_UNAVAILABLE, 0, error.message);
     look_again_later(scaler);
@@ -151,7 +153,10 @@ void serve_scaler_start(serve_scaler *scaler, uint32_t ranks, serve_scaled *done
 
 bool serve_scaler_busy(const serve_scaler *scaler) { return scaler->done; }
 
-void serve_scaler_note_ranks(serve_scaler *scaler, uint32_t ranks) { atomic_store(&scaler->ranks, ranks); }
+void serve_scaler_note_ranks(serve_scaler *scaler, uint32_t ranks, bool has_moved_all) {
+    if (has_moved_all) atomic_store(&scaler->ranks, ranks);
+    atomic_store(&scaler->is_moving, !has_moved_all);
+}
 
 void serve_scaler_end(serve_scaler *scaler) {
     scaler->has_ended = true;

@@ -18,7 +18,7 @@ void serve_scaler_start(serve_scaler *scaler, uint32_t ranks, serve_scaled *done
 void serve_scaler_end(serve_scaler *scaler);
 
 /* From the engine's thread; serve_scaler_look is then due. */
-void serve_scaler_note_ranks(serve_scaler *scaler, uint32_t ranks);
+void serve_scaler_note_ranks(serve_scaler *scaler, uint32_t ranks, bool has_moved_all);
 void serve_scaler_look(serve_scaler *scaler);
 
 #endif

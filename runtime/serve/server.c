@@ -171,9 +171,9 @@ static void hear_line(void *context, engine_feed feed, uint64_t number, base_tex
     if (serve_feed_add(server->feeds[feed], number, line)) serve_mailbox_ring(&server->replies);
 }
 
-static void hear_ranks(void *context, uint32_t ranks) {
+static void hear_ranks(void *context, uint32_t ranks, bool has_moved_all) {
     serve_server *server = context;
-    serve_scaler_note_ranks(server->scaler, ranks);
+    serve_scaler_note_ranks(server->scaler, ranks, has_moved_all);
     serve_mailbox_ring(&server->replies);
 }
 

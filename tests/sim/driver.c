@@ -183,9 +183,9 @@ static void between_steps(sim_network *network, void *context) {
         if (sim_network_has_gone(network, 0)) close_desk(driver);
 }
 
-static void note_ranks(void *context, uint32_t ranks) {
+static void note_ranks(void *context, uint32_t ranks, bool has_moved_all) {
     (void)ranks;
-    ((sim_driver *)context)->tally->counts[SIM_MOVES]++;
+    ((sim_driver *)context)->tally->counts[SIM_MOVES] += has_moved_all;
 }
 
 static void hear_line(void *context, engine_feed feed, uint64_t number, base_text line) {

@@ -57,6 +57,24 @@ static void events_are_served_while_any_but_a_task_algorithm_catches_up(void **s
     }
 }
 
+/* The change waits for the checkpoint that a first post sets off, and a second post must not wait with it. */
+static void a_change_that_awaits_a_checkpoint_holds_no_event(void **state) {
+    (void)state;
+    sim_scenario scenario = job_that_moves_in(1);
+    scenario.posted = 2;
+    scenario.checkpoint_every = scenario.events.count - 1;
+    scenario.walk_stride = 1;
+    BASE_PUSH(scenario.script, (sim_step){.deed = SIM_POST, .number = 1, .cue = SIM_AT_REST});
+    BASE_PUSH(scenario.script, (sim_step){.deed = SIM_SCALE, .number = 2, .cue = SIM_WHILE_SAVING});
+    BASE_PUSH(scenario.script, (sim_step){.deed = SIM_POST, .number = 2});
+    BASE_PUSH(scenario.script, (sim_step){.deed = SIM_STOP, .cue = SIM_AT_REST});
+    sim_figures figures = {0};
+    base_error error;
+    if (sim_trial(&scenario, &figures, &error)) fail_msg("%s", error.message);
+    sim_scenario_free(&scenario);
+    assert_int_equal(figures.tally.counts[SIM_POSTS_DURING_CHANGES], 1);
+}
+
 static void an_algorithm_that_is_catching_up_has_its_requirements_met(void **state) {
     (void)state;
     sim_scenario scenario = job_that_is_offered(SIM_SSSP, 16);
@@ -71,6 +89,7 @@ static void an_algorithm_that_is_catching_up_has_its_requirements_met(void **sta
 int main(void) {
     const struct CMUnitTest tests[] = {cmocka_unit_test(events_are_served_while_partitions_move),
                                        cmocka_unit_test(events_are_served_while_any_but_a_task_algorithm_catches_up),
+                                       cmocka_unit_test(a_change_that_awaits_a_checkpoint_holds_no_event),
                                        cmocka_unit_test(an_algorithm_that_is_catching_up_has_its_requirements_met)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,6 +1,7 @@
 #include "engine/reshape/shipping.h"
 
 #include "engine/reshape/cargo.h"
+#include "engine/reshape/reshape.h"
 #include "net/window.h"
 
 enum { CRATE_SERIAL, CRATE_BYTES, CRATE_CARD };
@@ -136,7 +137,7 @@ static bool take_crate(engine_shipping *shipping, base_error *error) {
             shipping->get = net_view_get(net, shipping->view, 0, net_words_for(bytes));
         if (shipping->get && !shipping->get->done) return false;
         if (shipping->get && shipping->get->failed)
-            base_fail(error, REMO_FAILED, "rank %u could not read from rank %u", net->rank, crate.from);
+            engine_reshape_describe_loss(shipping->rank, crate.from, error);
         else
             engine_cargo_unpack(
                 shipping->rank,

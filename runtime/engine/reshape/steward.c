@@ -16,7 +16,7 @@ struct engine_steward {
     engine_seating seating;
     enum {
         IDLE,
-        WAITING, /* for the desk to finish what it has begun with the ranks as they are */
+        WAITING, /* for the desk and a checkpoint to finish what they have begun; the stream runs on */
         HOLDING,
         PREPARING,
         SHOWING, /* the cut after the commit */
@@ -53,8 +53,9 @@ void engine_steward_destroy(engine_steward *steward) {
 
 bool engine_steward_is_idle(const engine_steward *steward) { return steward->stage == IDLE; }
 bool engine_steward_holds(const engine_steward *steward) {
-    return steward->stage >= WAITING && steward->stage <= CONCLUDING;
+    return steward->stage >= HOLDING && steward->stage <= CONCLUDING;
 }
+bool engine_steward_awaits_desk(const engine_steward *steward) { return steward->stage == WAITING; }
 
 /* The plan has its lineup, or else its members. */
 static void begin(engine_steward *steward, engine_request *request) {
@@ -225,8 +226,10 @@ static void time_leg(const engine_steward *steward) {
 void engine_steward_note_parted(engine_steward *steward) {
     engine_rank *rank = steward->rank;
     if (rank->cut & CUT_HOLD) send_plan(steward);
-    if (rank->cut & (CUT_RESHAPED | CUT_CATCH_UP)) time_leg(steward);
-    if (rank->cut & CUT_CATCH_UP) open_gap(steward);
+    if (rank->cut & CUT_CATCH_UP) {
+        time_leg(steward);
+        open_gap(steward);
+    }
     if (!(rank->cut & CUT_RESHAPED)) return;
     engine_sequencer_release(rank->sequencer);
     steward->shown_in = rank->generation;
@@ -248,11 +251,14 @@ static bool conclude(engine_steward *steward) {
     if ((rank->journal && !engine_journal_has_marked(rank->journal, steward->shown_in)) ||
         (rank->desk && engine_enquiries_read_old(rank->desk->enquiries)))
         return false;
-    if (plan->head.lags || engine_itinerary_goes_on(&steward->itinerary)) return await_next_plan(steward), true;
+    time_leg(steward);
+    bool goes_on = plan->head.lags || engine_itinerary_goes_on(&steward->itinerary);
+    if (goes_on && plan->head.moves) engine_desk_note_ranks(rank->desk, false);
+    if (goes_on) return await_next_plan(steward), true;
     for (size_t i = 0; i < plan->before.count; i++)
         if (!engine_seats_hold(&plan->after, plan->before.items[i]))
             engine_seating_dismiss(&steward->seating, plan->before.items[i], &(base_error){0});
-    if (plan->head.moves) engine_desk_note_ranks(rank->desk);
+    if (plan->head.moves) engine_desk_note_ranks(rank->desk, true);
     if (steward->request) engine_desk_describe_shape(rank, &steward->request->reply);
     bool opens = steward->installs && !rank->resume;
     steward->installs = false;
@@ -287,7 +293,9 @@ bool engine_steward_step(engine_steward *steward) {
     if (steward->stage == IDLE && !is_ending && !rank->resume &&
         engine_seating_propose(&steward->seating, &steward->plan.after))
         begin(steward, NULL);
-    if (steward->stage != WAITING || (rank->desk && engine_desk_is_busy(rank->desk))) return false;
+    if (steward->stage != WAITING || (rank->desk && engine_desk_is_busy(rank->desk)) ||
+        (rank->journal && engine_journal_is_saving(rank->journal)))
+        return false;
     if (is_ending) {
         base_fail(&steward->failure, REMO_FAILED, "the job is ending");
         call_off(steward, ENGINE_ENDING);

@@ -15,6 +15,8 @@ void engine_steward_destroy(engine_steward *steward);
 bool engine_steward_is_idle(const engine_steward *steward);
 /* While it does not, the job may do anything, except begin another change if one is under way. */
 bool engine_steward_holds(const engine_steward *steward);
+/* It is about to hold, as soon as the desk is not busy. */
+bool engine_steward_awaits_desk(const engine_steward *steward);
 /* These three only while it is idle. The first gives a bare job its algorithms; a job that is not resuming then opens.
  */
 void engine_steward_install(engine_steward *steward, base_text lineup, bool silent, bool tells_changes);
