@@ -54,7 +54,7 @@ static bool relay(int from, bool is_only_output, base_error *error) {
         if (ended ||
             (!io_outfile_write(to, bytes, (size_t)got, error) && !(is_only_output && io_outfile_reader_gone(to))))
             continue;
-        kill(launcher, SIGTERM);
+        kill(launcher, SIGUSR2); /* which ends the ranks; on SIGTERM, mpirun may crash if input is still flowing */
         ended = true;
     }
     io_outfile_discard(to);
