@@ -100,15 +100,17 @@ def test_a_fifth_rank_takes_at_most_a_quarter(tmp_path):
         assert job.snapshot() == before
 
 
-def test_posts_are_acknowledged_while_a_large_graph_moves(tmp_path):
+def test_a_large_graph_moves_in_legs_while_events_are_posted(tmp_path):
     assert call("remo", "gen", "rmat", "--scale", 18, "-o", tmp_path / "graph.bin").returncode == 0
-    with live_job("cc", tmp_path / "graph.bin", ranks=1) as job, ThreadPoolExecutor() as pool:
+    with live_job("cc,degree", tmp_path / "graph.bin") as job, ThreadPoolExecutor() as pool:
         eventually(lambda: job.stats()["events"] == 16 << 18)
-        scaling, moved = pool.submit(job.scale, 2), []
+        job.post("anchor anchor\n")
+        scaling, names = pool.submit(job.scale, 2), ["anchor"]
         while not scaling.done():
-            name = f"new{len(moved)}"
-            job.post(f"{name} anchor\n")
-            assert len({job.get(f"/v1/vertices/{v}").ok().json()["cc.component"] for v in (name, "anchor")}) == 1
-            moved.append(job.stats()["moved_edge_ends"])
+            names.append(f"new{len(names)}")
+            job.post(f"{names[-1]} anchor\n")
+            assert job.get(f"/v1/vertices/{names[-1]}").ok().json()["degree.out"] == 1
         scaling.result().ok()
-        assert len(set(moved) - {0, job.stats()["moved_edge_ends"]}) >= 2
+        assert len({job.get(f"/v1/vertices/{name}").ok().json()["cc.component"] for name in names}) == 1
+        stats = job.stats()
+        assert 0 < stats["last_pause_seconds"] < stats["last_move_seconds"]  # they are equal for a move in one leg
