@@ -9,9 +9,11 @@ static uint64_t first_ration(const engine_rank *rank) {
     return rank->config->catch_up_ration ? rank->config->catch_up_ration : ENGINE_LEG_ITEMS;
 }
 
-bool engine_catch_up_should_lag(const engine_rank *rank, const engine_program *program) {
-    const engine_solver *solver = engine_solver_of(program);
-    return (!solver || solver->may_lag) && 2 * rank->totals.edges > first_ration(rank);
+bool engine_catch_up_should_lag(const engine_rank *rank) { return 2 * rank->totals.edges > first_ration(rank); }
+
+/* Rations grow, so that the legs gain on any stream. */
+int64_t engine_catch_up_ration(const engine_rank *rank) {
+    return (int64_t)(first_ration(rank) << rank->cut_argument / ENGINE_CATCH_UPS_PER_DOUBLING);
 }
 
 bool engine_catch_up_is_due(const engine_rank *rank) {
@@ -21,11 +23,9 @@ bool engine_catch_up_is_due(const engine_rank *rank) {
     return is_due;
 }
 
-/* Rations grow, so that the legs gain on any stream. */
 void engine_catch_up_begin(engine_rank *rank) {
     EACH_COLUMN(column, rank) {
-        if (column->lags)
-            column->ration = (int64_t)(first_ration(rank) << rank->cut_argument / ENGINE_CATCH_UPS_PER_DOUBLING);
+        if (column->lags) column->ration = engine_catch_up_ration(rank);
     }
 }
 

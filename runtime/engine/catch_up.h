@@ -10,7 +10,9 @@
 #include "engine/rank.h"
 
 /* On rank 0. */
-bool engine_catch_up_should_lag(const engine_rank *rank, const engine_program *program);
+bool engine_catch_up_should_lag(const engine_rank *rank);
+/* Of this CUT_CATCH_UP, in edges. */
+int64_t engine_catch_up_ration(const engine_rank *rank);
 
 /* Whether this cut has a PHASE_CATCHING_UP. The rest belong to that phase. */
 bool engine_catch_up_is_due(const engine_rank *rank);

@@ -78,7 +78,8 @@ struct engine_rank {
     bool bare;   /* has no algorithms yet, since its state is being restored */
     bool silent; /* what the next cut would announce, an earlier run has */
     bool tells_changes;
-    bool has_arrears; /* a column that lags would gain from another CUT_CATCH_UP */
+    bool has_arrears;   /* a column that lags would gain from another CUT_CATCH_UP */
+    uint32_t restraint; /* and asks that the stream's turns be halved so many times, since it cannot follow them */
 
     BASE_VECTOR(graph_key) doomed; /* vertices to remove at the next cut */
     engine_slots dying;            /* their slots, once unlinked */

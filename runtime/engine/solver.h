@@ -19,7 +19,6 @@ typedef struct {
 
 typedef struct engine_solver {
     bool needs_in_edges; /* from the start, whatever the column's direction */
-    bool may_lag;        /* engine/catch_up.h; it sets rank->has_arrears if it stops short of its answer */
 
     /* The result is passed to the rest as `self`. */
     void *(*create)(engine_rank *rank, engine_column *column);
@@ -34,6 +33,8 @@ typedef struct engine_solver {
     /* Those from here on but edge_changed may be NULL in a solver that never falls behind. */
     /* It has lost all its edges. It keeps its slot and key until the end of this cut. */
     void (*vertex_gone)(void *self, graph_slot slot);
+    /* At the end of that cut, if the column lags. If true, the solver releases the slot itself. May be NULL. */
+    bool (*keeps_slot)(void *self, graph_slot slot);
     /* Edges of these slots, of which some may be GRAPH_NO_SLOT, are about to change. May be NULL. */
     void (*prefetch)(const void *self, const graph_slot *slots, size_t count);
     /* At each end, just after the store has changed; for an undirected self-loop, once. */
@@ -45,7 +46,8 @@ typedef struct engine_solver {
      */
     bool (*is_behind)(const void *self);
     /* Starts a round, or returns false, on every rank alike, when none is needed. `last` is NULL before the first, and
-     * then what the ranks reported at the end of the round before. */
+     * then what the ranks reported at the end of the round before. A column that lags (engine/catch_up.h) may stop
+     * short of its answer, and then sets rank->has_arrears. */
     bool (*next_round)(void *self, const net_figures *last);
     /* Does a little of the round's work; false if there is none for now. Not called while rank->work is congested. */
     bool (*work)(void *self);

@@ -116,9 +116,14 @@ void engine_vertices_free(engine_rank *rank, graph_slot slot) {
 }
 
 void engine_vertices_clear(engine_rank *rank, graph_slot slot) {
+    bool is_kept = false;
     for (engine_column *column = rank->columns; column < rank->columns + rank->column_count; column++) {
-        if (!column->solver) engine_support_of(column)->forget(column, slot);
+        if (!column->solver)
+            engine_support_of(column)->forget(column, slot);
+        else if (column->lags && column->solver->keeps_slot)
+            is_kept = column->solver->keeps_slot(column->solving, slot);
         engine_cell(column, slot)[0] = 0;
     }
-    graph_vertex_remove(&rank->graph, slot);
+    graph_vertex_vacate(&rank->graph, slot);
+    if (!is_kept) graph_slot_release(&rank->graph, slot);
 }

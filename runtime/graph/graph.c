@@ -37,10 +37,11 @@ graph_slot graph_vertex_add(graph_store *graph, graph_key key) {
     return slot;
 }
 
-void graph_vertex_remove(graph_store *graph, graph_slot slot) {
+void graph_vertex_vacate(graph_store *graph, graph_slot slot) {
     for (graph_side side = 0; side < GRAPH_SIDES; side++)
         if (graph->edges[side]) graph_map_clear(&graph->edges[side][slot], &graph->arena);
     graph_map_remove(&graph->index, &graph->arena, graph->keys[slot]);
     graph->keys[slot] = 0;
-    BASE_PUSH(graph->free_slots, slot);
 }
+
+void graph_slot_release(graph_store *graph, graph_slot slot) { BASE_PUSH(graph->free_slots, slot); }

@@ -42,8 +42,9 @@ BASE_INLINE graph_slot graph_vertex_find(const graph_store *graph, graph_key key
 
 /* The key is absent, and there is room. */
 graph_slot graph_vertex_add(graph_store *graph, graph_key key);
-/* Drops the edges stored at this end only. */
-void graph_vertex_remove(graph_store *graph, graph_slot slot);
+/* Drops the edges stored at this end only. No other vertex gets the slot until it is released. */
+void graph_vertex_vacate(graph_store *graph, graph_slot slot);
+void graph_slot_release(graph_store *graph, graph_slot slot);
 
 BASE_INLINE double graph_weight_at(const graph_map *edges, const void *value) {
     return edges->value_bytes == 4 ? *(const float *)value : edges->value_bytes == 8 ? *(const double *)value : 1;

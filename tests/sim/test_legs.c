@@ -48,12 +48,12 @@ static void events_are_served_while_partitions_move(void **state) {
     }
 }
 
-static void events_are_served_while_any_but_a_task_algorithm_catches_up(void **state) {
+static void events_are_served_while_an_algorithm_catches_up(void **state) {
     (void)state;
     for (sim_algorithm algorithm = 0; algorithm < SIM_ARRIVAL; algorithm++) {
         sim_step change = {.deed = SIM_TOGGLE, .number = algorithm};
         assert_int_equal(posts_served_during(job_that_is_offered(algorithm, 0), change), 0);
-        assert_int_equal(posts_served_during(job_that_is_offered(algorithm, 16), change), algorithm < SIM_COLOR);
+        assert_int_equal(posts_served_during(job_that_is_offered(algorithm, 16), change), 1);
     }
 }
 
@@ -88,7 +88,7 @@ static void an_algorithm_that_is_catching_up_has_its_requirements_met(void **sta
 
 int main(void) {
     const struct CMUnitTest tests[] = {cmocka_unit_test(events_are_served_while_partitions_move),
-                                       cmocka_unit_test(events_are_served_while_any_but_a_task_algorithm_catches_up),
+                                       cmocka_unit_test(events_are_served_while_an_algorithm_catches_up),
                                        cmocka_unit_test(a_change_that_awaits_a_checkpoint_holds_no_event),
                                        cmocka_unit_test(an_algorithm_that_is_catching_up_has_its_requirements_met)};
     return cmocka_run_group_tests(tests, NULL, NULL);

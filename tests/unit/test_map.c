@@ -73,7 +73,11 @@ static void memory_of_removed_edges_and_vertices_is_reused(void **state) {
             graph_slot slot = graph_vertex_add(&graph, round * 50 + v);
             for (graph_key w = 1; w <= v * v; w++) graph_edge_put(&graph, &graph.edges[GRAPH_OUT][slot], w, 1);
         }
-        for (graph_key v = 1; v <= 50; v++) graph_vertex_remove(&graph, graph_vertex_find(&graph, round * 50 + v));
+        for (graph_key v = 1; v <= 50; v++) {
+            graph_slot slot = graph_vertex_find(&graph, round * 50 + v);
+            graph_vertex_vacate(&graph, slot);
+            graph_slot_release(&graph, slot);
+        }
         if (round == 0) bytes_after_first = graph.arena.bytes;
     }
     assert_int_equal(graph.slots, 50);

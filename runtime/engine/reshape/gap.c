@@ -4,7 +4,8 @@
 
 engine_gap engine_gap_open(const engine_rank *rank, uint64_t leg_began_at) {
     uint64_t now = net_nanoseconds(rank->net);
-    return (engine_gap){now + ENGINE_LEG_GAP_NANOSECONDS, now + (now - leg_began_at), rank->position};
+    return (engine_gap){now + ENGINE_LEG_GAP_NANOSECONDS, now + ((now - leg_began_at) >> BASE_MIN(rank->restraint, 63)),
+                        rank->position};
 }
 
 uint64_t engine_gap_patience(const engine_gap *gap, const engine_rank *rank) {

@@ -1,5 +1,5 @@
 /* On rank 0: the stream's turn between two legs of a change. While it has something to do, it gets as long as the leg
- * took from it. */
+ * took from it, or less under rank->restraint. */
 #ifndef ENGINE_RESHAPE_GAP_H
 #define ENGINE_RESHAPE_GAP_H
 

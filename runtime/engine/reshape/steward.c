@@ -68,6 +68,7 @@ static void begin(engine_steward *steward, engine_request *request) {
     }
     steward->request = request;
     steward->began_at = steward->catch_ups = 0;
+    steward->rank->restraint = 0;
     steward->rank->outcome.last_pause_seconds = 0;
     steward->of_leavers = (engine_totals){0};
     steward->failure.status = REMO_OK;

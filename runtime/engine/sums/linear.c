@@ -351,7 +351,6 @@ static void publish(void *solving) {
 }
 
 const engine_solver engine_linear_solver = {
-    .may_lag = true,
     .create = create,
     .destroy = destroy,
     .grow = grow,

@@ -106,7 +106,6 @@ static void unpack(void *solving, graph_slot slot, base_unpacker *in) {
 }
 
 const engine_solver engine_tally_solver = {
-    .may_lag = true,
     .create = create,
     .destroy = destroy,
     .grow = grow,

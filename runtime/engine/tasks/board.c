@@ -2,11 +2,11 @@
 
 enum { FEWEST_BITS = 4, SPARE_BLOCK_WORDS = 64 };
 
-tasks_shape tasks_shape_of(const remo_task_rules *rules) {
+tasks_shape tasks_shape_of(const remo_task_rules *rules, bool has_blocks) {
     size_t pieces_end = ENTRY_PIECES + 2 * (size_t)rules->shared_words;
     return (tasks_shape){.shared_words = rules->shared_words,
-                         .entry_words = pieces_end + (rules->reads_edges ? ENTRY_LIST_WORDS : 0),
-                         .lists_at = rules->reads_edges ? pieces_end : 0};
+                         .entry_words = pieces_end + (has_blocks ? ENTRY_LIST_WORDS : 0),
+                         .lists_at = has_blocks ? pieces_end : 0};
 }
 
 void tasks_pieces_write(uint64_t *pieces, size_t words, const remo_word *shared) {
@@ -34,7 +34,7 @@ bool tasks_board_map(tasks_board *board, const tasks_shape *shape, net_port *net
     net_window *window = net_window_map(net, directory_words + 2 * block_words + SPARE_BLOCK_WORDS);
     if (!window) return false;
     memset(window->words, 0, directory_words * sizeof(uint64_t));
-    *board = (tasks_board){.window = window, .bits = bits, .places = places, .top = directory_words};
+    *board = (tasks_board){.window = window, .shape = *shape, .bits = bits, .places = places, .top = directory_words};
     board->slots = memset(base_resize(NULL, places, sizeof(graph_slot)), 0xff, places * sizeof(graph_slot));
     return true;
 }

@@ -1,6 +1,6 @@
 /* What a rank shows of its vertices to the tasks of all ranks, in one window:
  *
- *   [ directory: 2^bits entries ][ blocks, if tasks read edges ]
+ *   [ directory: 2^bits entries ][ blocks, if tasks read edges or the column lags ]
  *
  *   entry   [ ~vertex, or 0 ][ piece ][ piece ] ... [ block's offset ][ degree ][ added: 32 | removed: 32 ]
  *   piece   [ version: 31 | committing: 1 | half of a shared word: 32 ]
@@ -31,13 +31,14 @@ typedef struct {
 
 typedef struct {
     net_window *window, *retired; /* peers let go of the retired one during the first round */
+    tasks_shape shape;
     uint32_t bits;
     size_t places, taken; /* a vertex that has gone keeps its place until the board is rebuilt */
     size_t top;           /* the first word that no block has */
     graph_slot *slots;    /* for each place */
 } tasks_board;
 
-tasks_shape tasks_shape_of(const remo_task_rules *rules);
+tasks_shape tasks_shape_of(const remo_task_rules *rules, bool has_blocks);
 
 BASE_INLINE size_t tasks_home(uint32_t bits, remo_vertex vertex) { return vertex >> (64 - bits); }
 

@@ -131,7 +131,7 @@ static remo_task_edges edges_of(tasks_flight *flight, const tasks_peer *peer, re
 
 static const remo_task_edges *read_edges(remo_task *task, remo_vertex_set vertices) {
     tasks_flight *flight = (tasks_flight *)task;
-    if (!flight->solver->shape.lists_at) {
+    if (!flight->solver->rules->reads_edges) {
         complain(task, "its task reads edges, but its rules do not set reads_edges", true);
         return NULL;
     }

@@ -4,26 +4,36 @@
 
 enum { SHORTEST_LOG_LIMIT = 1 << 16 };
 
-static void touch(tasks_solver *solver, graph_slot slot) {
+void tasks_touch(tasks_solver *solver, graph_slot slot) {
     tasks_vertex *vertex = &solver->vertices[slot];
     if (vertex->flags & VERTEX_TOUCHED) return;
     vertex->flags |= VERTEX_TOUCHED;
     BASE_PUSH(solver->touched, slot);
-    if (!(vertex->flags & VERTEX_NEW)) tasks_pend(solver, vertex->place);
+    if (!tasks_lacks_entry(vertex)) tasks_pend(solver, vertex->place);
 }
 
 void tasks_note_added(void *self, graph_slot slot) {
     tasks_solver *solver = self;
-    solver->vertices[slot] = (tasks_vertex){.flags = VERTEX_NEW};
+    tasks_vertex *vertex = &solver->vertices[slot];
+    if (solver->defers) {
+        *vertex = (tasks_vertex){.flags = vertex->flags & VERTEX_IN_BACKLOG};
+        tasks_backlog_note(solver, slot, VERTEX_CAME_SINCE);
+        return;
+    }
+    *vertex = (tasks_vertex){.flags = VERTEX_NEW};
     solver->arrivals++;
-    touch(solver, slot);
+    tasks_touch(solver, slot);
 }
 
 void tasks_note_gone(void *self, graph_slot slot) {
     tasks_solver *solver = self;
+    if (solver->defers) {
+        tasks_backlog_note(solver, slot, VERTEX_WENT_SINCE);
+        return;
+    }
     solver->vertices[slot].flags |= VERTEX_GONE;
     BASE_PUSH(solver->gone, slot);
-    touch(solver, slot);
+    tasks_touch(solver, slot);
 }
 
 static void append(tasks_solver *solver, tasks_vertex *vertex, remo_vertex neighbour, bool added) {
@@ -62,11 +72,11 @@ static void net_chain(tasks_solver *solver, const tasks_change *log, const tasks
 }
 
 /* So that churn between two cuts takes memory by its net effect, not by its length. */
-static void compact(tasks_solver *solver) {
+static void compact(tasks_solver *solver, const engine_slots *changed) {
     tasks_change *old = solver->log.items;
     memset(&solver->log, 0, sizeof solver->log);
-    for (size_t i = 0; i < solver->touched.count; i++) {
-        tasks_vertex *vertex = &solver->vertices[solver->touched.items[i]];
+    for (size_t i = 0; i < changed->count; i++) {
+        tasks_vertex *vertex = &solver->vertices[changed->items[i]];
         net_chain(solver, old, vertex);
         vertex->last_change = vertex->logged = 0;
         for (size_t a = 0; a < solver->added.count; a++) append(solver, vertex, solver->added.items[a], true);
@@ -93,11 +103,15 @@ void tasks_note_edge(void *self, const engine_edge_change *change) {
     tasks_solver *solver = self;
     if (all_are_new(solver)) return;
     tasks_vertex *vertex = &solver->vertices[change->slot];
-    if (vertex->flags & VERTEX_NEW) return;
-    touch(solver, change->slot);
+    if (vertex->flags & (solver->defers ? VERTEX_CAME_SINCE : VERTEX_NEW)) return;
+    if (BASE_UNLIKELY(solver->defers))
+        tasks_backlog_note(solver, change->slot, 0);
+    else
+        tasks_touch(solver, change->slot);
     append(solver, vertex, graph_key_to_vertex(change->neighbour), change->added);
-    if (BASE_UNLIKELY(solver->log.count > solver->log_limit + 4 * solver->touched.count + SHORTEST_LOG_LIMIT))
-        compact(solver);
+    const engine_slots *changed = solver->defers ? &solver->backlog : &solver->touched;
+    if (BASE_UNLIKELY(solver->log.count > solver->log_limit + 4 * changed->count + SHORTEST_LOG_LIMIT))
+        compact(solver, changed);
 }
 
 static size_t sides_of(const tasks_solver *solver) { return solver->rank->directed ? GRAPH_SIDES : 1; }
@@ -131,7 +145,8 @@ void tasks_list_changes(tasks_solver *solver, graph_slot slot) {
     keep_neighbours(solver, slot, self, &solver->removed, false);
 }
 
-void tasks_list_neighbours(tasks_solver *solver, graph_slot slot) {
+/* The keys at the far ends of its edges, into solver->neighbours; returns how many. */
+static size_t read_edges(tasks_solver *solver, graph_slot slot) {
     const graph_store *graph = &solver->rank->graph;
     tasks_list *list = &solver->neighbours;
     size_t count = 0;
@@ -140,7 +155,18 @@ void tasks_list_neighbours(tasks_solver *solver, graph_slot slot) {
         BASE_RESERVE(*list, count + graph_map_groups(edges) * GRAPH_GROUP + 1);
         if (edges->count) count += graph_bulk_read(edges, 0, graph_map_groups(edges), list->items + count, NULL);
     }
-    remo_vertex *items = list->items, self = graph_key_to_vertex(graph->keys[slot]), previous = self;
+    return count;
+}
+
+void tasks_log_edges(tasks_solver *solver, graph_slot slot) {
+    for (size_t i = read_edges(solver, slot); i--;)
+        append(solver, &solver->vertices[slot], graph_key_to_vertex(solver->neighbours.items[i]), true);
+}
+
+void tasks_list_neighbours(tasks_solver *solver, graph_slot slot) {
+    tasks_list *list = &solver->neighbours;
+    size_t count = read_edges(solver, slot);
+    remo_vertex *items = list->items, self = graph_key_to_vertex(solver->rank->graph.keys[slot]), previous = self;
     for (size_t i = 0; i < count; i++) items[i] = graph_key_to_vertex(items[i]);
     tasks_sort(&solver->sorter, items, count);
     size_t kept = 0;

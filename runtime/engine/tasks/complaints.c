@@ -16,11 +16,16 @@ static bool remember(tasks_messages *messages, base_text message) {
 
 static base_bytes describe(const tasks_solver *solver, graph_slot slot, const char *message, const char *others) {
     graph_key key = solver->rank->graph.keys[slot];
+    const char *algorithm = solver->column->program->algorithm->name;
+    base_bytes text = {0};
+    if (!key) { /* see backlog.c; its name went with it */
+        base_bytes_printf(&text, "%s, at a vertex that has since been removed%s: %s", algorithm, others, message);
+        return text;
+    }
     io_cell vertex = {.kind = IO_CELL_ID};
     vertex.id = graph_key_is_named(key) ? engine_id_of_name(engine_naming_own(solver->rank->naming, key))
                                         : (io_id){.number = graph_key_number(key)};
-    base_bytes text = {0};
-    base_bytes_printf(&text, "%s, at vertex ", solver->column->program->algorithm->name);
+    base_bytes_printf(&text, "%s, at vertex ", algorithm);
     io_json_write_cell(&text, &vertex);
     base_bytes_printf(&text, "%s: %s", others, message);
     return text;

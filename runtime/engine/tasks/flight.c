@@ -143,9 +143,9 @@ static void commit(tasks_flight *flight) {
         engine_words_copy(state, flight->words, column->words);
         if (column->watched) engine_column_list(column, &column->changed, CELL_IN_CHANGED, flight->slot);
     }
-    vertex->flags &= ~(uint32_t)(VERTEX_NEW | VERTEX_TOUCHED | VERTEX_FLYING);
+    vertex->flags &= ~(uint32_t)(VERTEX_NEW | VERTEX_SEEDED | VERTEX_TOUCHED | VERTEX_FLYING);
     vertex->degree = (uint32_t)flight->degree;
-    vertex->last_change = vertex->logged = 0;
+    if (!solver->shape.lists_at) vertex->last_change = vertex->logged = 0; /* or else it is the backlog's */
     if (vertex->flags & VERTEX_SPAWNED) tasks_pend(solver, vertex->place);
     send_spawns(flight);
     if (flight->complaint) tasks_complain(solver, flight->slot, flight->complaint, flight->fatal);

@@ -46,7 +46,7 @@ static uint64_t *take_block(tasks_solver *solver, graph_slot slot, size_t words)
 static void move_vertex(tasks_solver *solver, const tasks_board *old, size_t place) {
     const tasks_shape *shape = &solver->shape;
     graph_slot slot = old->slots[place];
-    const uint64_t *entry = tasks_board_entry(old, shape, place), *lists = entry + shape->lists_at;
+    const uint64_t *entry = tasks_board_entry(old, &old->shape, place), *lists = entry + shape->lists_at;
     solver->vertices[slot].place = (uint32_t)tasks_board_add(&solver->board, shape, ~entry[0], slot);
     uint64_t *moved = memcpy(tasks_own_entry(solver, slot), entry, shape->entry_words * sizeof *entry);
     if (solver->vertices[slot].flags & VERTEX_TOUCHED) tasks_pend(solver, solver->vertices[slot].place);
@@ -57,14 +57,14 @@ static void move_vertex(tasks_solver *solver, const tasks_board *old, size_t pla
            lists[ENTRY_DEGREE] * sizeof *entry);
 }
 
-static void rebuild(tasks_solver *solver, size_t block_words) {
+static void rebuild(tasks_solver *solver, size_t vertices, size_t block_words) {
     const tasks_shape *shape = &solver->shape;
     tasks_board old = solver->board;
-    size_t vertices = solver->arrivals;
     for (size_t place = 0; place < old.places; place++) {
         if (old.slots[place] == GRAPH_NO_SLOT) continue;
         vertices++;
-        if (shape->lists_at) block_words += room_for(solver->vertices[old.slots[place]].degree);
+        if (shape->lists_at)
+            block_words += room_for(tasks_board_entry(&old, shape, place)[shape->lists_at + ENTRY_DEGREE]);
     }
     if (!tasks_board_map(&solver->board, shape, solver->rank->net, vertices, block_words)) {
         solver->prepared = solver->touched.count; /* the next step ends the job */
@@ -93,7 +93,7 @@ void tasks_prepare_begin(tasks_solver *solver) {
         if (words > solver->vertices[slot].room) outgrowing_words += room_for(words);
     }
     if (solver->must_rebuild || !tasks_board_has_room(&solver->board, solver->arrivals, outgrowing_words))
-        rebuild(solver, all_words);
+        rebuild(solver, solver->arrivals, all_words);
     solver->must_rebuild = false;
 }
 
@@ -119,17 +119,25 @@ static void apply_changes(tasks_solver *solver, remo_vertex_set old) {
     solver->neighbours.count = (size_t)(copy_list(end, old.members, old.count) - solver->neighbours.items);
 }
 
+/* False if they are as they were. */
+static bool update_neighbours(tasks_solver *solver, graph_slot slot, const uint64_t *lists) {
+    tasks_list_changes(solver, slot);
+    solver->vertices[slot].last_change = solver->vertices[slot].logged = 0;
+    if (!solver->added.count && !solver->removed.count) return false;
+    apply_changes(solver, tasks_block_edges(lists, solver->board.window->words + lists[ENTRY_OFFSET]).neighbours);
+    return true;
+}
+
 static void write_block(tasks_solver *solver, graph_slot slot) {
     uint64_t *lists = tasks_own_entry(solver, slot) + solver->shape.lists_at;
     const tasks_list *neighbours = &solver->neighbours, *added = &solver->added, *removed = &solver->removed;
-    if (solver->vertices[slot].flags & VERTEX_NEW) {
+    if (tasks_lacks_entry(&solver->vertices[slot]))
         tasks_list_neighbours(solver, slot);
+    else if (!update_neighbours(solver, slot, lists))
+        return;
+    if (solver->vertices[slot].flags & VERTEX_NEW) {
         added = neighbours;
         solver->removed.count = 0;
-    } else {
-        tasks_list_changes(solver, slot);
-        if (!added->count && !removed->count) return;
-        apply_changes(solver, tasks_block_edges(lists, solver->board.window->words + lists[ENTRY_OFFSET]).neighbours);
     }
     lists[ENTRY_DEGREE] = neighbours->count;
     lists[ENTRY_CHANGES] = (uint64_t)added->count << 32 | removed->count;
@@ -138,14 +146,18 @@ static void write_block(tasks_solver *solver, graph_slot slot) {
     copy_list(end, removed->items, removed->count);
 }
 
+static void add_entry(tasks_solver *solver, graph_slot slot) {
+    remo_vertex vertex = graph_key_to_vertex(solver->rank->graph.keys[slot]);
+    solver->vertices[slot].place = (uint32_t)tasks_board_add(&solver->board, &solver->shape, vertex, slot);
+}
+
 bool tasks_prepare_some(tasks_solver *solver) {
     size_t first = solver->prepared, end = BASE_MIN(solver->touched.count, first + ENGINE_CHUNK);
     for (size_t i = first; i < end; i++) {
         graph_slot slot = solver->touched.items[i];
         tasks_vertex *vertex = &solver->vertices[slot];
-        if (vertex->flags & VERTEX_NEW) {
-            vertex->place = (uint32_t)tasks_board_add(&solver->board, &solver->shape,
-                                                      graph_key_to_vertex(solver->rank->graph.keys[slot]), slot);
+        if (tasks_lacks_entry(vertex)) {
+            add_entry(solver, slot);
             if (!(vertex->flags & VERTEX_MOVED_IN)) tasks_pend(solver, vertex->place);
         }
         if (solver->shape.lists_at) write_block(solver, slot);
@@ -155,7 +167,26 @@ bool tasks_prepare_some(tasks_solver *solver) {
     return end > first;
 }
 
-void tasks_forget_cut(tasks_solver *solver) {
+static void map_for_backlog(tasks_solver *solver) {
+    size_t words = 0;
+    for (size_t i = 0; i < solver->backlog.count; i++)
+        words += room_for(block_words_needed(solver, solver->backlog.items[i]));
+    rebuild(solver, solver->backlog.count, words);
+}
+
+size_t tasks_prepare_early(tasks_solver *solver, graph_slot slot) {
+    if (!solver->board.window) map_for_backlog(solver);
+    if (!solver->board.window) return ENGINE_REPAIR_EDGES; /* so that the next step, which ends the job, comes now */
+    if (!tasks_board_has_room(&solver->board, 1, room_for(block_words_needed(solver, slot)))) return 0;
+    tasks_vertex *vertex = &solver->vertices[slot];
+    vertex->flags = VERTEX_IN_BACKLOG | VERTEX_NEW;
+    add_entry(solver, slot);
+    write_block(solver, slot);
+    vertex->flags |= VERTEX_SEEDED;
+    return solver->neighbours.count;
+}
+
+void tasks_forget_lap(tasks_solver *solver) {
     const tasks_shape *shape = &solver->shape;
     for (size_t i = 0; shape->lists_at && i < solver->touched.count; i++)
         tasks_own_entry(solver, solver->touched.items[i])[shape->lists_at + ENTRY_CHANGES] = 0;
@@ -163,6 +194,7 @@ void tasks_forget_cut(tasks_solver *solver) {
         graph_slot slot = solver->gone.items[i];
         memset(tasks_own_entry(solver, slot) + 1, 0, (shape->entry_words - 1) * sizeof(uint64_t));
         solver->board.slots[solver->vertices[slot].place] = GRAPH_NO_SLOT;
+        if (!solver->rank->graph.keys[slot]) graph_slot_release(&solver->rank->graph, slot);
     }
-    solver->touched.count = solver->gone.count = solver->log.count = solver->log_limit = solver->arrivals = 0;
+    solver->touched.count = solver->gone.count = solver->arrivals = 0;
 }

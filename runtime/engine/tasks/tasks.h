@@ -1,8 +1,11 @@
-/* The solver of one task algorithm on one rank, shared by the files of this folder. A cut takes two rounds:
+/* The solver of one task algorithm on one rank, shared by the files of this folder. What tasks know as a cut is a *lap*
+ * here. It takes two rounds (rounds.c):
  *
  *   1  prepare.c   brings the board up to date with the changes that changes.c has logged; nobody reads it meanwhile
- *   2  solver.c    sweeps the pending vertices in scrambled order, and flight.c takes each one's task to its commit;
- *                  calls.c serves the task, with fetch.c for the boards that no pointer reaches */
+ *   2  sweep.c     sweeps the pending vertices in scrambled order, and flight.c takes each one's task to its commit;
+ *                  calls.c serves the task, with fetch.c for the boards that no pointer reaches
+ *
+ * A lap ends within its cut, unless the column lags: see backlog.c. */
 #ifndef ENGINE_TASKS_TASKS_H
 #define ENGINE_TASKS_TASKS_H
 
@@ -31,7 +34,12 @@ enum {
     VERTEX_TOUCHED = 4, /* its first task of this cut has yet to commit */
     VERTEX_SPAWNED = 8,
     VERTEX_FLYING = 16,
-    VERTEX_MOVED_IN = 32 /* new to this rank only; its shared words wait in `arrived` */
+    VERTEX_MOVED_IN = 32, /* new to this rank only; its shared words wait in `arrived` */
+    VERTEX_SEEDED = 64,   /* new to the tasks, but on the board already */
+
+    VERTEX_IN_BACKLOG = 128,
+    VERTEX_CAME_SINCE = 256, /* the lap began */
+    VERTEX_WENT_SINCE = 512
 };
 
 typedef struct {
@@ -73,8 +81,12 @@ typedef struct {
     engine_column *column;
     const remo_task_rules *rules;
     tasks_shape shape;
-    enum { TASKS_RESTING, TASKS_PREPARING, TASKS_RUNNING } round;
+    enum { TASKS_RESTING, TASKS_PREPARING, TASKS_RUNNING, TASKS_PAUSED } round;
     uint64_t cut;
+    uint64_t pause_at; /* in nanoseconds, if it lags */
+
+    bool defers; /* changes go to the backlog, from when it is attached until the first lap in which it does not lag */
+    engine_slots backlog;
 
     tasks_vertex *vertices; /* for each slot */
     size_t capacity;
@@ -124,6 +136,17 @@ BASE_INLINE uint64_t *tasks_own_entry(const tasks_solver *solver, graph_slot slo
     return tasks_board_entry(&solver->board, &solver->shape, solver->vertices[slot].place);
 }
 
+BASE_INLINE bool tasks_lacks_entry(const tasks_vertex *vertex) {
+    return (vertex->flags & (VERTEX_NEW | VERTEX_SEEDED)) == VERTEX_NEW;
+}
+
+/* GRAPH_NO_SLOT if the vertex is not on this rank's board. */
+BASE_INLINE graph_slot tasks_slot_on_board(const tasks_solver *solver, remo_vertex vertex) {
+    const tasks_board *board = &solver->board;
+    if (!board->window) return GRAPH_NO_SLOT;
+    return board->slots[tasks_place(&board->shape, board->window->words, board->bits, vertex)];
+}
+
 BASE_INLINE void tasks_pend(tasks_solver *solver, size_t place) {
     uint64_t bit = UINT64_C(1) << place % 64;
     solver->pending_count += !(solver->pending[place / 64] & bit);
@@ -136,6 +159,9 @@ void tasks_note_added(void *self, graph_slot slot);
 void tasks_note_gone(void *self, graph_slot slot);
 void tasks_prefetch_slots(const void *self, const graph_slot *slots, size_t count);
 void tasks_note_edge(void *self, const engine_edge_change *change);
+void tasks_touch(tasks_solver *solver, graph_slot slot);
+/* Logs every edge that the store has for the slot as added. */
+void tasks_log_edges(tasks_solver *solver, graph_slot slot);
 /* Into solver->neighbours, from the store. */
 void tasks_list_neighbours(tasks_solver *solver, graph_slot slot);
 /* Into solver->added and solver->removed, for a vertex that is not new. */
@@ -145,11 +171,28 @@ void tasks_list_changes(tasks_solver *solver, graph_slot slot);
 void tasks_prepare_begin(tasks_solver *solver);
 bool tasks_prepare_some(tasks_solver *solver);
 void tasks_hear_board(tasks_solver *solver, uint32_t peer, const net_run *run);
+/* Puts a vertex of the backlog on the board ahead of the first lap, if there is room. Returns its degree. */
+size_t tasks_prepare_early(tasks_solver *solver, graph_slot slot);
 /* Once no task is left on any rank. */
-void tasks_forget_cut(tasks_solver *solver);
+void tasks_forget_lap(tasks_solver *solver);
 
-/* solver.c: for a vertex of this rank. */
+/* rounds.c */
+bool tasks_is_behind(const void *self);
+bool tasks_next_round(void *self, const net_figures *last);
+bool tasks_work(void *self);
+bool tasks_report(void *self, net_figures *figures);
+
+/* sweep.c */
+bool tasks_sweep(tasks_solver *solver);
+/* For a vertex of this rank. */
 void tasks_spawn_here(tasks_solver *solver, remo_vertex vertex, int64_t amount);
+
+/* backlog.c */
+void tasks_backlog_note(tasks_solver *solver, graph_slot slot, uint32_t news);
+size_t tasks_seed(void *self, graph_slot slot);
+bool tasks_keeps_slot(void *self, graph_slot slot);
+/* Makes it the changes of the lap that begins. */
+void tasks_backlog_take_up(tasks_solver *solver);
 
 /* moves.c */
 void tasks_rehome(void *self, engine_column *column);

@@ -1,0 +1,74 @@
+/* While a column lags (engine/catch_up.h), a lap pauses when its ration is spent, and the stream runs on.
+ *
+ * Its tasks still see the graph as it was when the lap began, since the board then has every vertex's neighbours
+ * whether the rules read edges or not. What changes meanwhile is the backlog, and the next lap takes it up as one cut's
+ * changes. A vertex on the board keeps its slot until a lap has told it that it is gone. If it is back before then, it
+ * has merely changed neighbours. */
+#include "engine/tasks/tasks.h"
+
+enum { NEWS = VERTEX_CAME_SINCE | VERTEX_WENT_SINCE };
+
+void tasks_backlog_note(tasks_solver *solver, graph_slot slot, uint32_t news) {
+    tasks_vertex *vertex = &solver->vertices[slot];
+    if (!(vertex->flags & VERTEX_IN_BACKLOG)) BASE_PUSH(solver->backlog, slot);
+    vertex->flags |= VERTEX_IN_BACKLOG | news;
+}
+
+/* For a slot that holds a vertex. */
+static graph_slot slot_on_board(const tasks_solver *solver, graph_slot slot) {
+    return tasks_slot_on_board(solver, graph_key_to_vertex(solver->rank->graph.keys[slot]));
+}
+
+size_t tasks_seed(void *self, graph_slot slot) {
+    tasks_solver *solver = self;
+    return solver->defers && slot_on_board(solver, slot) == GRAPH_NO_SLOT ? tasks_prepare_early(solver, slot) : 0;
+}
+
+bool tasks_keeps_slot(void *self, graph_slot slot) {
+    tasks_solver *solver = self;
+    if (slot_on_board(solver, slot) == slot) return true;
+    solver->vertices[slot].flags &= VERTEX_IN_BACKLOG;
+    return false;
+}
+
+/* Its chain has the removal of every edge that it had, so the adds of those that it has make up the net change. */
+static void rejoin(tasks_solver *solver, graph_slot slot, graph_slot former) {
+    engine_column *column = solver->column;
+    tasks_vertex *vertex = &solver->vertices[slot];
+    uint32_t went = vertex->flags & VERTEX_WENT_SINCE;
+    *vertex = solver->vertices[former];
+    vertex->flags = (vertex->flags & ~(uint32_t)NEWS) | went;
+    solver->vertices[former] = (tasks_vertex){0};
+    solver->board.slots[vertex->place] = slot;
+    engine_words_copy(engine_cell(column, slot) + 1, engine_cell(column, former) + 1, column->words);
+    tasks_log_edges(solver, slot);
+    graph_slot_release(&solver->rank->graph, former);
+}
+
+static void take_up(tasks_solver *solver, graph_slot slot) {
+    tasks_vertex *vertex = &solver->vertices[slot];
+    uint32_t news = vertex->flags & NEWS;
+    vertex->flags &= ~(uint32_t)(VERTEX_IN_BACKLOG | NEWS);
+    if (!news && !solver->rank->graph.keys[slot]) return; /* no task ever knew it */
+    if (news & VERTEX_CAME_SINCE) vertex->flags |= VERTEX_NEW, solver->arrivals++;
+    if (news & VERTEX_WENT_SINCE) {
+        vertex->flags |= VERTEX_GONE;
+        BASE_PUSH(solver->gone, slot);
+    }
+    tasks_touch(solver, slot);
+}
+
+void tasks_backlog_take_up(tasks_solver *solver) {
+    for (size_t i = 0; i < solver->backlog.count; i++) {
+        graph_slot slot = solver->backlog.items[i];
+        graph_slot former =
+            solver->vertices[slot].flags & VERTEX_CAME_SINCE ? slot_on_board(solver, slot) : GRAPH_NO_SLOT;
+        if (former != GRAPH_NO_SLOT) rejoin(solver, slot, former);
+    }
+    for (size_t i = 0; i < solver->backlog.count; i++) take_up(solver, solver->backlog.items[i]);
+    solver->backlog.count = 0;
+    if (solver->column->lags) return;
+    solver->defers = false;
+    solver->shape = tasks_shape_of(solver->rules, solver->rules->reads_edges);
+    solver->must_rebuild = !solver->rules->reads_edges;
+}
