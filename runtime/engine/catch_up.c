@@ -18,7 +18,7 @@ int64_t engine_catch_up_ration(const engine_rank *rank) {
 
 bool engine_catch_up_is_due(const engine_rank *rank) {
     if (!(rank->cut & (CUT_RESHAPED | CUT_CATCH_UP)) || rank->phase >= PHASE_CATCHING_UP) return false;
-    bool is_due = rank->cut & CUT_CATCH_UP;
+    bool is_due = rank->cut & CUT_CATCH_UP && !rank->indexing.is_partial;
     EACH_COLUMN(column, rank) is_due |= column->unseeded && !column->lags;
     return is_due;
 }

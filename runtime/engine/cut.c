@@ -3,7 +3,7 @@
 #include "engine/aggregates.h"
 #include "engine/catch_up.h"
 #include "engine/feeds.h"
-#include "engine/layout.h"
+#include "engine/indexing.h"
 #include "engine/lead.h"
 #include "engine/naming.h"
 #include "engine/refill.h"
@@ -25,14 +25,16 @@ enum {
     NEEDS_REFILLING = 4,
     NEEDS_SOLVING = 8,
     LEFT_SEEDING = 16,
-    LEFT_SPREADING = 32
+    LEFT_SPREADING = 32,
+    LEFT_INDEXING = 64,
+    NEEDS_REPAIR = NEEDS_UNLINKING | NEEDS_WITHDRAWING | NEEDS_REFILLING
 };
 
 bool engine_cut_work(engine_rank *rank) {
     switch (rank->phase) {
     case PHASE_CLOSING:
         return (rank->restore && engine_restore_work(rank)) || (rank->time && engine_time_work(rank->time));
-    case PHASE_INDEXING: return engine_rewire_index(rank);
+    case PHASE_INDEXING: return engine_indexing_work(rank);
     case PHASE_CATCHING_UP: return engine_catch_up_work(rank);
     case PHASE_UNLINKING: return engine_rewire_unlink(rank);
     case PHASE_REVISING: return rank->time && engine_time_work(rank->time);
@@ -60,6 +62,7 @@ bool engine_cut_idle(engine_rank *rank) {
         if (column->suspects.count && !column->lags) own.needs |= NEEDS_WITHDRAWING;
         if (column->withdrawn.count) own.needs |= NEEDS_REFILLING;
     }
+    if (engine_indexing_has_left_some(rank)) own.needs |= LEFT_INDEXING;
     if (rank->phase == PHASE_CATCHING_UP) {
         engine_arrears arrears = engine_catch_up_arrears(rank);
         own.needs |= arrears.seeding * LEFT_SEEDING | arrears.spreading * LEFT_SPREADING;
@@ -69,15 +72,16 @@ bool engine_cut_idle(engine_rank *rank) {
 
 /* Every rank decides from the same facts, so all take the same way. */
 static engine_phase next_phase(engine_rank *rank, const net_tally *verdict) {
-    uint64_t needs = verdict->needs & ~(uint64_t)(LEFT_SEEDING | LEFT_SPREADING);
+    uint64_t needs = verdict->needs;
     if (rank->phase == PHASE_SOLVING)
         return engine_solvers_next_round(rank, &verdict->figures) ? PHASE_SOLVING : PHASE_SETTLED;
     if (rank->phase == PHASE_PARTING) {
         rank->gathering = false;
         return rank->cut & CUT_FINAL ? PHASE_OVER : rank->cut & CUT_HOLD ? PHASE_HELD : PHASE_FLOWING;
     }
+    if (rank->phase == PHASE_INDEXING) engine_indexing_end(rank, needs & LEFT_INDEXING);
     if (rank->phase == PHASE_CATCHING_UP)
-        engine_catch_up_end(rank, (engine_arrears){verdict->needs & LEFT_SEEDING, verdict->needs & LEFT_SPREADING});
+        engine_catch_up_end(rank, (engine_arrears){needs & LEFT_SEEDING, needs & LEFT_SPREADING});
     /* A revised edge may go and come back, and a vertex that looked for its edges meanwhile would miss it. */
     if (rank->phase == PHASE_UNLINKING && rank->details) return PHASE_REVISING;
     if (rank->phase == PHASE_UNLINKING || rank->phase == PHASE_REVISING) {
@@ -87,11 +91,7 @@ static engine_phase next_phase(engine_rank *rank, const net_tally *verdict) {
         needs &= ~(uint64_t)NEEDS_UNLINKING;
     }
     if (rank->phase >= PHASE_WITHDRAWING && !(needs & NEEDS_REFILLING)) engine_repair_end(rank);
-    if (rank->directed && !rank->graph.edges[GRAPH_IN] &&
-        (needs & ~(uint64_t)NEEDS_SOLVING || engine_layout_needs_in_edges(rank))) {
-        graph_keep_in_edges(&rank->graph);
-        return PHASE_INDEXING;
-    }
+    if (engine_indexing_begin(rank, needs & NEEDS_REPAIR)) return PHASE_INDEXING;
     if (engine_catch_up_is_due(rank)) {
         engine_catch_up_begin(rank);
         return PHASE_CATCHING_UP;

@@ -175,17 +175,20 @@ void engine_layout_regroup(engine_rank *rank) {
 }
 
 /* A plain sum is told of each edge at both ends, which only in-edges can do for those that are already there. */
-bool engine_layout_needs_in_edges(const engine_rank *rank) {
+static bool needs_in_edges(const engine_column *column) {
+    return column->along & REMO_ALONG_IN || (column->solver && column->solver->needs_in_edges) ||
+           (column->unseeded && column->solver == &engine_tally_solver);
+}
+
+bool engine_layout_needs_in_edges(const engine_rank *rank, bool with_lagging) {
     for (const engine_column *column = rank->columns; column < rank->columns + rank->column_count; column++)
-        if (column->along & REMO_ALONG_IN || (column->solver && column->solver->needs_in_edges) ||
-            (column->unseeded && column->solver == &engine_tally_solver))
-            return true;
+        if ((with_lagging || !column->lags) && needs_in_edges(column)) return true;
     return rank->details;
 }
 
 void engine_layout_learn_kind(engine_rank *rank, bool directed, bool timed) {
     rank->knows_direction = true;
     rank->directed = directed;
-    if (directed && engine_layout_needs_in_edges(rank)) graph_keep_in_edges(&rank->graph);
+    if (directed && engine_layout_needs_in_edges(rank, true)) graph_keep_in_edges(&rank->graph);
     if (timed) rank->time = engine_time_create(rank);
 }

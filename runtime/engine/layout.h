@@ -20,6 +20,6 @@ void engine_layout_foresee(engine_rank *rank, engine_lineup *lineup);
 /* Likewise, when the ranks have changed. */
 void engine_layout_regroup(engine_rank *rank);
 
-bool engine_layout_needs_in_edges(const engine_rank *rank);
+bool engine_layout_needs_in_edges(const engine_rank *rank, bool with_lagging);
 
 #endif

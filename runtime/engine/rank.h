@@ -35,6 +35,12 @@ typedef struct {
     double weight;
 } engine_edge;
 
+typedef struct {
+    bool is_partial;  /* on some rank */
+    size_t next, end; /* slots */
+    int64_t ration;
+} engine_indexing;
+
 /* Working arrays for one chunk of records. */
 typedef struct {
     graph_slot slots[ENGINE_CHUNK];
@@ -86,6 +92,7 @@ struct engine_rank {
     graph_key promoted;            /* a vertex to make a hub there */
     BASE_VECTOR(engine_edge) moving;
     size_t phase_cursor;
+    engine_indexing indexing;
 
     bool gathering; /* the host waits for a cut */
     const char *gathering_path;

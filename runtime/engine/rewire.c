@@ -47,11 +47,8 @@ static void lift_edge(engine_rank *rank, graph_slot slot, engine_edge edge) {
     remove_edge(rank, slot, edge);
 }
 
-bool engine_rewire_index(engine_rank *rank) {
-    size_t done = 0;
-    while (done < ENGINE_DRAIN_EDGES && rank->phase_cursor < rank->graph.slots)
-        done += 1 + for_each_edge(rank, (graph_slot)rank->phase_cursor++, GRAPH_OUT, repeat_half);
-    return done;
+size_t engine_rewire_repeat_halves(engine_rank *rank, graph_slot slot) {
+    return for_each_edge(rank, slot, GRAPH_OUT, repeat_half);
 }
 
 /* Once for each chunk of the doomed, as the walk comes to it. */

@@ -5,8 +5,10 @@
 
 #include "engine/rank.h"
 
+/* Of the vertex's out-edges (engine/indexing.h); returns how many. */
+size_t engine_rewire_repeat_halves(engine_rank *rank, graph_slot slot);
+
 /* Each does a little of its phase's work, from rank->phase_cursor on; false if there is none. */
-bool engine_rewire_index(engine_rank *rank);
 bool engine_rewire_unlink(engine_rank *rank);
 bool engine_rewire_relink(engine_rank *rank);
 

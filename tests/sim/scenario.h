@@ -116,7 +116,7 @@ void sim_scenario_add_random_events(sim_scenario *scenario);
 /* Gives the events times and fees, and chooses the options that go with them. */
 void sim_scenario_add_times(sim_scenario *scenario);
 
-typedef enum { SIM_FIXED, SIM_TIMED, SIM_LIVE, SIM_DURABLE, SIM_KINDS } sim_kind;
+typedef enum { SIM_FIXED, SIM_TIMED, SIM_LIVE, SIM_DURABLE, SIM_ATTACHING, SIM_KINDS } sim_kind;
 /* With its events and script. */
 sim_scenario sim_scenario_of_kind(sim_kind kind, uint64_t seed);
 /* Reads a file of adds and removals, and has no script yet. */

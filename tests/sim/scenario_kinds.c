@@ -49,11 +49,11 @@ static void add_question(author *self) {
     }
 }
 
-static void add_toggle(author *self) {
+static void add_toggle(author *self, sim_cue cue) {
     int algorithm;
     do algorithm = below(self->random, SIM_ALGORITHMS);
-    while (!(self->scenario->offered >> algorithm & 1));
-    if (algorithm != SIM_BFS || !self->scenario->when) add(self, SIM_TOGGLE, algorithm, 0);
+    while (!(self->scenario->offered >> algorithm & 1) || (cue == SIM_AT_REST && algorithm == SIM_BFS));
+    if (algorithm != SIM_BFS || !self->scenario->when) add_on_cue(self, SIM_TOGGLE, algorithm, 0, cue);
 }
 
 static void add_move(author *self) {
@@ -93,13 +93,67 @@ static void write_live_script(author *self) {
         if (self->posted < total * round / rounds && one_in(random, 2))
             add(self, SIM_POST, self->posted = total * round / rounds, 0);
         add_question(self);
-        if (one_in(random, 6)) add_toggle(self);
+        if (one_in(random, 6)) add_toggle(self, SIM_AT_ONCE);
         if (self->tours ? round % (rounds / 3) == 1 : one_in(random, 5)) add_move(self);
         if (scenario->checkpoint_every && one_in(random, rounds / 3)) add_crash(self);
         if (self->kills && one_in(random, rounds / 2))
             add_on_cue(self, SIM_KILL_MEMBER, below(random, 100), 0, one_in(random, 2) ? SIM_AT_ONCE : SIM_WHILE_HELD);
     }
     add_on_cue(self, SIM_STOP, 0, 0, self->tours || one_in(random, 2) ? SIM_AT_REST : SIM_AT_ONCE);
+}
+
+/* Each change of algorithms meets a run of small posts. */
+static void write_attaching_script(author *self) {
+    uint64_t *random = self->random;
+    int posts = PICK(random, 24, 60), run = PICK(random, 6, 12, 24), total = (int)self->scenario->posted;
+    for (int post = 0; post < posts; post++) {
+        if (post % run == 0 && post && one_in(random, 6))
+            add_on_cue(self, SIM_SCALE, 1 + below(random, 4), 0, SIM_AT_REST);
+        if (post % run == 0) add_toggle(self, SIM_AT_REST);
+        add(self, SIM_POST, total * (post + 1) / posts, 0);
+        if (one_in(random, 4)) add_question(self);
+    }
+    add_on_cue(self, SIM_ASK_SNAPSHOT, 0, 0, SIM_AT_REST);
+    add(self, SIM_STOP, 0, 0);
+}
+
+/* Most of the vertices that go are back soon after, with the next edge that names them. */
+static void remove_vertices_among_posts(author *self) {
+    sim_events *events = &self->scenario->events;
+    int percent = PICK(self->random, 0, 3, 10, 25);
+    for (sim_event *event = events->items + events->count / 2; event < events->items + events->count; event++)
+        if (below(self->random, 100) < percent)
+            *event = (sim_event){.removes = true, .src = event->src, .dst = SIM_NO_VERTEX};
+}
+
+/* Until its first removal, a directed graph may have no in-edges. */
+static void only_add_at_first(sim_scenario *scenario, size_t count) {
+    for (size_t i = 0; i < count; i++) scenario->events.items[i].removes = false;
+}
+
+static sim_scenario scenario_of_attaching(uint64_t seed) {
+    sim_scenario scenario = sim_scenario_of_seed(seed);
+    author self = {.scenario = &scenario, .state = base_mix(seed ^ (uint64_t)SIM_ATTACHING << 40)};
+    uint64_t *random = self.random = &self.state;
+    bool timed = one_in(random, 4);
+    scenario.network.ranks = BASE_MIN(scenario.network.ranks, 5);
+    scenario.live = scenario.network.elastic = true;
+    scenario.snapshot_nanoseconds = 0;
+    if (scenario.settle_every == 1) scenario.settle_every = 3;
+    scenario.algorithms = 1U << SIM_BFS;
+    scenario.when = true; /* which keeps that one running */
+    int guest =
+        one_in(random, 3) ? 1 + below(random, SIM_COLOR - 1) : PICK(random, SIM_COLOR, SIM_TRIANGLES, SIM_CLIQUE);
+    scenario.offered = scenario.algorithms | 1U << guest | 1U << PICK(random, guest, SIM_COLOR, SIM_TRIANGLES);
+    sim_scenario_add_random_events(&scenario);
+    remove_vertices_among_posts(&self);
+    only_add_at_first(&scenario, scenario.events.count * (size_t)PICK(random, 0, 0, 5, 8) / 8);
+    if (timed) sim_scenario_add_times(&scenario);
+    scenario.posted = scenario.events.count / 2;
+    scenario.catch_up_ration = (uint32_t)PICK(random, 1, 4, 16);
+    self.pace = PICK(random, 6, 10, 13) + (scenario.network.longest_delay > 100);
+    write_attaching_script(&self);
+    return scenario;
 }
 
 static void go_live(author *self, bool timed) {
@@ -116,6 +170,7 @@ static void go_live(author *self, bool timed) {
 }
 
 sim_scenario sim_scenario_of_kind(sim_kind kind, uint64_t seed) {
+    if (kind == SIM_ATTACHING) return scenario_of_attaching(seed);
     sim_scenario scenario = sim_scenario_of_seed(seed);
     author self = {.scenario = &scenario, .state = base_mix(seed ^ (uint64_t)kind << 40)};
     uint64_t *random = self.random = &self.state;

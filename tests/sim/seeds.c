@@ -6,7 +6,7 @@
 
 enum { MOST_FAILURES = 10 };
 
-static const char *const kinds[SIM_KINDS] = {"fixed", "timed", "live", "durable"};
+static const char *const kinds[SIM_KINDS] = {"fixed", "timed", "live", "durable", "attaching"};
 static const char *const happenings[SIM_HAPPENINGS] = {"answers",
                                                        "rows read through pointers",
                                                        "posts",
@@ -35,7 +35,7 @@ int main(int argc, char **argv) {
     sim_kind kind = 0;
     while (argc == 4 && kind < SIM_KINDS && strcmp(argv[1], kinds[kind]) != 0) kind++;
     if (argc != 4 || kind == SIM_KINDS)
-        return fputs("usage: sim-seeds fixed|timed|live|durable FIRST COUNT\n", stderr), REMO_WRONG_CALL;
+        return fputs("usage: sim-seeds fixed|timed|live|durable|attaching FIRST COUNT\n", stderr), REMO_WRONG_CALL;
     uint64_t first = strtoull(argv[2], NULL, 10), count = strtoull(argv[3], NULL, 10), passed = 0, failed = 0,
              large = 0;
     sim_figures sum = {0};
