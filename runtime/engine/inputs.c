@@ -325,7 +325,7 @@ static bool try_claim(engine_inputs *inputs, net_message *message) {
     input_state *input = claim.assignment == ENGINE_FED ? NULL : input_of(inputs, claim.assignment);
     if (!input || claim.assignment == input->assignment) {
         if (input && claim.index != input->progress.next_index) return false;
-        if (!engine_sequencer_is_open(inputs->rank->sequencer)) return !(inputs->was_held_up = true);
+        if (!engine_sequencer_takes_input(inputs->rank->sequencer)) return !(inputs->was_held_up = true);
         if (input)
             take_turn(inputs, input, message);
         else
@@ -360,7 +360,7 @@ bool engine_inputs_step(engine_inputs *inputs) {
         move_on(inputs);
         return true;
     }
-    if (!inputs->was_held_up || !engine_sequencer_is_open(inputs->rank->sequencer)) return false;
+    if (!inputs->was_held_up || !engine_sequencer_takes_input(inputs->rank->sequencer)) return false;
     inputs->was_held_up = false;
     return try_waiting(inputs);
 }

@@ -191,6 +191,12 @@ bool engine_sequencer_is_open(const engine_sequencer *sequencer) {
     return engine_sequencer_may_cut(sequencer) && !(rank->journal && engine_journal_is_behind(rank->journal));
 }
 
+bool engine_sequencer_takes_input(const engine_sequencer *sequencer) {
+    const engine_rank *rank = sequencer->rank;
+    bool one_at_a_time = rank->restraint >= ENGINE_TIGHT_RESTRAINT && sequencer->hold == FREE;
+    return engine_sequencer_is_open(sequencer) && !(one_at_a_time && sequencer->turn > rank->turn);
+}
+
 bool engine_sequencer_may_end_at_once(const engine_sequencer *sequencer) {
     const engine_config *config = sequencer->rank->config;
     return !config->hosted && !config->time.step && !engine_is_pliable(config);

@@ -30,6 +30,8 @@ engine_contents engine_contents_of(const engine_config *config, const io_block *
 bool engine_sequencer_may_cut(const engine_sequencer *sequencer);
 /* Whether blocks may have turns now. */
 bool engine_sequencer_is_open(const engine_sequencer *sequencer);
+/* The same for those of an input, which would otherwise queue up behind a leg and overrun a short gap. */
+bool engine_sequencer_takes_input(const engine_sequencer *sequencer);
 /* Whether it is ending, or has. */
 bool engine_sequencer_is_ending(const engine_sequencer *sequencer);
 /* Fails, with words to follow the block's origin, if it does not suit the stream. */

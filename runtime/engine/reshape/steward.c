@@ -68,7 +68,6 @@ static void begin(engine_steward *steward, engine_request *request) {
     }
     steward->request = request;
     steward->began_at = steward->catch_ups = 0;
-    steward->rank->restraint = 0;
     steward->rank->outcome.last_pause_seconds = 0;
     steward->of_leavers = (engine_totals){0};
     steward->failure.status = REMO_OK;
@@ -113,6 +112,7 @@ void engine_steward_seat(engine_steward *steward, engine_request *request) {
 static void rest(engine_steward *steward, engine_verdict verdict) {
     engine_plan_free(&steward->plan);
     engine_itinerary_free(&steward->itinerary);
+    steward->rank->restraint = 0;
     steward->stage = IDLE;
     answer(steward, verdict);
 }

@@ -3,7 +3,7 @@
 
 enum { RESIDUAL, SURPLUS, WHOLE, STARTS, STARTS_PASSED, SLOTS }; /* a wave's sums */
 enum { GAIN, LOSS };                                             /* and its maxima */
-enum { MOST_PUSHES_WITHOUT_PROGRESS = 1000, MOST_LAGGING_PUSHES_WITHOUT_PROGRESS = 3 };
+enum { MOST_PUSHES_WITHOUT_PROGRESS = 1000, MOST_LAGGING_PUSHES_WITHOUT_PROGRESS = 10 };
 
 #define FINEST_TOLERANCE 1e-14    /* of the whole; rounding would never let the residual fall further */
 #define LEAST_START_SCALE 0x1p-12 /* keeps the terms well within the resolution and range of the totals */
@@ -73,10 +73,12 @@ static bool is_stuck(const engine_linear *self, const net_figures *last) {
            MOST_PUSHES_WITHOUT_PROGRESS + (has_grown ? 0 : last->sums[SLOTS]);
 }
 
-/* Its ration is one push. Once that only keeps up with the stream, there is nothing to gain from more of them. */
+/* Its ration is one push. Each that only keeps up with the stream halves the stream's turns, until they can shrink no
+ * further and there is nothing to gain from more. */
 static bool stop_short(engine_linear *self) {
     self->stopped_short = true;
-    self->rank->has_arrears = self->pushes - self->pushes_at_least_residual < MOST_LAGGING_PUSHES_WITHOUT_PROGRESS;
+    self->rank->restraint += self->pushes != self->pushes_at_least_residual;
+    self->rank->has_arrears = self->rank->restraint < MOST_LAGGING_PUSHES_WITHOUT_PROGRESS;
     return false;
 }
 

@@ -31,7 +31,7 @@ bool tasks_keeps_slot(void *self, graph_slot slot) {
     return false;
 }
 
-/* Its chain has the removal of every edge that it had, so the adds of those that it has make up the net change. */
+/* Its chain has the removal of every neighbour that it had, so the adds of those that it has make up the net change. */
 static void rejoin(tasks_solver *solver, graph_slot slot, graph_slot former) {
     engine_column *column = solver->column;
     tasks_vertex *vertex = &solver->vertices[slot];
@@ -41,7 +41,7 @@ static void rejoin(tasks_solver *solver, graph_slot slot, graph_slot former) {
     solver->vertices[former] = (tasks_vertex){0};
     solver->board.slots[vertex->place] = slot;
     engine_words_copy(engine_cell(column, slot) + 1, engine_cell(column, former) + 1, column->words);
-    tasks_log_edges(solver, slot);
+    tasks_log_neighbours(solver, slot);
     graph_slot_release(&solver->rank->graph, former);
 }
 
@@ -49,7 +49,7 @@ static void take_up(tasks_solver *solver, graph_slot slot) {
     tasks_vertex *vertex = &solver->vertices[slot];
     uint32_t news = vertex->flags & NEWS;
     vertex->flags &= ~(uint32_t)(VERTEX_IN_BACKLOG | NEWS);
-    if (!news && !solver->rank->graph.keys[slot]) return; /* no task ever knew it */
+    if (!news && !solver->rank->graph.keys[slot]) return; /* no task will know it under this slot */
     if (news & VERTEX_CAME_SINCE) vertex->flags |= VERTEX_NEW, solver->arrivals++;
     if (news & VERTEX_WENT_SINCE) {
         vertex->flags |= VERTEX_GONE;
@@ -59,16 +59,39 @@ static void take_up(tasks_solver *solver, graph_slot slot) {
 }
 
 void tasks_backlog_take_up(tasks_solver *solver) {
+    const graph_slot *slots = solver->backlog.items;
     for (size_t i = 0; i < solver->backlog.count; i++) {
-        graph_slot slot = solver->backlog.items[i];
-        graph_slot former =
-            solver->vertices[slot].flags & VERTEX_CAME_SINCE ? slot_on_board(solver, slot) : GRAPH_NO_SLOT;
-        if (former != GRAPH_NO_SLOT) rejoin(solver, slot, former);
+        if (!(solver->vertices[slots[i]].flags & VERTEX_CAME_SINCE)) continue;
+        graph_slot former = slot_on_board(solver, slots[i]);
+        if (former == GRAPH_NO_SLOT)
+            take_up(solver, slots[i]);
+        else
+            rejoin(solver, slots[i], former);
     }
-    for (size_t i = 0; i < solver->backlog.count; i++) take_up(solver, solver->backlog.items[i]);
+    for (size_t i = 0; i < solver->backlog.count; i++) take_up(solver, slots[i]);
     solver->backlog.count = 0;
     if (solver->column->lags) return;
     solver->defers = false;
+    free(solver->lap_log.items);
+    solver->lap_log = (tasks_log){0};
     solver->shape = tasks_shape_of(solver->rules, solver->rules->reads_edges);
     solver->must_rebuild = !solver->rules->reads_edges;
+}
+
+void tasks_backlog_set_lap_aside(tasks_solver *solver) {
+    tasks_log spent = solver->lap_log;
+    solver->lap_log = solver->log;
+    solver->log = spent;
+    solver->log.count = solver->log_limit = solver->lap_chains.count = 0;
+    for (size_t i = 0; i < solver->touched.count; i++) {
+        tasks_chain *chain = &solver->vertices[solver->touched.items[i]].chain;
+        BASE_PUSH(solver->lap_chains, *chain);
+        *chain = (tasks_chain){0};
+    }
+}
+
+/* What a task costs is up to its author, so the clock may end a ration before the count does. */
+void tasks_charge(const tasks_solver *solver) {
+    engine_column *column = solver->column;
+    column->ration = net_nanoseconds(solver->rank->net) < solver->pause_at ? column->ration - 1 : 0;
 }

@@ -24,7 +24,7 @@ static void describe_changes(tasks_flight *flight) {
     } else if (task->is_new) {
         task->added = remo_task_neighbours(task);
     } else {
-        tasks_list_changes(solver, flight->slot);
+        tasks_list_changes(solver, flight->slot, &solver->log, solver->vertices[flight->slot].chain);
         task->added = tasks_list_set(&solver->added);
         task->removed = tasks_list_set(&solver->removed);
     }
@@ -145,7 +145,7 @@ static void commit(tasks_flight *flight) {
     }
     vertex->flags &= ~(uint32_t)(VERTEX_NEW | VERTEX_SEEDED | VERTEX_TOUCHED | VERTEX_FLYING);
     vertex->degree = (uint32_t)flight->degree;
-    if (!solver->shape.lists_at) vertex->last_change = vertex->logged = 0; /* or else it is the backlog's */
+    if (!solver->defers) vertex->chain = (tasks_chain){0};
     if (vertex->flags & VERTEX_SPAWNED) tasks_pend(solver, vertex->place);
     send_spawns(flight);
     if (flight->complaint) tasks_complain(solver, flight->slot, flight->complaint, flight->fatal);

@@ -7,7 +7,7 @@ static size_t room_for(size_t words) { return words + words / 8 + 2; }
 /* At most; the net changes are not known yet. */
 static size_t block_words_needed(const tasks_solver *solver, graph_slot slot) {
     const graph_store *graph = &solver->rank->graph;
-    size_t words = (size_t)graph->edges[GRAPH_OUT][slot].count + solver->vertices[slot].logged;
+    size_t words = (size_t)graph->edges[GRAPH_OUT][slot].count + solver->vertices[slot].chain.length;
     return words + (solver->rank->directed ? graph->edges[GRAPH_IN][slot].count : 0);
 }
 
@@ -119,10 +119,14 @@ static void apply_changes(tasks_solver *solver, remo_vertex_set old) {
     solver->neighbours.count = (size_t)(copy_list(end, old.members, old.count) - solver->neighbours.items);
 }
 
-/* False if they are as they were. */
-static bool update_neighbours(tasks_solver *solver, graph_slot slot, const uint64_t *lists) {
-    tasks_list_changes(solver, slot);
-    solver->vertices[slot].last_change = solver->vertices[slot].logged = 0;
+/* Of the vertex that is so far down `touched`. False if they are as they were. */
+static bool update_neighbours(tasks_solver *solver, size_t index) {
+    graph_slot slot = solver->touched.items[index];
+    const uint64_t *lists = tasks_own_entry(solver, slot) + solver->shape.lists_at;
+    if (solver->defers)
+        tasks_list_changes(solver, slot, &solver->lap_log, solver->lap_chains.items[index]);
+    else
+        tasks_list_changes(solver, slot, &solver->log, solver->vertices[slot].chain);
     if (!solver->added.count && !solver->removed.count) return false;
     apply_changes(solver, tasks_block_edges(lists, solver->board.window->words + lists[ENTRY_OFFSET]).neighbours);
     return true;
@@ -131,10 +135,6 @@ static bool update_neighbours(tasks_solver *solver, graph_slot slot, const uint6
 static void write_block(tasks_solver *solver, graph_slot slot) {
     uint64_t *lists = tasks_own_entry(solver, slot) + solver->shape.lists_at;
     const tasks_list *neighbours = &solver->neighbours, *added = &solver->added, *removed = &solver->removed;
-    if (tasks_lacks_entry(&solver->vertices[slot]))
-        tasks_list_neighbours(solver, slot);
-    else if (!update_neighbours(solver, slot, lists))
-        return;
     if (solver->vertices[slot].flags & VERTEX_NEW) {
         added = neighbours;
         solver->removed.count = 0;
@@ -146,25 +146,41 @@ static void write_block(tasks_solver *solver, graph_slot slot) {
     copy_list(end, removed->items, removed->count);
 }
 
-static void add_entry(tasks_solver *solver, graph_slot slot) {
+static void put_on_board(tasks_solver *solver, graph_slot slot) {
     remo_vertex vertex = graph_key_to_vertex(solver->rank->graph.keys[slot]);
     solver->vertices[slot].place = (uint32_t)tasks_board_add(&solver->board, &solver->shape, vertex, slot);
+    if (!solver->shape.lists_at) return;
+    tasks_list_neighbours(solver, slot);
+    write_block(solver, slot);
+}
+
+static void prepare(tasks_solver *solver, size_t index) {
+    graph_slot slot = solver->touched.items[index];
+    const tasks_vertex *vertex = &solver->vertices[slot];
+    if (tasks_lacks_entry(vertex)) {
+        put_on_board(solver, slot);
+        if (vertex->flags & VERTEX_MOVED_IN)
+            tasks_settle_in(solver, index);
+        else
+            tasks_pend(solver, vertex->place);
+    } else if (solver->shape.lists_at && update_neighbours(solver, index)) {
+        write_block(solver, slot);
+    }
+}
+
+/* Arrivals are read from the store, so the stream must not run on before they are on the board. */
+bool tasks_prepare_may_go_on(const tasks_solver *solver) {
+    return solver->prepared < solver->touched.count &&
+           (solver->column->ration > 0 || solver->prepared < solver->arrivals);
 }
 
 bool tasks_prepare_some(tasks_solver *solver) {
-    size_t first = solver->prepared, end = BASE_MIN(solver->touched.count, first + ENGINE_CHUNK);
-    for (size_t i = first; i < end; i++) {
-        graph_slot slot = solver->touched.items[i];
-        tasks_vertex *vertex = &solver->vertices[slot];
-        if (tasks_lacks_entry(vertex)) {
-            add_entry(solver, slot);
-            if (!(vertex->flags & VERTEX_MOVED_IN)) tasks_pend(solver, vertex->place);
-        }
-        if (solver->shape.lists_at) write_block(solver, slot);
-        if (vertex->flags & VERTEX_MOVED_IN) tasks_settle_in(solver, i);
+    size_t done = 0;
+    for (; done < ENGINE_CHUNK && tasks_prepare_may_go_on(solver); done++) {
+        prepare(solver, solver->prepared++);
+        if (solver->column->lags) tasks_charge(solver);
     }
-    solver->prepared = end;
-    return end > first;
+    return done;
 }
 
 static void map_for_backlog(tasks_solver *solver) {
@@ -180,8 +196,7 @@ size_t tasks_prepare_early(tasks_solver *solver, graph_slot slot) {
     if (!tasks_board_has_room(&solver->board, 1, room_for(block_words_needed(solver, slot)))) return 0;
     tasks_vertex *vertex = &solver->vertices[slot];
     vertex->flags = VERTEX_IN_BACKLOG | VERTEX_NEW;
-    add_entry(solver, slot);
-    write_block(solver, slot);
+    put_on_board(solver, slot);
     vertex->flags |= VERTEX_SEEDED;
     return solver->neighbours.count;
 }
@@ -197,4 +212,5 @@ void tasks_forget_lap(tasks_solver *solver) {
         if (!solver->rank->graph.keys[slot]) graph_slot_release(&solver->rank->graph, slot);
     }
     solver->touched.count = solver->gone.count = solver->arrivals = 0;
+    if (!solver->defers) solver->log.count = solver->log_limit = 0;
 }

@@ -2,17 +2,18 @@
 #include "engine/catch_up.h"
 #include "engine/tasks/flight.h"
 
-enum { TOUCHED, PENDING, BACKLOG }; /* a wave's sums */
-enum { LOGGED };                    /* and its maxima */
+enum { TOUCHED, UNDONE, BACKLOG }; /* a wave's sums */
+enum { LOGGED };                   /* and its maxima */
 enum { RESTRAINT_PER_LAP = 2 };
 
 bool tasks_report(void *self, net_figures *figures) {
     const tasks_solver *solver = self;
     figures->sums[TOUCHED] = (double)solver->touched.count;
-    figures->sums[PENDING] = (double)solver->pending_count;
+    figures->sums[UNDONE] =
+        (double)(solver->round == TASKS_PREPARING ? solver->touched.count - solver->prepared : solver->pending_count);
     figures->sums[BACKLOG] = (double)solver->backlog.count;
     figures->maxima[LOGGED] = (double)solver->log.count;
-    if (solver->round == TASKS_PREPARING) return solver->prepared == solver->touched.count;
+    if (solver->round == TASKS_PREPARING) return !tasks_prepare_may_go_on(solver);
     return !solver->flights.count && (!solver->pending_count || solver->column->ration <= 0);
 }
 
@@ -22,32 +23,29 @@ bool tasks_is_behind(const void *self) {
            (solver->defers && !solver->column->lags);
 }
 
-static bool begin_lap(tasks_solver *solver) {
-    if (solver->defers) tasks_backlog_take_up(solver);
-    solver->round = TASKS_PREPARING;
-    solver->cut++;
-    solver->sweep = 0;
-    tasks_prepare_begin(solver);
-    return true;
-}
-
-static bool run(tasks_solver *solver) {
-    solver->round = TASKS_RUNNING;
-    return true;
-}
-
-static void take_ration(tasks_solver *solver) {
+static bool begin_round(tasks_solver *solver, tasks_round round) {
+    solver->round = round;
+    if (!solver->column->lags) return true;
     solver->column->ration = engine_catch_up_ration(solver->rank);
     solver->pause_at = net_nanoseconds(solver->rank->net) + (uint64_t)solver->column->ration * ENGINE_EDGE_NANOSECONDS;
+    return true;
 }
 
-/* The stream's turns shrink with each lap, so that some lap fits in one ration; and as the log grows, which the next
- * lap must take in at one go. */
+static bool begin_lap(tasks_solver *solver) {
+    solver->cut++;
+    solver->sweep = 0;
+    if (solver->defers) tasks_backlog_take_up(solver);
+    tasks_prepare_begin(solver);
+    if (solver->defers) tasks_backlog_set_lap_aside(solver);
+    return begin_round(solver, TASKS_PREPARING);
+}
+
+/* The stream's turns shrink with each lap, so that some lap fits in one cut; and as the log grows, to bound memory. */
 static bool stop_short(const tasks_solver *solver, const net_figures *last) {
     engine_rank *rank = solver->rank;
-    uint64_t rations_logged = (uint64_t)last->maxima[LOGGED] / (uint64_t)engine_catch_up_ration(rank);
     rank->has_arrears = true;
-    rank->restraint = (uint32_t)(RESTRAINT_PER_LAP * (solver->cut - 1) + rations_logged);
+    rank->restraint =
+        (uint32_t)(RESTRAINT_PER_LAP * (solver->cut - 1) + (uint64_t)last->maxima[LOGGED] / ENGINE_LEG_ITEMS);
     return false;
 }
 
@@ -61,19 +59,12 @@ static bool end_lap(tasks_solver *solver, const net_figures *last) {
 
 bool tasks_next_round(void *self, const net_figures *last) {
     tasks_solver *solver = self;
-    if (!last) {
-        if (solver->column->lags) take_ration(solver);
-        return solver->round == TASKS_PAUSED ? run(solver) : begin_lap(solver);
-    }
-    if (solver->round == TASKS_PREPARING) {
-        if (solver->board.retired) net_window_unmap(solver->rank->net, solver->board.retired);
-        solver->board.retired = NULL;
-        solver->log.count = solver->log_limit = 0; /* whose entries stay good until the graph changes */
-        return last->sums[TOUCHED] > 0 ? run(solver) : end_lap(solver, last);
-    }
-    if (last->sums[PENDING] == 0) return end_lap(solver, last);
-    solver->round = TASKS_PAUSED;
-    return stop_short(solver, last);
+    if (!last) return solver->round == TASKS_RESTING ? begin_lap(solver) : begin_round(solver, solver->round);
+    if (solver->board.retired) net_window_unmap(solver->rank->net, solver->board.retired);
+    solver->board.retired = NULL;
+    if (last->sums[UNDONE] > 0) return stop_short(solver, last);
+    if (solver->round == TASKS_PREPARING && last->sums[TOUCHED] > 0) return begin_round(solver, TASKS_RUNNING);
+    return end_lap(solver, last);
 }
 
 bool tasks_work(void *self) {

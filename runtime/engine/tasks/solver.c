@@ -33,11 +33,11 @@ static void destroy(void *self) {
     free_texts(solver->scratch.items, solver->scratch.count);
     free_texts(solver->warned.items, solver->warned.count);
     free_texts(solver->heard.items, solver->heard.count);
-    void *arrays[] = {solver->touched.items, solver->gone.items,    solver->log.items,    solver->neighbours.items,
-                      solver->added.items,   solver->removed.items, solver->board.slots,  solver->peers,
-                      solver->pending,       solver->pending_words, solver->unsent.items, solver->wave.items,
-                      solver->gets.items,    solver->cache,         solver->cached.items, solver->arrived.items,
-                      solver->backlog.items};
+    void *arrays[] = {solver->touched.items, solver->gone.items,    solver->log.items,       solver->neighbours.items,
+                      solver->added.items,   solver->removed.items, solver->board.slots,     solver->peers,
+                      solver->pending,       solver->pending_words, solver->unsent.items,    solver->wave.items,
+                      solver->gets.items,    solver->cache,         solver->cached.items,    solver->arrived.items,
+                      solver->backlog.items, solver->lap_log.items, solver->lap_chains.items};
     for (size_t i = 0; i < BASE_COUNT(arrays); i++) free(arrays[i]);
     free(solver);
 }

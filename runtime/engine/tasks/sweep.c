@@ -46,16 +46,16 @@ BASE_INLINE void prefetch(const tasks_solver *solver, const size_t *places, size
     const graph_map *edges = solver->rank->graph.edges[GRAPH_OUT];
     for (size_t i = 0; i < count; i++) {
         const tasks_vertex *vertex = &solver->vertices[slots[places[i]]];
-        __builtin_prefetch(vertex->last_change ? (const void *)&solver->log.items[vertex->last_change - 1]
-                                               : &edges[slots[places[i]]]);
+        __builtin_prefetch(vertex->chain.last ? (const void *)&solver->log.items[vertex->chain.last - 1]
+                                              : &edges[slots[places[i]]]);
     }
     for (size_t i = 0; i < count; i++) {
         const tasks_vertex *vertex = &solver->vertices[slots[places[i]]];
-        if (!vertex->last_change) {
+        if (!vertex->chain.last) {
             __builtin_prefetch(edges[slots[places[i]]].groups);
             continue;
         }
-        const tasks_change *change = &solver->log.items[vertex->last_change - 1];
+        const tasks_change *change = &solver->log.items[vertex->chain.last - 1];
         const tasks_peer *peer = &solver->peers[tasks_owner(solver, change->neighbour)];
         if (change->earlier) __builtin_prefetch(&solver->log.items[change->earlier - 1]);
         tasks_prefetch_entry(solver, peer, change->neighbour);
@@ -66,12 +66,6 @@ static bool may_start(const tasks_solver *solver) {
     if (solver->rank->halted || solver->column->ration <= 0) return false;
     return !solver->flights.count || (solver->flights.count < solver->flight_limit &&
                                       solver->fetched_bytes - solver->cached_bytes < TASKS_FLIGHT_BYTES);
-}
-
-/* What a task costs is up to its author, so the clock may end a ration before the count does. */
-static void charge_task(const tasks_solver *solver) {
-    engine_column *column = solver->column;
-    column->ration = net_nanoseconds(solver->rank->net) < solver->pause_at ? column->ration - 1 : 0;
 }
 
 /* A spawn behind the sweep waits for the next one, and meanwhile gathers others. */
@@ -87,7 +81,7 @@ bool tasks_sweep(tasks_solver *solver) {
         unpend(solver, places[i]);
         if (!i || solver->sweep > places[i - 1]) solver->sweep = places[i] + 1; /* unless a task has backed off */
         tasks_flight_start(solver, solver->board.slots[places[i]]);
-        if (solver->column->lags) charge_task(solver);
+        if (solver->column->lags) tasks_charge(solver);
     }
     return true;
 }

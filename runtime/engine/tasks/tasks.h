@@ -42,13 +42,19 @@ enum {
     VERTEX_WENT_SINCE = 512
 };
 
+/* Through a log of changes. */
+typedef struct {
+    uint32_t last; /* an index plus 1 */
+    uint32_t length;
+} tasks_chain;
+
 typedef struct {
     int64_t amount;
     uint32_t flags;
     uint32_t place;
-    uint32_t degree;              /* as its last task saw it */
-    uint32_t room;                /* of its block */
-    uint32_t last_change, logged; /* an index in the log plus 1, and the length of that chain */
+    uint32_t degree; /* as its last task saw it */
+    uint32_t room;   /* of its block */
+    tasks_chain chain;
 } tasks_vertex;
 
 typedef struct {
@@ -56,6 +62,7 @@ typedef struct {
     uint32_t earlier;
     bool added;
 } tasks_change;
+typedef BASE_VECTOR(tasks_change) tasks_log;
 
 /* Another rank's board, or this one's. */
 typedef struct {
@@ -71,6 +78,8 @@ typedef struct {
     size_t first, end; /* the fetches of the wave that it serves */
 } tasks_get;
 
+typedef enum { TASKS_RESTING, TASKS_PREPARING, TASKS_RUNNING } tasks_round;
+
 typedef struct tasks_fetch tasks_fetch;
 typedef struct tasks_flight tasks_flight;
 typedef BASE_VECTOR(tasks_fetch *) tasks_fetches;
@@ -81,18 +90,20 @@ typedef struct {
     engine_column *column;
     const remo_task_rules *rules;
     tasks_shape shape;
-    enum { TASKS_RESTING, TASKS_PREPARING, TASKS_RUNNING, TASKS_PAUSED } round;
+    tasks_round round;
     uint64_t cut;
-    uint64_t pause_at; /* in nanoseconds, if it lags */
 
     bool defers; /* changes go to the backlog, from when it is attached until the first lap in which it does not lag */
+    uint64_t pause_at; /* in nanoseconds */
     engine_slots backlog;
+    tasks_log lap_log;                   /* what this lap took up, */
+    BASE_VECTOR(tasks_chain) lap_chains; /* in the order of `touched` */
 
     tasks_vertex *vertices; /* for each slot */
     size_t capacity;
     engine_slots touched, gone;
     size_t arrivals, prepared; /* the new ones among the touched, and how many of all are on the board */
-    BASE_VECTOR(tasks_change) log;
+    tasks_log log;
     size_t log_limit;
     tasks_list neighbours, added, removed; /* of the vertex at hand */
     tasks_sorter sorter;
@@ -160,15 +171,16 @@ void tasks_note_gone(void *self, graph_slot slot);
 void tasks_prefetch_slots(const void *self, const graph_slot *slots, size_t count);
 void tasks_note_edge(void *self, const engine_edge_change *change);
 void tasks_touch(tasks_solver *solver, graph_slot slot);
-/* Logs every edge that the store has for the slot as added. */
-void tasks_log_edges(tasks_solver *solver, graph_slot slot);
+/* As added. */
+void tasks_log_neighbours(tasks_solver *solver, graph_slot slot);
 /* Into solver->neighbours, from the store. */
 void tasks_list_neighbours(tasks_solver *solver, graph_slot slot);
 /* Into solver->added and solver->removed, for a vertex that is not new. */
-void tasks_list_changes(tasks_solver *solver, graph_slot slot);
+void tasks_list_changes(tasks_solver *solver, graph_slot slot, const tasks_log *log, tasks_chain chain);
 
 /* prepare.c */
 void tasks_prepare_begin(tasks_solver *solver);
+bool tasks_prepare_may_go_on(const tasks_solver *solver);
 bool tasks_prepare_some(tasks_solver *solver);
 void tasks_hear_board(tasks_solver *solver, uint32_t peer, const net_run *run);
 /* Puts a vertex of the backlog on the board ahead of the first lap, if there is room. Returns its degree. */
@@ -191,8 +203,12 @@ void tasks_spawn_here(tasks_solver *solver, remo_vertex vertex, int64_t amount);
 void tasks_backlog_note(tasks_solver *solver, graph_slot slot, uint32_t news);
 size_t tasks_seed(void *self, graph_slot slot);
 bool tasks_keeps_slot(void *self, graph_slot slot);
-/* Makes it the changes of the lap that begins. */
+/* Makes it the changes of the lap that begins; `touched` then starts with the arrivals. */
 void tasks_backlog_take_up(tasks_solver *solver);
+/* Leaves the log to the next backlog. */
+void tasks_backlog_set_lap_aside(tasks_solver *solver);
+/* For a task, or a vertex that was prepared, while the column lags. */
+void tasks_charge(const tasks_solver *solver);
 
 /* moves.c */
 void tasks_rehome(void *self, engine_column *column);
