@@ -139,10 +139,13 @@ static void take(sim_driver *driver, sim_step step) {
 }
 
 static bool has_cue(const sim_run *run, sim_cue cue) {
-    return cue == SIM_WHILE_SAVING ? is_saving(run->network)
-           : cue == SIM_ONCE_SAVED ? engine_so_far(run->lead)->checkpoints > 0
-           : cue == SIM_WHILE_HELD ? run->lead->phase == PHASE_HELD
-                                   : cue == SIM_AT_ONCE;
+    switch (cue) {
+    case SIM_WHILE_SAVING: return is_saving(run->network);
+    case SIM_ONCE_SAVED: return engine_so_far(run->lead)->checkpoints > 0;
+    case SIM_WHILE_HELD: return run->lead->phase == PHASE_HELD;
+    case SIM_WHILE_LAGGING: return run->lead->phase == PHASE_SOLVING && run->lead->solving->lags;
+    default: return cue == SIM_AT_ONCE;
+    }
 }
 
 static bool follow_script(sim_driver *driver) {

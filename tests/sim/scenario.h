@@ -75,7 +75,14 @@ typedef enum {
 } sim_deed;
 
 /* What a step waits for, beyond its pause. It is taken anyway once the job is at rest. */
-typedef enum { SIM_AT_ONCE, SIM_AT_REST, SIM_WHILE_SAVING, SIM_ONCE_SAVED, SIM_WHILE_HELD } sim_cue;
+typedef enum {
+    SIM_AT_ONCE,
+    SIM_AT_REST,
+    SIM_WHILE_SAVING,
+    SIM_ONCE_SAVED,
+    SIM_WHILE_HELD,
+    SIM_WHILE_LAGGING /* a solver has a round of catching up */
+} sim_cue;
 
 typedef struct {
     sim_deed deed;

@@ -1,0 +1,93 @@
+/* What the stream does while the first run of an attached task algorithm is paused. */
+#include "unit.h"
+
+#include "remo/task.h"
+#include "sim/dice.h"
+#include "sim/trial.h"
+
+enum { RANKS = 2, RATION = 8 };
+
+static sim_scenario job_that_is_offered(sim_algorithm algorithm, bool directed) {
+    sim_scenario scenario = sim_scenario_of_live_job(SIM_CC, 1, RANKS);
+    scenario.directed = directed;
+    scenario.offered = scenario.algorithms | 1U << algorithm;
+    scenario.catch_up_ration = RATION;
+    BASE_PUSH(scenario.script, (sim_step){.deed = SIM_TOGGLE, .number = algorithm, .cue = SIM_AT_REST});
+    return scenario;
+}
+
+static void add_posted(sim_scenario *scenario, sim_event event) {
+    BASE_PUSH(scenario->events, event);
+    scenario->posted++;
+}
+
+/* Frees the scenario. */
+static remo_status post_in_first_lap(sim_scenario *scenario, base_error *error) {
+    BASE_PUSH(scenario->script,
+              (sim_step){.deed = SIM_POST, .number = (int)scenario->posted, .cue = SIM_WHILE_LAGGING});
+    BASE_PUSH(scenario->script, (sim_step){.deed = SIM_STOP, .cue = SIM_AT_REST});
+    sim_figures figures = {0};
+    remo_status status = sim_trial(scenario, &figures, error);
+    sim_scenario_free(scenario);
+    if (!status) assert_int_equal(figures.tally.counts[SIM_POSTS_DURING_CHANGES], 1);
+    return status;
+}
+
+static void churn_that_outgrows_the_log_loses_nothing(void **state) {
+    (void)state;
+    enum { EVENTS = 200000, BUSY_VERTICES = 40 };
+    for (uint64_t seed = 0; seed < 2; seed++) {
+        uint64_t random = seed;
+        sim_scenario scenario = job_that_is_offered(SIM_TRIANGLES, seed);
+        scenario.changes = false;
+        for (int i = 0; i < EVENTS; i++) {
+            sim_event event = {.removes = one_in(&random, 2), .weight = 1};
+            event.src = below(&random, i < RATION ? SIM_MOST_VERTICES : BUSY_VERTICES);
+            event.dst = below(&random, BUSY_VERTICES);
+            add_posted(&scenario, event);
+        }
+        base_error error;
+        if (post_in_first_lap(&scenario, &error)) fail_msg("%s", error.message);
+    }
+}
+
+static void assert_fails_with(void (*run)(remo_task *), const char *message) {
+    remo_algorithm algorithm = *sim_find_algorithm("color");
+    remo_task_rules rules = *algorithm.tasks;
+    rules.run = run;
+    algorithm.tasks = &rules;
+    sim_scenario scenario = job_that_is_offered(SIM_COLOR, false);
+    scenario.stand_in = &algorithm;
+    scenario.ids = SIM_NAMES;
+    scenario.is_meant_to_fail = true;
+    add_posted(&scenario, (sim_event){.removes = true, .src = scenario.events.items[0].src, .dst = SIM_NO_VERTEX});
+    base_error error;
+    assert_true(post_in_first_lap(&scenario, &error));
+    if (!strstr(error.message, message)) fail_msg("%s", error.message);
+}
+
+static void fail_when_gone(remo_task *task) {
+    if (task->is_gone) remo_task_fail(task, "it left");
+}
+
+static void a_vertex_has_its_last_task_after_its_name_has_gone(void **state) {
+    (void)state;
+    assert_fails_with(fail_when_gone, "color, at a vertex that has since been removed: it left");
+}
+
+static void read_edges_when_new(remo_task *task) {
+    if (task->is_new) remo_task_read_edges(task, task->added);
+}
+
+static void the_lists_of_a_paused_run_are_not_for_rules_that_read_no_edges(void **state) {
+    (void)state;
+    assert_fails_with(read_edges_when_new, "its rules do not set reads_edges");
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(churn_that_outgrows_the_log_loses_nothing),
+        cmocka_unit_test(a_vertex_has_its_last_task_after_its_name_has_gone),
+        cmocka_unit_test(the_lists_of_a_paused_run_are_not_for_rules_that_read_no_edges)};
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
