@@ -73,6 +73,7 @@ typedef struct {
     size_t walk_stride;       /* replaces how much of the graph a step of a checkpoint goes over */
     uint32_t move_legs;       /* replaces how many a move is cut into */
     uint32_t catch_up_ration; /* replaces ENGINE_LEG_ITEMS there */
+    uint32_t most_catch_ups;  /* replaces ENGINE_MOST_CATCH_UPS */
     bool syncs_at_once;       /* rather than on a thread, whose timing a simulation could not repeat */
 } engine_config;
 

@@ -1,7 +1,7 @@
 /* The processes of a live job, as they join, leave and are killed. */
 #include "sim/driver_state.h"
 
-#include "engine/protocol.h"
+#include "engine/rank.h"
 
 struct sim_newcomer {
     engine_request request, farewell;
@@ -137,12 +137,21 @@ void sim_crew_cut_link(sim_driver *driver, int choice) {
     sim_network_cut(run->network, last, other);
 }
 
+/* A column that lags may hold on to the slots of removed vertices, but only so long. */
+static void check_slots(sim_driver *driver, const engine_rank *engine) {
+    const graph_store *graph = &engine->graph;
+    if (!engine->next_lineup && graph->index.count + graph->free_slots.count != graph->slots)
+        SIM_FAULT(driver->record, "rank %u has %zu slots, %u in use and %zu free", engine->number, graph->slots,
+                  graph->index.count, graph->free_slots.count);
+}
+
 void sim_crew_check_endings(sim_driver *driver) {
     const sim_run *run = &driver->run;
     uint32_t founders = sim_network_processes(run->network) - (uint32_t)run->newcomers.count;
     for (uint32_t process = 0; process < sim_network_processes(run->network); process++) {
         const engine_rank *engine = sim_network_engine(run->network, process);
         const engine_outcome *outcome = engine ? engine_finished(engine) : NULL;
+        if (outcome && !outcome->error.status) check_slots(driver, engine);
         if (!outcome || !outcome->error.status) continue;
         const char *message = outcome->error.message;
         bool may_be_left_out = process >= founders && (!run->wanted_ranks || run->is_stopping);

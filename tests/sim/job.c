@@ -129,6 +129,7 @@ remo_status sim_job_prepare(sim_job *job, const sim_scenario *scenario, const ch
         .walk_stride = scenario->walk_stride,
         .move_legs = scenario->move_legs,
         .catch_up_ration = scenario->catch_up_ration,
+        .most_catch_ups = scenario->most_catch_ups,
         .syncs_at_once = true,
     };
     set_time_options(config, scenario);

@@ -8,6 +8,7 @@ typedef struct {
     int pace;          /* pauses are up to 2^pace ticks */
     int posted, ranks; /* as of the steps so far */
     size_t tour;       /* stops made */
+    unsigned lasting;  /* algorithms that are never toggled */
     bool tours, kills;
 } author;
 
@@ -52,7 +53,7 @@ static void add_question(author *self) {
 static void add_toggle(author *self, sim_cue cue) {
     int algorithm;
     do algorithm = below(self->random, SIM_ALGORITHMS);
-    while (!(self->scenario->offered >> algorithm & 1) || (cue == SIM_AT_REST && algorithm == SIM_BFS));
+    while (!((self->scenario->offered & ~self->lasting) >> algorithm & 1));
     if (algorithm != SIM_BFS || !self->scenario->when) add_on_cue(self, SIM_TOGGLE, algorithm, 0, cue);
 }
 
@@ -102,10 +103,11 @@ static void write_live_script(author *self) {
     add_on_cue(self, SIM_STOP, 0, 0, self->tours || one_in(random, 2) ? SIM_AT_REST : SIM_AT_ONCE);
 }
 
-/* Each change of algorithms meets a run of small posts. */
+/* The first changes of algorithms meet the files, and each later one a run of small posts. */
 static void write_attaching_script(author *self) {
     uint64_t *random = self->random;
     int posts = PICK(random, 24, 60), run = PICK(random, 6, 12, 24), total = (int)self->scenario->posted;
+    for (int left = 3; left && self->scenario->block_bytes; left--) add_toggle(self, SIM_AT_ONCE);
     for (int post = 0; post < posts; post++) {
         if (post % run == 0 && post && one_in(random, 6))
             add_on_cue(self, SIM_SCALE, 1 + below(random, 4), 0, SIM_AT_REST);
@@ -118,10 +120,10 @@ static void write_attaching_script(author *self) {
 }
 
 /* Most of the vertices that go are back soon after, with the next edge that names them. */
-static void remove_vertices_among_posts(author *self) {
+static void remove_vertices(author *self) {
     sim_events *events = &self->scenario->events;
     int percent = PICK(self->random, 0, 3, 10, 25);
-    for (sim_event *event = events->items + events->count / 2; event < events->items + events->count; event++)
+    for (sim_event *event = events->items + events->count / 4; event < events->items + events->count; event++)
         if (below(self->random, 100) < percent)
             *event = (sim_event){.removes = true, .src = event->src, .dst = SIM_NO_VERTEX};
 }
@@ -140,17 +142,18 @@ static sim_scenario scenario_of_attaching(uint64_t seed) {
     scenario.live = scenario.network.elastic = true;
     scenario.snapshot_nanoseconds = 0;
     if (scenario.settle_every == 1) scenario.settle_every = 3;
-    scenario.algorithms = 1U << SIM_BFS;
-    scenario.when = true; /* which keeps that one running */
+    scenario.algorithms = self.lasting = 1U << SIM_BFS;
+    scenario.block_bytes = (size_t)PICK(random, 0, 40, 40);
     int guest =
         one_in(random, 3) ? 1 + below(random, SIM_COLOR - 1) : PICK(random, SIM_COLOR, SIM_TRIANGLES, SIM_CLIQUE);
     scenario.offered = scenario.algorithms | 1U << guest | 1U << PICK(random, guest, SIM_COLOR, SIM_TRIANGLES);
     sim_scenario_add_random_events(&scenario);
-    remove_vertices_among_posts(&self);
+    remove_vertices(&self);
     only_add_at_first(&scenario, scenario.events.count * (size_t)PICK(random, 0, 0, 5, 8) / 8);
     if (timed) sim_scenario_add_times(&scenario);
-    scenario.posted = scenario.events.count / 2;
+    scenario.posted = scenario.events.count / (scenario.block_bytes ? 4 : 2);
     scenario.catch_up_ration = (uint32_t)PICK(random, 1, 4, 16);
+    scenario.most_catch_ups = one_in(random, 3) ? 1 + (uint32_t)below(random, 1 << below(random, 8)) : 0;
     self.pace = PICK(random, 6, 10, 13) + (scenario.network.longest_delay > 100);
     write_attaching_script(&self);
     return scenario;

@@ -35,14 +35,14 @@ static remo_status post_in_first_lap(sim_scenario *scenario, base_error *error) 
 
 static void churn_that_outgrows_the_log_loses_nothing(void **state) {
     (void)state;
-    enum { EVENTS = 200000, BUSY_VERTICES = 40 };
+    enum { EVENTS = 30000, BUSY_VERTICES = 40 };
     for (uint64_t seed = 0; seed < 2; seed++) {
         uint64_t random = seed;
         sim_scenario scenario = job_that_is_offered(SIM_TRIANGLES, seed);
         scenario.changes = false;
         for (int i = 0; i < EVENTS; i++) {
             sim_event event = {.removes = one_in(&random, 2), .weight = 1};
-            event.src = below(&random, i < RATION ? SIM_MOST_VERTICES : BUSY_VERTICES);
+            event.src = below(&random, BUSY_VERTICES);
             event.dst = below(&random, BUSY_VERTICES);
             add_posted(&scenario, event);
         }

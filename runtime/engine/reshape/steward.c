@@ -275,7 +275,8 @@ uint64_t engine_steward_patience(const engine_steward *steward) {
 static bool close_gap(engine_steward *steward) {
     engine_rank *rank = steward->rank;
     if (!engine_gap_is_over(&steward->gap, rank)) return false;
-    if (!rank->next_lineup || !rank->has_arrears || steward->catch_ups == ENGINE_MOST_CATCH_UPS ||
+    uint64_t most = rank->config->most_catch_ups ? rank->config->most_catch_ups : ENGINE_MOST_CATCH_UPS;
+    if (!rank->next_lineup || !rank->has_arrears || steward->catch_ups == most ||
         engine_sequencer_is_ending(rank->sequencer)) {
         steward->stage = WAITING;
     } else if (engine_sequencer_may_cut(rank->sequencer)) {

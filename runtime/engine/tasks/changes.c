@@ -92,7 +92,8 @@ static void compact(tasks_solver *solver) {
 
 /* Compacting holds up the stream, so a backlog may first grow as large as the board. */
 static bool log_is_too_long(const tasks_solver *solver) {
-    size_t slack = SHORTEST_LOG_LIMIT + (solver->defers ? solver->board.top : 4 * solver->touched.count);
+    size_t slack =
+        solver->defers ? solver->board.top + solver->backlog.count : SHORTEST_LOG_LIMIT + 4 * solver->touched.count;
     return solver->log.count > BASE_MIN(solver->log_limit + slack, UINT32_MAX - 1);
 }
 
