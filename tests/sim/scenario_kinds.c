@@ -107,12 +107,14 @@ static void write_live_script(author *self) {
 static void write_attaching_script(author *self) {
     uint64_t *random = self->random;
     int posts = PICK(random, 24, 60), run = PICK(random, 6, 12, 24), total = (int)self->scenario->posted;
+    int awaits_solver = below(random, 8) - 4; /* which post of a run does, if any */
     for (int left = 3; left && self->scenario->block_bytes; left--) add_toggle(self, SIM_AT_ONCE);
     for (int post = 0; post < posts; post++) {
         if (post % run == 0 && post && one_in(random, 6))
             add_on_cue(self, SIM_SCALE, 1 + below(random, 4), 0, SIM_AT_REST);
         if (post % run == 0) add_toggle(self, SIM_AT_REST);
-        add(self, SIM_POST, total * (post + 1) / posts, 0);
+        add_on_cue(self, SIM_POST, total * (post + 1) / posts, 0,
+                   post % run == awaits_solver ? SIM_WHILE_LAGGING : SIM_AT_ONCE);
         if (one_in(random, 4)) add_question(self);
     }
     add_on_cue(self, SIM_ASK_SNAPSHOT, 0, 0, SIM_AT_REST);

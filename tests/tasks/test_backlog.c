@@ -22,6 +22,61 @@ static void add_posted(sim_scenario *scenario, sim_event event) {
 }
 
 /* Frees the scenario. */
+static void assert_exact(sim_scenario *scenario) {
+    BASE_PUSH(scenario->script, (sim_step){.deed = SIM_STOP, .cue = SIM_AT_REST});
+    sim_figures figures = {0};
+    base_error error;
+    remo_status status = sim_trial(scenario, &figures, &error);
+    sim_scenario_free(scenario);
+    if (status) fail_msg("%s", error.message);
+}
+
+/* The window's end moves at any cut, so a vertex can go at the very one that begins a lap. */
+static void vertices_leave_a_window_and_come_back(void **state) {
+    (void)state;
+    enum { EVENTS = 6000, WINDOW = 16, VERTICES = 40 };
+    for (uint64_t seed = 0; seed < 6; seed++) {
+        uint64_t random = seed;
+        sim_scenario scenario = job_that_is_offered(seed % 2 ? SIM_COLOR : SIM_TRIANGLES, seed % 3 == 0);
+        scenario.script.items[0].cue = SIM_AT_ONCE;
+        scenario.script.items[0].pause = 20000;
+        scenario.timed = true;
+        scenario.time.window = WINDOW;
+        scenario.block_bytes = 40;
+        scenario.events.count = 0;
+        for (int time = 0; time < EVENTS; time++) {
+            sim_event event = {.src = below(&random, VERTICES), .weight = 1, .has_time = true, .time = time};
+            event.dst = below(&random, VERTICES);
+            BASE_PUSH(scenario.events, event);
+        }
+        assert_exact(&scenario);
+    }
+}
+
+/* Posts bring more new vertices than a ration covers, and the columns are shown after however many legs. */
+static void the_graph_grows_and_the_legs_run_out(void **state) {
+    (void)state;
+    enum { OLD_VERTICES = 32, POSTS = 40, EVENTS_PER_POST = 30 };
+    for (uint32_t legs = 0; legs < 60; legs += 3) {
+        uint64_t random = legs;
+        sim_scenario scenario = job_that_is_offered(legs % 2 ? SIM_COLOR : SIM_TRIANGLES, legs % 4 == 0);
+        scenario.most_catch_ups = legs;
+        scenario.events.count = 4 * (size_t)OLD_VERTICES;
+        for (sim_event *old = scenario.events.items; old < scenario.events.items + scenario.events.count; old++)
+            old->src %= OLD_VERTICES, old->dst %= OLD_VERTICES;
+        for (int post = 0; post < POSTS; post++) {
+            for (int i = 0; i < EVENTS_PER_POST; i++) {
+                int src = below(&random, SIM_MOST_VERTICES);
+                add_posted(&scenario, (sim_event){.src = src, .dst = below(&random, SIM_MOST_VERTICES), .weight = 1});
+            }
+            BASE_PUSH(scenario.script,
+                      (sim_step){SIM_POST, (int)scenario.posted, .cue = SIM_WHILE_LAGGING, .pause = 200});
+        }
+        assert_exact(&scenario);
+    }
+}
+
+/* Frees the scenario. */
 static remo_status post_in_first_lap(sim_scenario *scenario, base_error *error) {
     BASE_PUSH(scenario->script,
               (sim_step){.deed = SIM_POST, .number = (int)scenario->posted, .cue = SIM_WHILE_LAGGING});
@@ -86,6 +141,7 @@ static void the_lists_of_a_paused_run_are_not_for_rules_that_read_no_edges(void 
 
 int main(void) {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(vertices_leave_a_window_and_come_back), cmocka_unit_test(the_graph_grows_and_the_legs_run_out),
         cmocka_unit_test(churn_that_outgrows_the_log_loses_nothing),
         cmocka_unit_test(a_vertex_has_its_last_task_after_its_name_has_gone),
         cmocka_unit_test(the_lists_of_a_paused_run_are_not_for_rules_that_read_no_edges)};
