@@ -1,16 +1,16 @@
 /* An algorithm that is attached to a graph learns of its edges, and works out its first answers.
  *
- * On a large graph its column *lags* at first. It is in no row, and follows the stream's changes like any other, but no
- * cut waits for it: it spreads values and solves only at a CUT_CATCH_UP, and there only for a ration of work. What
- * removals call into doubt stays in doubt, as between any two cuts. A second plan puts the column into the rows, and
- * the cut after that one does what is left. */
+ * If that may take long, its column *lags* at first. It is in no row, and follows the stream's changes like any other,
+ * but no cut waits for it: it spreads values and solves only at a CUT_CATCH_UP, and there only for a ration of work.
+ * What removals call into doubt stays in doubt, as between any two cuts. A second plan puts the column into the rows,
+ * and the cut after that one does what is left. A solver that falls behind the stream slows it, by rank->restraint. */
 #ifndef ENGINE_CATCH_UP_H
 #define ENGINE_CATCH_UP_H
 
 #include "engine/rank.h"
 
 /* On rank 0. */
-bool engine_catch_up_should_lag(const engine_rank *rank);
+bool engine_catch_up_should_lag(const engine_rank *rank, const engine_program *program);
 /* Of this CUT_CATCH_UP, in edges. */
 int64_t engine_catch_up_ration(const engine_rank *rank);
 

@@ -52,7 +52,7 @@ static void events_are_served_while_an_algorithm_catches_up(void **state) {
     (void)state;
     for (sim_algorithm algorithm = 0; algorithm < SIM_ARRIVAL; algorithm++) {
         sim_step change = {.deed = SIM_TOGGLE, .number = algorithm};
-        assert_int_equal(posts_served_during(job_that_is_offered(algorithm, 0), change), 0);
+        assert_int_equal(posts_served_during(job_that_is_offered(algorithm, 0), change), algorithm >= SIM_COLOR);
         assert_int_equal(posts_served_during(job_that_is_offered(algorithm, 16), change), 1);
     }
 }

@@ -34,7 +34,7 @@ static void assert_exact(sim_scenario *scenario) {
 /* The window's end moves at any cut, so a vertex can go at the very one that begins a lap. */
 static void vertices_leave_a_window_and_come_back(void **state) {
     (void)state;
-    enum { EVENTS = 6000, WINDOW = 16, VERTICES = 40 };
+    enum { EVENTS = 6000, WINDOW = 16, VERTICES = 32, DRIFT_EVERY = 30 };
     for (uint64_t seed = 0; seed < 6; seed++) {
         uint64_t random = seed;
         sim_scenario scenario = job_that_is_offered(seed % 2 ? SIM_COLOR : SIM_TRIANGLES, seed % 3 == 0);
@@ -45,8 +45,9 @@ static void vertices_leave_a_window_and_come_back(void **state) {
         scenario.block_bytes = 40;
         scenario.events.count = 0;
         for (int time = 0; time < EVENTS; time++) {
-            sim_event event = {.src = below(&random, VERTICES), .weight = 1, .has_time = true, .time = time};
-            event.dst = below(&random, VERTICES);
+            sim_event event = {
+                .src = time / DRIFT_EVERY + below(&random, VERTICES), .weight = 1, .has_time = true, .time = time};
+            event.dst = time / DRIFT_EVERY + below(&random, VERTICES);
             BASE_PUSH(scenario.events, event);
         }
         assert_exact(&scenario);

@@ -11,7 +11,8 @@ static bool is_running(const engine_rank *rank, const char *name) {
 }
 
 static bool should_lag(const engine_rank *rank, const engine_programs *next) {
-    return next->count > rank->config->programs->count && engine_catch_up_should_lag(rank);
+    return next->count > rank->config->programs->count &&
+           engine_catch_up_should_lag(rank, &next->items[next->count - 1]);
 }
 
 /* Takes the words. */

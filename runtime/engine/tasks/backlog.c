@@ -73,7 +73,9 @@ void tasks_backlog_take_up(tasks_solver *solver) {
     if (solver->column->lags) return;
     solver->defers = false;
     free(solver->lap_log.items);
+    free(solver->lap_chains.items);
     solver->lap_log = (tasks_log){0};
+    memset(&solver->lap_chains, 0, sizeof solver->lap_chains);
     solver->shape = tasks_shape_of(solver->rules, solver->rules->reads_edges);
     solver->must_rebuild = !solver->rules->reads_edges;
 }
