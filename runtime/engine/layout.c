@@ -161,6 +161,7 @@ void engine_layout_foresee(engine_rank *rank, engine_lineup *lineup) {
     rank->next_lineup = lineup;
     rank->current.next_programs = engine_lineup_programs(lineup);
     rank->has_arrears = true;
+    rank->restraint = 0;
     lay_out_columns(rank);
     renew_aggregates(rank);
     engine_naming_keep_cited(rank->naming);

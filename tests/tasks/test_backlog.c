@@ -107,16 +107,16 @@ static void churn_that_outgrows_the_log_loses_nothing(void **state) {
     }
 }
 
-static void assert_fails_with(void (*run)(remo_task *), const char *message) {
+static void assert_fails_with(void (*run)(remo_task *), sim_id_style ids, const char *message) {
     remo_algorithm algorithm = *sim_find_algorithm("color");
     remo_task_rules rules = *algorithm.tasks;
     rules.run = run;
     algorithm.tasks = &rules;
     sim_scenario scenario = job_that_is_offered(SIM_COLOR, false);
     scenario.stand_in = &algorithm;
-    scenario.ids = SIM_NAMES;
+    scenario.ids = ids;
     scenario.is_meant_to_fail = true;
-    add_posted(&scenario, (sim_event){.removes = true, .src = scenario.events.items[0].src, .dst = SIM_NO_VERTEX});
+    add_posted(&scenario, (sim_event){.removes = true, .src = 7, .dst = SIM_NO_VERTEX});
     base_error error;
     assert_true(post_in_first_lap(&scenario, &error));
     if (!strstr(error.message, message)) fail_msg("%s", error.message);
@@ -126,9 +126,10 @@ static void fail_when_gone(remo_task *task) {
     if (task->is_gone) remo_task_fail(task, "it left");
 }
 
-static void a_vertex_has_its_last_task_after_its_name_has_gone(void **state) {
+static void a_vertex_has_its_last_task_after_it_has_left_the_graph(void **state) {
     (void)state;
-    assert_fails_with(fail_when_gone, "color, at a vertex that has since been removed: it left");
+    assert_fails_with(fail_when_gone, SIM_SMALL_IDS, "color, at vertex 7: it left");
+    assert_fails_with(fail_when_gone, SIM_NAMES, "color, at a vertex that has since been removed: it left");
 }
 
 static void read_edges_when_new(remo_task *task) {
@@ -137,14 +138,14 @@ static void read_edges_when_new(remo_task *task) {
 
 static void the_lists_of_a_paused_run_are_not_for_rules_that_read_no_edges(void **state) {
     (void)state;
-    assert_fails_with(read_edges_when_new, "its rules do not set reads_edges");
+    assert_fails_with(read_edges_when_new, SIM_NAMES, "its rules do not set reads_edges");
 }
 
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(vertices_leave_a_window_and_come_back), cmocka_unit_test(the_graph_grows_and_the_legs_run_out),
         cmocka_unit_test(churn_that_outgrows_the_log_loses_nothing),
-        cmocka_unit_test(a_vertex_has_its_last_task_after_its_name_has_gone),
+        cmocka_unit_test(a_vertex_has_its_last_task_after_it_has_left_the_graph),
         cmocka_unit_test(the_lists_of_a_paused_run_are_not_for_rules_that_read_no_edges)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -15,10 +15,10 @@ static bool remember(tasks_messages *messages, base_text message) {
 }
 
 static base_bytes describe(const tasks_solver *solver, graph_slot slot, const char *message, const char *others) {
-    graph_key key = solver->rank->graph.keys[slot];
+    graph_key key = graph_key_of_vertex(~tasks_own_entry(solver, slot)[0]);
     const char *algorithm = solver->column->program->algorithm->name;
     base_bytes text = {0};
-    if (!key) { /* see backlog.c; its name went with it */
+    if (graph_key_is_named(key) && !solver->rank->graph.keys[slot]) { /* see backlog.c; its name went with it */
         base_bytes_printf(&text, "%s, at a vertex that has since been removed%s: %s", algorithm, others, message);
         return text;
     }

@@ -3,6 +3,8 @@
  * At each cut, a vertex that is new, is gone or has other neighbours than before gets a task, and tasks spawn more
  * until none is left. A task reads any vertices but changes only its own. Committed tasks are serializable: the outcome
  * is that of running them one at a time, in some order. They see the graph without direction, weights or self-loops.
+ * While an attached algorithm catches up, several cuts count as one, in which a vertex that went and came back has only
+ * changed neighbours.
  *
  * `run` may be called several times for one task, so it must have no effect but through its remo_task. Each call starts
  * afresh, and only the last one counts. Every pointer that a task is given is valid until `run` returns. */
