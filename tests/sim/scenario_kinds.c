@@ -116,6 +116,8 @@ static void write_attaching_script(author *self) {
         add_on_cue(self, SIM_POST, total * (post + 1) / posts, 0,
                    post % run == awaits_solver ? SIM_WHILE_LAGGING : SIM_AT_ONCE);
         if (one_in(random, 4)) add_question(self);
+        if (self->scenario->checkpoint_every && one_in(random, posts / 2))
+            add_on_cue(self, SIM_CRASH, 1 + below(random, 4), 0, SIM_WHILE_LAGGING);
     }
     add_on_cue(self, SIM_ASK_SNAPSHOT, 0, 0, SIM_AT_REST);
     add(self, SIM_STOP, 0, 0);
@@ -155,6 +157,7 @@ static sim_scenario scenario_of_attaching(uint64_t seed) {
     if (timed) sim_scenario_add_times(&scenario);
     scenario.posted = scenario.events.count / (scenario.block_bytes ? 4 : 2);
     scenario.catch_up_ration = (uint32_t)PICK(random, 1, 4, 16);
+    if (one_in(random, 4)) scenario.checkpoint_every = 1 + scenario.events.count / 8, scenario.verify = false;
     scenario.most_catch_ups = one_in(random, 3) ? 1 + (uint32_t)below(random, 1 << below(random, 8)) : 0;
     self.pace = PICK(random, 6, 10, 13) + (scenario.network.longest_delay > 100);
     write_attaching_script(&self);

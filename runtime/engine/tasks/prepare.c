@@ -57,29 +57,37 @@ static void move_vertex(tasks_solver *solver, const tasks_board *old, size_t pla
            lists[ENTRY_DEGREE] * sizeof *entry);
 }
 
-static void rebuild(tasks_solver *solver, size_t vertices, size_t block_words) {
+/* False if the transport broke; the next step then ends the job. */
+static bool map_board(tasks_solver *solver, size_t vertices, size_t block_words) {
+    const tasks_shape shape = solver->shape;
+    if (!tasks_board_map(&solver->board, &shape, solver->rank->net, vertices, block_words)) return false;
+    free(solver->pending);
+    free(solver->pending_words);
+    solver->pending = base_alloc(solver->board.places / 64 + 1, sizeof(uint64_t));
+    solver->pending_words = base_alloc(solver->board.places / 4096 + 1, sizeof(uint64_t));
+    solver->pending_count = 0;
+    announce(solver);
+    return true;
+}
+
+static void rebuild(tasks_solver *solver, size_t block_words) {
     const tasks_shape *shape = &solver->shape;
     tasks_board old = solver->board;
+    size_t vertices = solver->arrivals;
     for (size_t place = 0; place < old.places; place++) {
         if (old.slots[place] == GRAPH_NO_SLOT) continue;
         vertices++;
         if (shape->lists_at)
             block_words += room_for(tasks_board_entry(&old, shape, place)[shape->lists_at + ENTRY_DEGREE]);
     }
-    if (!tasks_board_map(&solver->board, shape, solver->rank->net, vertices, block_words)) {
-        solver->prepared = solver->touched.count; /* the next step ends the job */
+    if (!map_board(solver, vertices, block_words)) {
+        solver->prepared = solver->touched.count;
         return;
     }
     solver->board.retired = old.window;
-    free(solver->pending);
-    free(solver->pending_words);
-    solver->pending = base_alloc(solver->board.places / 64 + 1, sizeof(uint64_t));
-    solver->pending_words = base_alloc(solver->board.places / 4096 + 1, sizeof(uint64_t));
-    solver->pending_count = 0;
     for (size_t place = 0; place < old.places; place++)
         if (old.slots[place] != GRAPH_NO_SLOT) move_vertex(solver, &old, place);
     free(old.slots);
-    announce(solver);
 }
 
 void tasks_prepare_begin(tasks_solver *solver) {
@@ -93,7 +101,7 @@ void tasks_prepare_begin(tasks_solver *solver) {
         if (words > solver->vertices[slot].room) outgrowing_words += room_for(words);
     }
     if (solver->must_rebuild || !tasks_board_has_room(&solver->board, solver->arrivals, outgrowing_words))
-        rebuild(solver, solver->arrivals, all_words);
+        rebuild(solver, all_words);
     solver->must_rebuild = false;
 }
 
@@ -183,16 +191,15 @@ bool tasks_prepare_some(tasks_solver *solver) {
     return done;
 }
 
-static void map_for_backlog(tasks_solver *solver) {
+static bool map_for_backlog(tasks_solver *solver) {
     size_t words = 0;
     for (size_t i = 0; i < solver->backlog.count; i++)
         words += room_for(block_words_needed(solver, solver->backlog.items[i]));
-    rebuild(solver, solver->backlog.count, words);
+    return map_board(solver, solver->backlog.count, words);
 }
 
 size_t tasks_prepare_early(tasks_solver *solver, graph_slot slot) {
-    if (!solver->board.window) map_for_backlog(solver);
-    if (!solver->board.window) return ENGINE_REPAIR_EDGES; /* so that the next step, which ends the job, comes now */
+    if (!solver->board.window && !map_for_backlog(solver)) return ENGINE_REPAIR_EDGES; /* which ends this step */
     if (!tasks_board_has_room(&solver->board, 1, room_for(block_words_needed(solver, slot)))) return 0;
     tasks_vertex *vertex = &solver->vertices[slot];
     vertex->flags = VERTEX_IN_BACKLOG | VERTEX_NEW;
