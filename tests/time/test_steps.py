@@ -139,7 +139,7 @@ def test_a_post_behind_a_written_step_is_reported(tmp_path):
         assert "late" in job.post("x y 7\n")["warning"]
         job.post("c d 25\n")
         assert set(table((tmp_path / "20.tsv").read_text())) == set("abcxy")
-        assert "event 3 has the time 7, too late for a step that is written" in job.stderr
+        eventually(lambda: "event 3 has the time 7, too late for a step that is written" in job.stderr)
 
 
 def test_live_answers_stay_at_the_step_that_waits_for_late_events(tmp_path):
