@@ -9,10 +9,9 @@ static uint64_t first_ration(const engine_rank *rank) {
     return rank->config->catch_up_ration ? rank->config->catch_up_ration : ENGINE_LEG_ITEMS;
 }
 
-/* The size of a graph says little about how long tasks take on it. */
 bool engine_catch_up_should_lag(const engine_rank *rank, const engine_program *program) {
-    return engine_solver_of(program) == &engine_task_solver ? rank->knows_direction
-                                                            : 2 * rank->totals.edges > first_ration(rank);
+    const engine_solver *solver = engine_solver_of(program);
+    return solver && solver->always_lags ? rank->knows_direction : 2 * rank->totals.edges > first_ration(rank);
 }
 
 /* Rations grow, so that the legs gain on any stream. */

@@ -152,6 +152,7 @@ void engine_layout_adopt(engine_rank *rank, engine_lineup *lineup) {
     lay_out(rank);
     engine_lineup_free(rank->next_lineup);
     rank->next_lineup = NULL;
+    rank->restraint = 0;
     engine_report_refit(rank->report);
     engine_naming_keep_cited(rank->naming);
     engine_ending_refit(rank->ending);
@@ -161,7 +162,6 @@ void engine_layout_foresee(engine_rank *rank, engine_lineup *lineup) {
     rank->next_lineup = lineup;
     rank->current.next_programs = engine_lineup_programs(lineup);
     rank->has_arrears = true;
-    rank->restraint = 0;
     lay_out_columns(rank);
     renew_aggregates(rank);
     engine_naming_keep_cited(rank->naming);

@@ -19,6 +19,7 @@ typedef struct {
 
 typedef struct engine_solver {
     bool needs_in_edges; /* from the start, whatever the column's direction */
+    bool always_lags;    /* when attached, since the size of a graph says little about how long it takes */
 
     /* The result is passed to the rest as `self`. */
     void *(*create)(engine_rank *rank, engine_column *column);

@@ -45,7 +45,7 @@ enum {
     ENGINE_CATCH_UPS_PER_DOUBLING = 64, /* of their ration, which starts at ENGINE_LEG_ITEMS edges */
     ENGINE_MOST_CATCH_UPS = 1024,
     ENGINE_TIGHT_RESTRAINT = 4,    /* from which an input's block gets its turn only when all before it are applied */
-    ENGINE_EDGE_NANOSECONDS = 100, /* what a ration is worth in time, for work that cannot be counted */
+    ENGINE_EDGE_NANOSECONDS = 100, /* what each edge of a ration is worth, for work that cannot be counted */
     ENGINE_LEG_GAP_NANOSECONDS = 2000000, /* for an event to turn up between legs */
 
     ENGINE_PENDING_IMAGES = 2,   /* snapshots being written while the stream runs on */

@@ -112,7 +112,6 @@ void engine_steward_seat(engine_steward *steward, engine_request *request) {
 static void rest(engine_steward *steward, engine_verdict verdict) {
     engine_plan_free(&steward->plan);
     engine_itinerary_free(&steward->itinerary);
-    steward->rank->restraint = 0;
     steward->stage = IDLE;
     answer(steward, verdict);
 }

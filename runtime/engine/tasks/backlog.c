@@ -91,9 +91,3 @@ void tasks_backlog_set_lap_aside(tasks_solver *solver) {
         *chain = (tasks_chain){0};
     }
 }
-
-/* What a task costs is up to its author, so the clock may end a ration before the count does. */
-void tasks_charge(const tasks_solver *solver) {
-    engine_column *column = solver->column;
-    column->ration = net_nanoseconds(solver->rank->net) < solver->pause_at ? column->ration - 1 : 0;
-}

@@ -31,6 +31,12 @@ static bool begin_round(tasks_solver *solver, tasks_round round) {
     return true;
 }
 
+/* What a task costs is up to its author, so the clock may end a ration before the count does. */
+void tasks_charge(const tasks_solver *solver) {
+    engine_column *column = solver->column;
+    column->ration = net_nanoseconds(solver->rank->net) < solver->pause_at ? column->ration - 1 : 0;
+}
+
 static bool begin_lap(tasks_solver *solver) {
     solver->cut++;
     solver->sweep = 0;

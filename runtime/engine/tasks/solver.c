@@ -60,6 +60,7 @@ static void hear(void *self, uint32_t peer, const net_run *run) {
 
 const engine_solver engine_task_solver = {
     .needs_in_edges = true,
+    .always_lags = true,
     .create = create,
     .destroy = destroy,
     .grow = grow,

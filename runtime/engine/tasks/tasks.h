@@ -193,6 +193,8 @@ bool tasks_is_behind(const void *self);
 bool tasks_next_round(void *self, const net_figures *last);
 bool tasks_work(void *self);
 bool tasks_report(void *self, net_figures *figures);
+/* For a task, or a vertex that was prepared, while the column lags. */
+void tasks_charge(const tasks_solver *solver);
 
 /* sweep.c */
 bool tasks_sweep(tasks_solver *solver);
@@ -207,8 +209,6 @@ bool tasks_keeps_slot(void *self, graph_slot slot);
 void tasks_backlog_take_up(tasks_solver *solver);
 /* Leaves the log to the next backlog. */
 void tasks_backlog_set_lap_aside(tasks_solver *solver);
-/* For a task, or a vertex that was prepared, while the column lags. */
-void tasks_charge(const tasks_solver *solver);
 
 /* moves.c */
 void tasks_rehome(void *self, engine_column *column);
