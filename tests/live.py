@@ -23,11 +23,11 @@ from urllib.parse import quote
 from processes import family
 from programs import command, environment, table
 
-PATIENCE = 60
+WAIT_SECONDS = 60
 TOKEN = "token-for-tests"
 
 
-def eventually(condition, seconds=PATIENCE):
+def eventually(condition, seconds=WAIT_SECONDS):
     """Returns the first true value of `condition()`."""
     deadline = time.monotonic() + seconds
     while not (value := condition()):
@@ -139,7 +139,7 @@ class Job:
         else:
             host, _, port = self.address.rpartition(":")
             peer = socket.create_connection((host.strip("[]"), int(port)))
-        peer.settimeout(PATIENCE)
+        peer.settimeout(WAIT_SECONDS)
         return peer
 
     def connection(self):
@@ -194,7 +194,7 @@ class Job:
         return self.opened.enter_context(contextlib.closing(Subscription(self.begin("GET", path, **options))))
 
     def wait(self):
-        return self.process.wait(PATIENCE)
+        return self.process.wait(WAIT_SECONDS)
 
     def stop(self):
         """Ends the job in good order, and returns what it wrote to standard output."""

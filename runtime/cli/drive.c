@@ -11,7 +11,7 @@
 #include "engine/pace.h"
 
 #define PROGRESS_NANOSECONDS UINT64_C(5000000000)
-#define LAST_WORD_NANOSECONDS UINT64_C(500000000)
+#define STOP_GRACE_NANOSECONDS UINT64_C(500000000)
 
 static volatile sig_atomic_t interrupted;
 
@@ -33,9 +33,9 @@ void cli_print_error(const base_error *error) {
 
 typedef struct {
     engine_rank *engine;
-    bool speaks, warns_at_once;
-    int lifeline;
-    uint64_t started, spoke_at, spoke_of, cut_off_at;
+    bool shows_progress, warns_at_once;
+    int job_socket;
+    uint64_t started, shown_at, shown_events, socket_closed_at;
     size_t warnings;
 } driver;
 
@@ -46,42 +46,42 @@ static void print_warnings(driver *self) {
 }
 
 /* A job that ends in good order says so first, by another way. */
-static void heed_lifeline(driver *self, uint64_t now) {
-    if (!self->cut_off_at && poll(&(struct pollfd){.fd = self->lifeline, .events = POLLIN}, 1, 0) > 0)
-        self->cut_off_at = now;
-    if (!self->cut_off_at || now - self->cut_off_at < LAST_WORD_NANOSECONDS) return;
+static void check_job_socket(driver *self, uint64_t now) {
+    if (!self->socket_closed_at && poll(&(struct pollfd){.fd = self->job_socket, .events = POLLIN}, 1, 0) > 0)
+        self->socket_closed_at = now;
+    if (!self->socket_closed_at || now - self->socket_closed_at < STOP_GRACE_NANOSECONDS) return;
     base_error error;
     base_fail(&error, REMO_FAILED, "the job that this process joined has gone");
     engine_abandon(self->engine, &error);
 }
 
-static void look_up(driver *self) {
+static void between_steps(driver *self) {
     uint64_t now = base_nanoseconds(), events = engine_events_applied(self->engine);
     if (self->warns_at_once) print_warnings(self);
-    if (self->lifeline >= 0) heed_lifeline(self, now);
-    if (!self->speaks || now - self->spoke_at < PROGRESS_NANOSECONDS || events == self->spoke_of) return;
-    cli_summary_print_progress(self->spoke_of = events, (double)((self->spoke_at = now) - self->started) * 1e-9);
+    if (self->job_socket >= 0) check_job_socket(self, now);
+    if (!self->shows_progress || now - self->shown_at < PROGRESS_NANOSECONDS || events == self->shown_events) return;
+    cli_summary_print_progress(self->shown_events = events, (double)((self->shown_at = now) - self->started) * 1e-9);
 }
 
 static void step_to_the_end(driver *self, serve_server *server) {
-    enum { STEPS_PER_LOOK = 1024 };
+    enum { STEPS_PER_CHECK = 1024 };
     engine_pace pace = {0};
     for (uint64_t steps = 1; !engine_finished(self->engine); steps++) {
         bool slept = engine_step_or_rest(self->engine, &pace);
         if (server) serve_step(server);
         if (interrupted) interrupted = 0, engine_interrupt(self->engine);
-        if (slept || steps % STEPS_PER_LOOK == 0) look_up(self);
+        if (slept || steps % STEPS_PER_CHECK == 0) between_steps(self);
     }
 }
 
-void cli_drive(net_port *net, const cli_options *options, serve_server *server, int lifeline, base_error *error) {
+void cli_drive(net_port *net, const cli_options *options, serve_server *server, int job_socket, base_error *error) {
     const engine_config *config = &options->config;
     bool leads = net->rank == 0;
     driver self = {.engine = engine_create(net, config),
-                   .speaks = leads && !options->quiet && !config->live,
+                   .shows_progress = leads && !options->quiet && !config->live,
                    .warns_at_once = config->live || config->reading.follow || config->state_folder,
-                   .lifeline = lifeline};
-    self.started = self.spoke_at = base_nanoseconds();
+                   .job_socket = job_socket};
+    self.started = self.shown_at = base_nanoseconds();
     io_outfile *stats = leads ? cli_summary_open_stats(self.engine, options->stats_path, config) : NULL;
     if (server && !engine_finished(self.engine)) serve_start(server, self.engine);
     step_to_the_end(&self, server);

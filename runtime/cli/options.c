@@ -192,7 +192,7 @@ static void sort_out_streams(cli_options *options) {
 }
 
 static remo_status reconcile_staying_up(cli_options *options, base_error *error) {
-    enum { PATIENCE_SECONDS = 30 };
+    enum { PEER_TIMEOUT_SECONDS = 30 };
     engine_config *config = &options->config;
     config->live = options->serving.address;
     config->keeps_weights = config->live || config->state_folder;
@@ -204,7 +204,7 @@ static remo_status reconcile_staying_up(cli_options *options, base_error *error)
                         : config->verify && config->state_folder
                             ? "--verify needs every event, which --state does not keep"
                             : NULL;
-    if (!config->patience_nanoseconds) config->patience_nanoseconds = PATIENCE_SECONDS * UINT64_C(1000000000);
+    if (!config->patience_nanoseconds) config->patience_nanoseconds = PEER_TIMEOUT_SECONDS * UINT64_C(1000000000);
     return stray ? base_fail(error, REMO_WRONG_CALL, "%s", stray) : serve_options_check(&options->serving, error);
 }
 

@@ -97,7 +97,7 @@ int cli_run(int argc, char **argv, int first, const remo_module *module) {
     int status = REMO_OK;
     cli_words words = {.items = (const char **)argv + first, .count = (size_t)(argc - first)};
     bool parsed = !cli_options_parse(options, words.items, words.count, &error);
-    if (parsed && (options->join || options->serving.address)) cli_heed_interruption();
+    if (parsed && (options->join || options->serving.address)) cli_restore_sigint();
     if (parsed && options->help) {
         print_help(argv[0], module);
     } else if (parsed && options->version) {

@@ -7,7 +7,7 @@
 #include "base/memory.h"
 
 /* A script's background jobs start with SIGINT ignored. One that stays up must still end when it is sent that. */
-static inline void cli_heed_interruption(void) { signal(SIGINT, SIG_DFL); }
+static inline void cli_restore_sigint(void) { signal(SIGINT, SIG_DFL); }
 
 /* Hands over the signals that ask a job to end, unless they were being ignored, as under nohup. SIGUSR1 always is,
  * since mpirun passes it on without killing the job. With `once`, the next of any other kind ends the process.

@@ -60,7 +60,7 @@ engine_rank *engine_create(net_port *net, const engine_config *config) {
     rank->spill = engine_spill_create(rank);
     if (engine_is_pliable(config)) rank->reshape = engine_reshape_create(rank);
     if (config->live) {
-        net_set_patience(net, config->patience_nanoseconds);
+        net_set_peer_timeout(net, config->patience_nanoseconds);
         rank->bulletin = engine_bulletin_create(rank);
         rank->past = engine_past_create(rank);
     }

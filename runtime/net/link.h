@@ -14,15 +14,15 @@ typedef struct net_link {
     uint32_t seat;
     base_bytes card;
     size_t views;
-    bool detached;      /* from its seat, by net_disconnect */
-    bool deaf;          /* the peer takes nothing more */
-    bool lost;          /* it has died, or been silent */
-    bool said_farewell; /* after so many messages on the lanes: */
+    bool detached;    /* from its seat, by net_disconnect */
+    bool send_shut;   /* the peer takes nothing more */
+    bool lost;        /* it has died, or been silent */
+    bool peer_closed; /* after so many messages on the lanes: */
     uint32_t last_count;
     uint32_t silent_rounds;
     uint64_t close_by; /* once detached */
 
-    struct net_reading *first_reading, *last_reading, *unasked_reading;
+    struct net_served_get *first_get, *last_get, *unasked_get;
     size_t awaited_words;
 } net_link;
 

@@ -14,7 +14,7 @@ typedef enum { NET_CONTROL, NET_SERVICE, NET_STREAM, NET_WORK, NET_ROWS, NET_LAN
 typedef struct {
     uint32_t source : 14, lane : 3;
     uint32_t ranks : 15; /* as the sender counts them, from which its credit window follows */
-    uint32_t sequence;   /* per lane and pair of ranks; once in order, the channel's tenure */
+    uint32_t sequence;   /* per lane and pair of ranks; once in order, the channel's incarnation */
     uint64_t stamp;      /* the sender's to use */
 } net_header;
 

@@ -164,19 +164,19 @@ void net_channel_accept(net_port *net, net_message *message) {
         channel->early = message->next;
         channel->next_in++;
         channel->owed_most = (uint32_t)(window_of(net, lane, message->header.ranks) / 4);
-        message->header.sequence = channel->tenure;
+        message->header.sequence = channel->incarnation;
         net_queue_push(&net->ready[lane], message);
     }
 }
 
 void net_release(net_port *net, net_message *message) {
-    uint32_t peer = message->header.source, tenure = message->header.sequence, charge = charge_of(message);
+    uint32_t peer = message->header.source, incarnation = message->header.sequence, charge = charge_of(message);
     net_lane lane = message->header.lane;
     net_channel *channel = &net->channels[peer * NET_LANES + lane];
     net_message_free(message);
     if (peer == net->rank) {
         net->released_here[lane] += charge;
-    } else if (lane != NET_CONTROL && tenure == channel->tenure) {
+    } else if (lane != NET_CONTROL && incarnation == channel->incarnation) {
         channel->owed += charge;
         if (channel->owed < channel->owed_most) return;
         if (net->peers)
@@ -190,7 +190,7 @@ void net_release(net_port *net, net_message *message) {
 void net_channels_open(net_port *net, uint32_t seat) {
     for (net_lane lane = 0; lane < NET_LANES; lane++) {
         net_channel *channel = &net->channels[seat * NET_LANES + lane];
-        *channel = (net_channel){.window = net->window[lane], .tenure = channel->tenure, .open = true};
+        *channel = (net_channel){.window = net->window[lane], .incarnation = channel->incarnation, .open = true};
     }
 }
 
@@ -214,7 +214,7 @@ void net_channels_forget(net_port *net, uint32_t seat) {
         net_channel *channel = &net->channels[seat * NET_LANES + lane];
         net_queue_free(&(net_queue){.first = channel->early});
         net_queue_drop_from(&net->ready[lane], seat);
-        *channel = (net_channel){.tenure = channel->tenure + 1};
+        *channel = (net_channel){.incarnation = channel->incarnation + 1};
     }
 }
 

@@ -23,8 +23,8 @@ typedef struct {
     uint32_t owed_most; /* a quarter of the window that the sender last told */
     uint32_t owed;      /* bytes released and not yet credited to the sender */
     uint32_t next_out, next_in;
-    uint32_t tenure; /* tells the seat's processes apart */
-    bool open;       /* for sending */
+    uint32_t incarnation; /* tells the seat's processes apart */
+    bool open;            /* for sending */
 } net_channel;
 
 struct net_port {
@@ -104,6 +104,6 @@ void net_disconnect(net_port *net, uint32_t seat);
  * died: all that it sent arrives, sends to it are dropped, and it is silent from then on. */
 bool net_next_lost(net_port *net, uint32_t *seat);
 /* How long a peer may go without making progress. 0, the default, is for ever. */
-void net_set_patience(net_port *net, uint64_t nanoseconds);
+void net_set_peer_timeout(net_port *net, uint64_t nanoseconds);
 
 #endif

@@ -2,8 +2,8 @@
 
 #include "net/card.h"
 #include "net/channel.h"
-#include "net/pulse.h"
-#include "net/reading.h"
+#include "net/heartbeat.h"
+#include "net/served_get.h"
 #include "net/tuning.h"
 
 enum { STEPS_PER_CLOCK = 64, LEAVING_NAP_NANOSECONDS = 2000000 };
@@ -44,11 +44,11 @@ remo_status net_card(net_port *net, uint32_t seat, base_bytes *card, base_error 
     return REMO_OK;
 }
 
-static void hear_signal(net_port *net, net_link *link, net_message *signal) {
+static void receive_signal(net_port *net, net_link *link, net_message *signal) {
     switch (signal->header.stamp) {
     case NET_SIGNAL_CREDIT: net->peers->released[link->seat * NET_LANES + signal->words[0]] += signal->words[1]; break;
-    case NET_SIGNAL_FAREWELL:
-        link->said_farewell = net->transport->links_changed = true;
+    case NET_SIGNAL_CLOSE:
+        link->peer_closed = net->transport->links_changed = true;
         link->last_count = (uint32_t)signal->words[0];
         break;
     case NET_SIGNAL_PING:
@@ -59,31 +59,31 @@ static void hear_signal(net_port *net, net_link *link, net_message *signal) {
     net_message_free(signal);
 }
 
-static bool hear(net_port *net, net_link *link, net_message *message) {
+static bool receive(net_port *net, net_link *link, net_message *message) {
     link->silent_rounds = 0;
     if (message->header.lane == NET_SIGNAL_LANE) {
-        hear_signal(net, link, message);
+        receive_signal(net, link, message);
         return false;
     }
-    net->transport->links_changed |= link->said_farewell;
+    net->transport->links_changed |= link->peer_closed;
     net_channel_accept(net, message);
     return true;
 }
 
-/* A farewell that crosses this rank's own is as good as a receipt. */
-static void hear_former(net_peers *peers, uint64_t identity, const net_header *header) {
+/* A close that crosses this rank's own is as good as an acknowledgement. */
+static void receive_former(net_peers *peers, uint64_t identity, const net_header *header) {
     if (header->lane != NET_SIGNAL_LANE) return;
-    if (header->stamp != NET_SIGNAL_FAREWELL && header->stamp != NET_SIGNAL_RECEIPT) return;
-    for (size_t i = 0; i < peers->parting.count; i++)
-        if (peers->parting.items[i]->identity == identity) peers->parting.items[i]->deaf = true;
+    if (header->stamp != NET_SIGNAL_CLOSE && header->stamp != NET_SIGNAL_CLOSE_ACK) return;
+    for (size_t i = 0; i < peers->closing.count; i++)
+        if (peers->closing.items[i]->identity == identity) peers->closing.items[i]->send_shut = true;
 }
 
 bool net_arrive_from(net_port *net, uint64_t identity, const void *wire, size_t bytes) {
     net_message *message = net_message_from_wire(&net->pool, wire, bytes);
     net_link *link = link_at(net, message->header.source);
-    if (link && link->identity == identity) return hear(net, link, message);
+    if (link && link->identity == identity) return receive(net, link, message);
     if (is_former(net->peers, identity)) {
-        hear_former(net->peers, identity, &message->header);
+        receive_former(net->peers, identity, &message->header);
         net_message_free(message);
     } else {
         BASE_PUSH(net->peers->kept, (net_kept){identity, message});
@@ -93,13 +93,13 @@ bool net_arrive_from(net_port *net, uint64_t identity, const void *wire, size_t 
 
 void net_link_break(net_transport *transport, net_link *link) { link->broken = transport->links_changed = true; }
 
-static void hear_kept(net_port *net, net_link *link) {
+static void receive_kept(net_port *net, net_link *link) {
     net_peers *peers = net->peers;
     size_t left = 0;
     for (size_t i = 0; i < peers->kept.count; i++) {
         net_kept kept = peers->kept.items[i];
         if (kept.identity == link->identity && kept.message->header.source == link->seat)
-            hear(net, link, kept.message);
+            receive(net, link, kept.message);
         else
             peers->kept.items[left++] = kept;
     }
@@ -130,7 +130,7 @@ bool net_connect(net_port *net, uint32_t seat, base_text card) {
     transport->links[seat] = link;
     memset(&net->peers->released[seat * NET_LANES], 0, NET_LANES * sizeof *net->peers->released);
     net_channels_open(net, seat);
-    hear_kept(net, link);
+    receive_kept(net, link);
     return true;
 }
 
@@ -145,21 +145,21 @@ void net_disconnect(net_port *net, uint32_t seat) {
     net_link *link = link_at(net, seat);
     if (!link) return;
     net_peers *peers = net->peers;
-    net_channels_shut(net, seat, !link->lost && !link->said_farewell);
-    net_message *farewell = net_signal_new(net, NET_SIGNAL_FAREWELL, 1);
-    farewell->words[0] = net_channels_sent(net, seat);
-    net_signal_send(net, link, farewell);
+    net_channels_shut(net, seat, !link->lost && !link->peer_closed);
+    net_message *closing = net_signal_new(net, NET_SIGNAL_CLOSE, 1);
+    closing->words[0] = net_channels_sent(net, seat);
+    net_signal_send(net, link, closing);
 
     net_channels_forget(net, seat);
     net_queue_drop_from(&peers->to_answer, seat);
-    net_readings_fail(link);
+    net_served_gets_fail(link);
     withdraw_loss(peers, seat);
     net->transport->links[seat] = NULL;
     net->transport->unsent -= link->unsent;
     link->detached = true;
-    link->deaf |= link->said_farewell;
-    link->close_by = net_nanoseconds(net) + NET_PARTING_SECONDS * UINT64_C(1000000000);
-    BASE_PUSH(peers->parting, link);
+    link->send_shut |= link->peer_closed;
+    link->close_by = net_nanoseconds(net) + NET_CLOSE_SECONDS * UINT64_C(1000000000);
+    BASE_PUSH(peers->closing, link);
     BASE_PUSH(peers->former, link->identity);
 }
 
@@ -184,8 +184,8 @@ static bool answer_signals(net_port *net) {
         read |= signal->header.stamp != NET_SIGNAL_PING;
         switch (signal->header.stamp) {
         case NET_SIGNAL_PING: net_signal_send(net, link, net_signal_new(net, NET_SIGNAL_PONG, 0)); break;
-        case NET_SIGNAL_READ: net_reading_serve(net, link, signal); break;
-        default: net_reading_take(net, link, signal);
+        case NET_SIGNAL_READ: net_served_get_serve(net, link, signal); break;
+        default: net_served_get_take(net, link, signal);
         }
     }
     return read;
@@ -193,18 +193,20 @@ static bool answer_signals(net_port *net) {
 
 /* Stops sending to a peer that has died, or whose last message is here. */
 static void review(net_port *net, net_link *link) {
-    bool has_left = link->said_farewell && link->last_count == net_channels_arrived(net, link->seat);
-    if (link->deaf || !(has_left || link->broken)) return;
+    bool has_left = link->peer_closed && link->last_count == net_channels_arrived(net, link->seat);
+    if (link->send_shut || !(has_left || link->broken)) return;
     if (has_left)
-        net_signal_send(net, link, net_signal_new(net, NET_SIGNAL_RECEIPT, 0));
+        net_signal_send(net, link, net_signal_new(net, NET_SIGNAL_CLOSE_ACK, 0));
     else
         net_peers_lose(net->peers, link);
-    link->deaf = true;
+    link->send_shut = true;
     net_channels_shut(net, link->seat, false);
-    net_readings_fail(link);
+    net_served_gets_fail(link);
 }
 
-static bool has_parted(const net_link *link) { return link->broken || link->lost || (link->deaf && !link->unsent); }
+static bool is_drained(const net_link *link) {
+    return link->broken || link->lost || (link->send_shut && !link->unsent);
+}
 
 static void close_link(net_port *net, net_link *link) {
     free(link->card.items);
@@ -212,12 +214,12 @@ static void close_link(net_port *net, net_link *link) {
 }
 
 /* A view's pointer must stay good, and its key may not outlive the link. */
-static void close_parted(net_port *net, uint64_t now) {
+static void close_drained(net_port *net, uint64_t now) {
     net_peers *peers = net->peers;
-    for (size_t i = peers->parting.count; i--;) {
-        net_link *link = peers->parting.items[i];
-        if (link->views || !(has_parted(link) || now > link->close_by)) continue;
-        peers->parting.items[i] = peers->parting.items[--peers->parting.count];
+    for (size_t i = peers->closing.count; i--;) {
+        net_link *link = peers->closing.items[i];
+        if (link->views || !(is_drained(link) || now > link->close_by)) continue;
+        peers->closing.items[i] = peers->closing.items[--peers->closing.count];
         close_link(net, link);
     }
 }
@@ -231,25 +233,26 @@ bool net_peers_progress(net_port *net) {
             if (link_at(net, seat)) review(net, link_at(net, seat));
         moved = true;
     }
-    if ((peers->patience || peers->parting.count) && !peers->steps_to_clock--) {
+    if ((peers->timeout || peers->closing.count) && !peers->steps_to_clock--) {
         peers->steps_to_clock = STEPS_PER_CLOCK;
         uint64_t now = net_nanoseconds(net);
-        moved |= net_pulse_check(net, now);
-        close_parted(net, now);
+        moved |= net_heartbeat_check(net, now);
+        close_drained(net, now);
     }
     return moved;
 }
 
 uint64_t net_peers_before_sleep(net_port *net, uint64_t nanoseconds) {
     net->peers->steps_to_clock = 0;
-    return net->peers->to_answer.first || net->transport->links_changed ? 0 : net_pulse_limit_sleep(net, nanoseconds);
+    return net->peers->to_answer.first || net->transport->links_changed ? 0
+                                                                        : net_heartbeat_limit_sleep(net, nanoseconds);
 }
 
-/* Falls as messages leave and receipts come. */
+/* Falls as messages leave and acknowledgements come. */
 static size_t left_to_do(const net_peers *peers) {
     size_t left = 0;
-    for (size_t i = 0; i < peers->parting.count; i++)
-        if (!has_parted(peers->parting.items[i])) left += 1 + peers->parting.items[i]->unsent;
+    for (size_t i = 0; i < peers->closing.count; i++)
+        if (!is_drained(peers->closing.items[i])) left += 1 + peers->closing.items[i]->unsent;
     return left;
 }
 
@@ -268,13 +271,13 @@ void net_peers_leave(net_port *net) {
     net_peers *peers = net->peers;
     for (uint32_t seat = 0; seat < net->seats; seat++) net_disconnect(net, seat);
     linger(net);
-    for (size_t i = 0; i < peers->parting.count; i++) close_link(net, peers->parting.items[i]);
+    for (size_t i = 0; i < peers->closing.count; i++) close_link(net, peers->closing.items[i]);
     for (size_t i = 0; i < peers->kept.count; i++) net_message_free(peers->kept.items[i].message);
     free(net->transport->links);
     free(peers->own_card.items);
     free(peers->released);
     free(peers->kept.items);
-    free(peers->parting.items);
+    free(peers->closing.items);
     free(peers->former.items);
     free(peers->lost.items);
     free(peers);

@@ -1,6 +1,6 @@
 /* What only the port of an elastic job has: the other processes, and the signals that it exchanges with them.
  *
- *   stranger --net_connect--> connected --net_disconnect--> parting --receipt, death or time--> former
+ *   unknown  --net_connect--> connected --net_disconnect--> closing --ack, death or timeout--> former
  *   its messages are kept     delivered                     dropped                             dropped
  *
  * Signals travel outside the lanes, in no order and without credit. Credits and gets are among them, since UCX aborts
@@ -15,12 +15,12 @@ enum { NET_SIGNAL_LANE = NET_LANES };
 
 /* The stamp of a signal, and its words. */
 typedef enum {
-    NET_SIGNAL_CREDIT,   /* lane, bytes */
-    NET_SIGNAL_PING,     /* asks for a pong */
-    NET_SIGNAL_PONG,     /* only shows life, as any message does */
-    NET_SIGNAL_FAREWELL, /* how many messages were sent on the lanes. The sender takes no more */
-    NET_SIGNAL_RECEIPT,  /* all of those have arrived */
-    NET_SIGNAL_READ,     /* reading.c has the words of these two */
+    NET_SIGNAL_CREDIT,    /* lane, bytes */
+    NET_SIGNAL_PING,      /* asks for a pong */
+    NET_SIGNAL_PONG,      /* only shows life, as any message does */
+    NET_SIGNAL_CLOSE,     /* how many messages were sent on the lanes. The sender takes no more */
+    NET_SIGNAL_CLOSE_ACK, /* all of those have arrived */
+    NET_SIGNAL_READ,      /* served_get.c has the words of these two */
     NET_SIGNAL_WORDS
 } net_signal_kind;
 
@@ -32,13 +32,13 @@ typedef struct {
 typedef struct net_peers {
     base_bytes own_card;
     uint64_t *released;
-    BASE_VECTOR(net_kept) kept; /* from strangers */
-    BASE_VECTOR(net_link *) parting;
-    BASE_VECTOR(uint64_t) former; /* identities, those of the parting included */
+    BASE_VECTOR(net_kept) kept; /* from processes not yet connected */
+    BASE_VECTOR(net_link *) closing;
+    BASE_VECTOR(uint64_t) former; /* identities, those of closing links included */
     BASE_VECTOR(uint32_t) lost;   /* seats not yet reported */
     net_queue to_answer;          /* signals from connected seats */
-    uint64_t readings;            /* ever begun */
-    uint64_t patience, next_round;
+    uint64_t served_gets;         /* ever begun */
+    uint64_t timeout, next_round;
     uint32_t steps_to_clock;
 } net_peers;
 
@@ -49,7 +49,7 @@ static inline net_message *net_signal_new(net_port *net, net_signal_kind kind, s
 }
 
 static inline void net_signal_send(net_port *net, const net_link *link, net_message *signal) {
-    if (link->deaf)
+    if (link->send_shut)
         net_message_free(signal);
     else
         net->transport->send(net->transport, link->seat, signal);

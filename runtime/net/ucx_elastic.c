@@ -28,7 +28,7 @@ static ucs_status_t on_batch(void *transport, const void *header, size_t header_
                              const ucp_am_recv_param_t *details) {
     (void)header_length, (void)details;
     ucx_transport *self = transport;
-    if (self->base.net) self->stirred |= net_arrive_from(self->base.net, identity_in(header), data, length);
+    if (self->base.net) self->has_news |= net_arrive_from(self->base.net, identity_in(header), data, length);
     return UCS_OK;
 }
 
@@ -53,9 +53,9 @@ static bool elastic_progress(net_transport *transport) {
     }
     net_ucx_progress(transport);
     net_ucx_links_match(&self->links);
-    bool stirred = self->ucx.stirred;
-    self->ucx.stirred = false;
-    return stirred;
+    bool has_news = self->ucx.has_news;
+    self->ucx.has_news = false;
+    return has_news;
 }
 
 static void elastic_sleep(net_transport *transport, const int *descriptors, size_t count, uint64_t nanoseconds) {
@@ -74,7 +74,7 @@ static remo_status own_address(net_transport *transport, base_bytes *address, ba
     if ((!self->worker && net_ucx_start_surviving(self, (ucx_handlers){on_batch, on_greeting}, error)) ||
         ucx_checked(ucp_worker_get_address(self->worker, &packed, &length), "name this rank", error))
         return error->status;
-    base_bytes_add(address, &((elastic_transport *)transport)->links.vigil.own, sizeof(net_process));
+    base_bytes_add(address, &((elastic_transport *)transport)->links.processes.own, sizeof(net_process));
     base_bytes_add(address, packed, length);
     ucp_worker_release_address(self->worker, packed);
     return REMO_OK;
@@ -110,7 +110,7 @@ static void elastic_close(net_transport *transport) {
         net_ucx_stop(ucx);
     }
     if (self->launched) net_launcher_leave();
-    net_vigil_free(&self->links.vigil);
+    net_process_watch_free(&self->links.processes);
     free(self->links.ungreeted.items);
     free(self->links.greeters.items);
     free(self);
@@ -126,7 +126,7 @@ net_transport *net_ucx_elastic(uint32_t rank, uint32_t ranks, bool launched) {
     elastic_transport *self = base_alloc(1, sizeof *self);
     self->launched = launched;
     self->links.transport = &self->ucx;
-    net_vigil_init(&self->links.vigil);
+    net_process_watch_init(&self->links.processes);
     self->ucx.route = route_to;
     self->ucx.base = (net_transport){.rank = rank,
                                      .ranks = ranks,

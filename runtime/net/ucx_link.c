@@ -17,7 +17,7 @@ static void free_if_unused(ucx_link *link) {
 
 static void finish_send(ucx_link *link, net_message *message) {
     ucx_transport *transport = link->all->transport;
-    transport->stirred |= message->header.lane < NET_LANES;
+    transport->has_news |= message->header.lane < NET_LANES;
     transport->base.unsent -= !link->base.detached;
     link->base.unsent--;
     net_message_free(message);
@@ -88,9 +88,9 @@ ucx_link *net_ucx_link_open(ucx_links *all, base_text address) {
         .err_mode = UCP_ERR_HANDLING_MODE_PEER,
         .err_handler = {on_failure, link},
     };
-    if (!net_vigil_watch(&all->vigil, process, link, &link->watch) ||
+    if (!net_process_watch_add(&all->processes, process, link, &link->watch) ||
         ucp_ep_create(all->transport->worker, &wanted, &link->route.endpoint) != UCS_OK) {
-        net_vigil_unwatch(&all->vigil, link->watch);
+        net_process_watch_remove(&all->processes, link->watch);
         free(link);
         return NULL;
     }
@@ -119,7 +119,7 @@ static void stop_waiting(ucx_link *link) {
 
 void net_ucx_link_close(ucx_link *link) {
     link->base.broken = true;
-    net_vigil_unwatch(&link->all->vigil, link->watch);
+    net_process_watch_remove(&link->all->processes, link->watch);
     if (!link->greeted) stop_waiting(link);
     const ucp_request_param_t by_force = {.op_attr_mask = UCP_OP_ATTR_FIELD_FLAGS, .flags = UCP_EP_CLOSE_FLAG_FORCE};
     ucs_status_ptr_t request = ucp_ep_close_nbx(link->route.endpoint, &by_force);
@@ -129,7 +129,7 @@ void net_ucx_link_close(ucx_link *link) {
 }
 
 void net_ucx_links_check_processes(ucx_links *all) {
-    for (ucx_link *link; (link = net_vigil_next_ended(&all->vigil));) mark_broken(link);
+    for (ucx_link *link; (link = net_process_watch_next_ended(&all->processes));) mark_broken(link);
 }
 
 void net_ucx_links_note_greeting(ucx_links *all, uint64_t identity) {

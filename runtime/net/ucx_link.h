@@ -6,8 +6,8 @@
 #define NET_UCX_LINK_H
 
 #include "net/link.h"
+#include "net/process_watch.h"
 #include "net/ucx_state.h"
-#include "net/vigil.h"
 
 typedef struct {
     net_link base;
@@ -20,7 +20,7 @@ typedef struct {
 
 typedef struct ucx_links {
     ucx_transport *transport;
-    net_vigil vigil;
+    net_process_watch processes;
     BASE_VECTOR(ucx_link *) ungreeted;
     BASE_VECTOR(uint64_t) greeters; /* identities that are yet to be matched with a link */
     bool may_match;

@@ -27,8 +27,8 @@ typedef struct ucx_transport {
 
     BASE_VECTOR(net_window *) windows;
     BASE_VECTOR(net_view *) views;
-    size_t gets;  /* not yet done */
-    bool stirred; /* something happened that the port's user may be waiting for */
+    size_t gets;   /* not yet done */
+    bool has_news; /* something happened that the port's user may be waiting for */
 } ucx_transport;
 
 /* What UCX keeps for us beside each request. */

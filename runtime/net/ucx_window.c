@@ -92,7 +92,7 @@ static void shut_view(net_transport *transport, net_view *view) {
 static void finish(net_transport *transport, ucs_status_t status, net_get *get) {
     ucx_transport *self = (ucx_transport *)transport;
     self->gets--;
-    self->stirred = true;
+    self->has_news = true;
     if (!transport->link_calls) ucx_checked(status, "read from a peer", &transport->error);
     if (status == UCS_OK)
         net_get_finish(get);

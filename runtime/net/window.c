@@ -1,6 +1,6 @@
 #include "net/window.h"
 
-#include "net/reading.h"
+#include "net/served_get.h"
 
 /* A rank alone has no readers, and needs no transport for its windows. */
 net_window *net_window_map(net_port *net, size_t words) {
@@ -34,7 +34,7 @@ void net_view_shut(net_port *net, net_view *view) {
     net->transport->windows->shut(net->transport, view);
 }
 
-static bool is_cut_off(const net_link *link) { return !link || link->detached || link->deaf || link->broken; }
+static bool is_cut_off(const net_link *link) { return !link || link->detached || link->send_shut || link->broken; }
 
 net_get *net_view_get(net_port *net, net_view *view, size_t offset, size_t count) {
     net_get *get = base_resize(NULL, 1, sizeof *get + count * sizeof *get->words);
@@ -42,7 +42,7 @@ net_get *net_view_get(net_port *net, net_view *view, size_t offset, size_t count
     if (net->peers && is_cut_off(view->link))
         net_get_fail(get);
     else if (view->needs_owner)
-        net_reading_begin(net, view, offset, get);
+        net_served_get_begin(net, view, offset, get);
     else
         net->transport->windows->get(net->transport, view, offset, get);
     return get;

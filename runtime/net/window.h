@@ -22,7 +22,7 @@ typedef struct net_window {
 typedef struct net_view {
     const uint64_t *words; /* NULL unless this process can address the window */
     uint64_t address;      /* in the owner's memory */
-    bool needs_owner;      /* the transport leaves its gets to net/reading.h */
+    bool needs_owner;      /* the transport leaves its gets to net/served_get.h */
     struct net_link *link; /* in an elastic job */
 } net_view;
 

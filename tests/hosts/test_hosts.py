@@ -10,7 +10,7 @@ import pytest
 from hosts import several_hosts
 from jobs.test_answers import ALGORITHMS, IDS, check, graph_after, random_events
 from live import eventually, live_job
-from net.puppets import Stage
+from net.scripted_peers import PeerGroup
 from oracle import SOURCE, as_text, check_rows, mixed_stream
 from programs import BIN, environment, table
 from scaling.newcomers import ending_of, started, wait_for_ranks
@@ -36,9 +36,9 @@ def test_every_snapshot_of_a_mixed_stream_is_exact_on_four_hosts(tmp_path, rails
 
 
 def test_both_sides_of_a_cut_link_notice_and_end_cleanly():
-    with several_hosts(4, rails=2) as hosts, Stage("tcp", **hosts.variables()) as stage:
-        first, second, cut_off = stage.start(count=3, launcher=hosts.mpirun(hosts=[0, 1, 2]))
-        joined = stage.join(3, first, second, cut_off, launcher=hosts.on(3))
+    with several_hosts(4, rails=2) as hosts, PeerGroup("tcp", **hosts.variables()) as group:
+        first, second, cut_off = group.start(count=3, launcher=hosts.mpirun(hosts=[0, 1, 2]))
+        joined = group.join(3, first, second, cut_off, launcher=hosts.on(3))
         for sender, receiver in (first, cut_off), (cut_off, joined):
             sender.tell("flood", receiver.seat)
             receiver.wait_for(sender, heard=1000)
@@ -46,13 +46,13 @@ def test_both_sides_of_a_cut_link_notice_and_end_cleanly():
         hosts.cut(2)
 
         everyone = first, second, cut_off, joined
-        for puppet in everyone:
-            puppet.tell("patience", 0, 1500)
-        for puppet in first, second, joined:
-            puppet.wait_for(cut_off, losses=1)
-            cut_off.wait_for(puppet, losses=1)
+        for member in everyone:
+            member.tell("timeout", 0, 1500)
+        for member in first, second, joined:
+            member.wait_for(cut_off, losses=1)
+            cut_off.wait_for(member, losses=1)
         assert first.state(joined)["losses"] == joined.state(second)["losses"] == 0
-        stage.end(*everyone)
+        group.end(*everyone)
 
 
 LIVE = "bfs,sssp,cc", "-p", f"source={SOURCE}"

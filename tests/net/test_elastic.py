@@ -3,16 +3,16 @@
 from pathlib import Path
 
 import pytest
-from puppets import Stage, mpirun
+from scripted_peers import PeerGroup, mpirun
 
 MANY = 600  # messages: several credit windows, and more than a socket holds
 
 
 @pytest.fixture(params=["sm", "tcp", "sm-protocols", "tcp-protocols"])
-def stage(request):
+def group(request):
     transport, _, protocols = request.param.partition("-")
-    with Stage(transport, **({"UCX_PROTO_ENABLE": "y"} if protocols else {})) as stage:
-        yield stage
+    with PeerGroup(transport, **({"UCX_PROTO_ENABLE": "y"} if protocols else {})) as group:
+        yield group
 
 
 def exchange(one, other):
@@ -22,17 +22,17 @@ def exchange(one, other):
         assert receiver.wait_for(sender, heard=before + MANY)["losses"] == 0
 
 
-def sockets_of(puppet):
-    return sum(str(path.readlink()).startswith("socket:") for path in Path(f"/proc/{puppet.pid}/fd").iterdir())
+def sockets_of(member):
+    return sum(str(path.readlink()).startswith("socket:") for path in Path(f"/proc/{member.pid}/fd").iterdir())
 
 
-def test_a_lone_rank_opens_nothing_until_a_newcomer_comes(stage):
-    [first] = stage.start()
+def test_a_lone_rank_opens_nothing_until_a_newcomer_comes(group):
+    [first] = group.start()
     assert first.seats == 256
     assert first.tell("window") == ""
     assert sockets_of(first) == 1  # the test's
 
-    early = stage.newcomer(5)
+    early = group.newcomer(5)
     card = first.card()
     assert sockets_of(first) > 1
     for damaged in "", card[:20], card[:-2], card[:-2] + f"{int(card[-2:], 16) ^ 1:02x}":
@@ -44,18 +44,18 @@ def test_a_lone_rank_opens_nothing_until_a_newcomer_comes(stage):
     first.wait_for(early, heard=MANY)
 
     early.read(first)
-    assert early.wait_for(first, gets=2)["pointer"] == (stage.transport == "sm")
-    stage.end(first, early)
+    assert early.wait_for(first, gets=2)["pointer"] == (group.transport == "sm")
+    group.end(first, early)
 
 
-def test_launched_ranks_leave_while_others_go_on(stage):
-    first, second, third = stage.start(count=3, launcher=mpirun(3))
-    joined = stage.newcomer(3, launcher=mpirun(1))
+def test_launched_ranks_leave_while_others_go_on(group):
+    first, second, third = group.start(count=3, launcher=mpirun(3))
+    joined = group.newcomer(3, launcher=mpirun(1))
     for other in first, second, third:
         assert joined.tell("connect", other.seat, first.tell("card", other.seat))
         other.connect(joined)
     joined.read(second)
-    assert joined.wait_for(second, gets=1)["pointer"] == (stage.transport == "sm")
+    assert joined.wait_for(second, gets=1)["pointer"] == (group.transport == "sm")
 
     second.tell("leave", joined.seat, MANY)
     assert joined.wait_for(second, heard=MANY, failed_gets=1)["losses"] == 0
@@ -63,15 +63,15 @@ def test_launched_ranks_leave_while_others_go_on(stage):
     for other in first, third, joined:
         other.tell("disconnect", second.seat)
         other.tell("forget", second.seat)
-    successor = stage.join(second.seat, first, joined)
+    successor = group.join(second.seat, first, joined)
     exchange(successor, joined)
     exchange(first, third)
-    stage.end(first, third, joined, successor)
+    group.end(first, third, joined, successor)
 
 
-def test_a_disconnected_peer_gets_the_backlog(stage):
-    [first] = stage.start()
-    other = stage.join(1, first)
+def test_a_disconnected_peer_gets_the_backlog(group):
+    [first] = group.start()
+    other = group.join(1, first)
     exchange(first, other)
     other.freeze()
     first.tell("send", 1, MANY)
@@ -82,20 +82,20 @@ def test_a_disconnected_peer_gets_the_backlog(stage):
     assert state["all_sent"] and not state["congested"]
     other.thaw()
     assert other.wait_for(first, heard=2 * MANY)["heard"] == 2 * MANY
-    stage.end(first, other)
+    group.end(first, other)
 
 
-def test_a_death_amid_traffic_spares_the_others(stage):
-    [first] = stage.start()
-    second = stage.join(1, first)
-    victim = stage.join(2, first, second)
+def test_a_death_amid_traffic_spares_the_others(group):
+    [first] = group.start()
+    second = group.join(1, first)
+    victim = group.join(2, first, second)
     first.read(victim)
     victim.read(first)
     first.tell("flood", victim.seat)
     victim.tell("flood", first.seat)
     first.wait_for(victim, heard=MANY, gets=2)
     victim.wait_for(first, heard=MANY, gets=2)
-    if stage.transport == "sm":
+    if group.transport == "sm":
         victim.freeze()  # a death within a send would block UCX's queue to that receiver, which has a test of its own
     victim.kill()
 
@@ -105,78 +105,78 @@ def test_a_death_amid_traffic_spares_the_others(stage):
     assert first.state(victim)["losses"] == 1
     first.tell("disconnect", victim.seat)
     first.tell("forget", victim.seat)
-    successor = stage.join(victim.seat, first)
+    successor = group.join(victim.seat, first)
     exchange(first, successor)
-    stage.end(first, second, successor)
+    group.end(first, second, successor)
 
 
-def test_a_death_within_a_send_is_noticed_and_hangs_nobody(stage):
-    [first] = stage.start()
-    victim = stage.join(1, first)
+def test_a_death_within_a_send_is_noticed_and_hangs_nobody(group):
+    [first] = group.start()
+    victim = group.join(1, first)
     victim.tell("flood", first.seat)
     first.wait_for(victim, heard=MANY)
     victim.kill()
     first.wait_for(victim, losses=1)
-    stage.end(first)
+    group.end(first)
 
 
-def test_silence_is_noticed_and_a_straggler_is_dropped(stage):
-    [first] = stage.start()
-    second = stage.join(1, first)
-    sleeper = stage.join(2, first, second)
+def test_silence_is_noticed_and_a_straggler_is_dropped(group):
+    [first] = group.start()
+    second = group.join(1, first)
+    sleeper = group.join(2, first, second)
     exchange(first, sleeper)
     first.read(sleeper)
     sleeper.freeze()
     first.tell("send", sleeper.seat, MANY)
-    first.tell("patience", 0, 800)
+    first.tell("timeout", 0, 800)
     first.wait_for(sleeper, losses=1)
-    first.tell("patience", 0, 0)
+    first.tell("timeout", 0, 0)
     assert first.state(second)["losses"] == 0
     first.tell("disconnect", sleeper.seat)
     first.wait_for(sleeper, failed_gets=1, all_sent=1)
     first.tell("forget", sleeper.seat)
 
-    successor = stage.join(sleeper.seat, first)
+    successor = group.join(sleeper.seat, first)
     sleeper.thaw()
     sleeper.tell("send", 0, 3)
     exchange(first, successor)
     assert first.state(successor)["heard"] == MANY
-    stage.end(first, second, sleeper, successor)
+    group.end(first, second, sleeper, successor)
 
 
-def test_the_card_of_a_dead_process_breaks_nothing(stage):
-    [first] = stage.start()
-    dead = stage.newcomer(1)
+def test_the_card_of_a_dead_process_breaks_nothing(group):
+    [first] = group.start()
+    dead = group.newcomer(1)
     card = dead.card()
     dead.connect(first)
     dead.tell("send", 0, 3)
     dead.freeze()
     dead.kill()
     assert not first.tell("connect", 1, card)
-    successor = stage.join(1, first)
+    successor = group.join(1, first)
     exchange(first, successor)
-    stage.end(first, successor)
+    group.end(first, successor)
 
 
-def test_a_death_during_the_handshake_is_noticed(stage):
-    [first] = stage.start()
-    victim = stage.join(1, first)
+def test_a_death_during_the_handshake_is_noticed(group):
+    [first] = group.start()
+    victim = group.join(1, first)
     victim.tell("send", 0, 1)
     first.wait_for(victim, heard=1)
     victim.freeze()
     first.tell("send", 1, MANY)
     victim.kill()
     first.wait_for(victim, losses=1)
-    stage.end(first)
+    group.end(first)
 
 
-def test_all_end_at_once_beside_a_dead_peer(stage):
-    [first] = stage.start()
-    second = stage.join(1, first)
-    victim = stage.join(2, first, second)
+def test_all_end_at_once_beside_a_dead_peer(group):
+    [first] = group.start()
+    second = group.join(1, first)
+    victim = group.join(2, first, second)
     exchange(first, victim)
     exchange(second, victim)
     victim.freeze()
     first.tell("send", victim.seat, MANY)
     victim.kill()
-    stage.end(first, second)
+    group.end(first, second)

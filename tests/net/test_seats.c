@@ -216,7 +216,7 @@ static void a_reused_seat_starts_afresh(void **state) {
     assert_int_equal(drain(successor, first, 0), 1000);
 }
 
-static void a_farewell_waits_for_the_messages_that_it_overtook(void **state) {
+static void a_close_waits_for_the_messages_that_it_overtook(void **state) {
     process *first = *state, *leaver = first + 1;
     uint32_t seat;
     join(first, leaver);
@@ -259,7 +259,7 @@ static void only_a_silent_peer_is_blamed(void **state) {
     uint32_t seat = 0;
     join(first, lively);
     join(first, silent);
-    net_set_patience(first->port, SECOND);
+    net_set_peer_timeout(first->port, SECOND);
     pass_time(first, 0);
     pass_time(first, UINT64_C(3600) * SECOND); /* this rank was stopped */
     for (int step = 1; step <= 100; step++) {
@@ -336,7 +336,7 @@ int main(void) {
         cmocka_unit_test_setup_teardown(early_messages_are_kept_and_credited, start, stop),
         cmocka_unit_test_setup_teardown(credit_flows_while_two_sides_count_members_differently, start, stop),
         cmocka_unit_test_setup_teardown(a_reused_seat_starts_afresh, start, stop),
-        cmocka_unit_test_setup_teardown(a_farewell_waits_for_the_messages_that_it_overtook, start, stop),
+        cmocka_unit_test_setup_teardown(a_close_waits_for_the_messages_that_it_overtook, start, stop),
         cmocka_unit_test_setup_teardown(a_death_is_told_once_and_ends_congestion, start, stop),
         cmocka_unit_test_setup_teardown(only_a_silent_peer_is_blamed, start, stop),
         cmocka_unit_test_setup_teardown(gets_finish_whatever_becomes_of_their_owner, start, stop),

@@ -5,7 +5,7 @@ import os
 import signal
 import subprocess
 
-from live import PATIENCE, eventually
+from live import WAIT_SECONDS, eventually
 from processes import family
 from programs import command, environment
 
@@ -28,7 +28,7 @@ def joining(job, *options, ranks=1, transport="sm", program=("remo", "join")):
 
 def ending_of(process):
     """Its status and its standard error."""
-    _, errors = process.communicate(timeout=PATIENCE)
+    _, errors = process.communicate(timeout=WAIT_SECONDS)
     return process.returncode, errors
 
 

@@ -1,5 +1,5 @@
-/* net_puppet SOCKET first|newcomer: one process of an elastic job, with no engine. It takes an order a line from the
- * test's socket and answers each with a line of JSON. Meanwhile it checks all that it receives or gets. */
+/* net_scripted_peer SOCKET first|newcomer: one process of an elastic job, with no engine. It takes an order a line from
+ * the test's socket and answers each with a line of JSON. Meanwhile it checks all that it receives or gets. */
 #include <inttypes.h>
 #include <signal.h>
 #include <stdio.h>
@@ -24,18 +24,18 @@ typedef struct {
     net_port *net;
     peer_state peers[SEATS];
     bool leaving;
-} puppet;
+} scripted_peer;
 
 static void require(bool condition, const char *breach) {
     if (condition) return;
-    fprintf(stderr, "puppet: %s\n", breach);
+    fprintf(stderr, "scripted peer: %s\n", breach);
     _exit(1);
 }
 
 /* From UCX's shortest protocol, through a whole batch, to several fragments. */
 static size_t words_of(uint64_t number) { return (const size_t[]){1, 40, 1019, 1019, 12000}[number % 5]; }
 
-static void send_next(puppet *self, uint32_t seat) {
+static void send_next(scripted_peer *self, uint32_t seat) {
     uint64_t number = self->peers[seat].sent++;
     net_message *message = net_message_new(&self->net->pool, words_of(number));
     message->header.stamp = number;
@@ -43,7 +43,7 @@ static void send_next(puppet *self, uint32_t seat) {
     net_send(self->net, NET_WORK, seat, message);
 }
 
-static bool receive(puppet *self) {
+static bool receive(scripted_peer *self) {
     bool any = false;
     for (net_message *message; (message = net_receive(self->net, NET_WORK)); any = true) {
         uint64_t number = self->peers[message->header.source].heard++;
@@ -54,7 +54,7 @@ static bool receive(puppet *self) {
     return any;
 }
 
-static bool keep_reading(puppet *self, peer_state *peer) {
+static bool keep_reading(scripted_peer *self, peer_state *peer) {
     if (peer->get && !peer->get->done) return false;
     if (peer->get) {
         for (size_t i = 0; i < peer->get->count; i++)
@@ -68,7 +68,7 @@ static bool keep_reading(puppet *self, peer_state *peer) {
     return peer->read;
 }
 
-static bool step(puppet *self) {
+static bool step(scripted_peer *self) {
     bool moved = net_progress(self->net);
     require(!self->net->transport->error.status, self->net->transport->error.message);
     moved |= receive(self);
@@ -90,7 +90,7 @@ static void answer_hex(base_bytes *answer, const void *bytes, size_t length) {
     base_bytes_printf(answer, "\"");
 }
 
-static void answer_card(puppet *self, uint32_t seat, base_bytes *answer) {
+static void answer_card(scripted_peer *self, uint32_t seat, base_bytes *answer) {
     base_bytes card = {0};
     base_error error;
     require(!net_card(self->net, seat, &card, &error), error.message);
@@ -98,14 +98,14 @@ static void answer_card(puppet *self, uint32_t seat, base_bytes *answer) {
     free(card.items);
 }
 
-static void answer_window(puppet *self, base_bytes *answer) {
+static void answer_window(scripted_peer *self, base_bytes *answer) {
     net_window *window = net_window_map(self->net, WINDOW_WORDS);
     for (size_t i = 0; i < window->count; i++) window->words[i] = base_mix(i);
     answer_hex(answer, window->card, window->card_words * sizeof *window->card);
     net_window_abandon(self->net, window);
 }
 
-static void answer_state(const puppet *self, const peer_state *peer, base_bytes *answer) {
+static void answer_state(const scripted_peer *self, const peer_state *peer, base_bytes *answer) {
     require(!peer->view || !peer->view->words || peer->view->words[7] == base_mix(7), "a pointer leads astray");
     base_bytes_printf(answer,
                       "{\"heard\": %" PRIu64 ", \"losses\": %" PRIu64 ", \"gets\": %" PRIu64
@@ -120,14 +120,14 @@ static base_bytes from_hex(const char *text) {
     return bytes;
 }
 
-static void forget(puppet *self, peer_state *peer) {
+static void forget(scripted_peer *self, peer_state *peer) {
     net_get_free(peer->get);
     if (peer->view) net_view_shut(self->net, peer->view);
     *peer = (peer_state){0};
 }
 
 /* An order is a word, a seat and an argument. */
-static void obey(puppet *self, char *line, base_bytes *answer) {
+static void execute(scripted_peer *self, char *line, base_bytes *answer) {
     const char *order = strsep(&line, " ");
     uint32_t seat = (uint32_t)strtoul(strsep(&line, " "), NULL, 10);
     uint64_t number = strtoull(line, NULL, 10);
@@ -142,7 +142,7 @@ static void obey(puppet *self, char *line, base_bytes *answer) {
         base_bytes_printf(answer, "%d", net_connect(net, seat, (base_text){card.items, card.count}));
     if (!strcmp(order, "disconnect")) net_disconnect(net, seat);
     if (!strcmp(order, "forget")) forget(self, peer);
-    if (!strcmp(order, "patience")) net_set_patience(net, number * 1000000);
+    if (!strcmp(order, "timeout")) net_set_peer_timeout(net, number * 1000000);
     if (!strcmp(order, "send") || !strcmp(order, "leave"))
         while (number--) send_next(self, seat);
     if (!strcmp(order, "read")) peer->view = net_view_open(net, seat, (const void *)card.items);
@@ -154,7 +154,7 @@ static void obey(puppet *self, char *line, base_bytes *answer) {
 }
 
 /* The test sends the next order only once it has the answer to the last. */
-static bool take_order(puppet *self, int line_to_test, base_bytes *line) {
+static bool take_order(scripted_peer *self, int line_to_test, base_bytes *line) {
     enum { MOST_BYTES = 4096 };
     ssize_t length = recv(line_to_test, base_bytes_room(line, MOST_BYTES), MOST_BYTES, MSG_DONTWAIT);
     require(length != 0, "the test has gone");
@@ -163,7 +163,7 @@ static bool take_order(puppet *self, int line_to_test, base_bytes *line) {
     if (line->items[line->count - 1] != '\n') return true;
     line->items[line->count - 1] = 0;
     base_bytes answer = {0};
-    obey(self, line->items, &answer);
+    execute(self, line->items, &answer);
     dprintf(line_to_test, "%s\n", answer.items);
     free(answer.items);
     if (!strcmp(line->items, "freeze")) raise(SIGSTOP);
@@ -172,8 +172,8 @@ static bool take_order(puppet *self, int line_to_test, base_bytes *line) {
 }
 
 int main(int argc, char **argv) {
-    require(argc == 3, "usage: net_puppet SOCKET first|newcomer");
-    puppet self = {0};
+    require(argc == 3, "usage: net_scripted_peer SOCKET first|newcomer");
+    scripted_peer self = {0};
     base_error error;
     require(!(strcmp(argv[2], "first") ? net_start_newcomer(&self.net, &error) : net_start(&self.net, true, &error)),
             error.message);

@@ -1,4 +1,4 @@
-"""Starts net_puppet processes and gives them orders."""
+"""Starts net_scripted_peer processes and gives them orders."""
 
 import json
 import os
@@ -11,7 +11,7 @@ from pathlib import Path
 
 from programs import BIN, environment
 
-PUPPET = BIN.parent / "tests" / "net" / "net_puppet"
+SCRIPTED_PEER = BIN.parent / "tests" / "net" / "net_scripted_peer"
 NO_SEAT = 2**32 - 1
 GIVE_UP_SECONDS = 60
 
@@ -20,7 +20,7 @@ def mpirun(count):
     return ["mpirun", "-q", "--bind-to", "none", "-n", str(count)]
 
 
-class Puppet:
+class ScriptedPeer:
     def __init__(self, connection, process):
         connection.settimeout(GIVE_UP_SECONDS)
         self.connection, self.process = connection, process
@@ -66,7 +66,7 @@ class Puppet:
         self.process.wait()
 
 
-class Stage:
+class PeerGroup:
     """The processes of one test. All that they print goes to one file."""
 
     def __init__(self, transport, **variables):
@@ -77,50 +77,50 @@ class Stage:
         self.listener.bind(str(self.path))
         self.listener.listen()
         self.listener.settimeout(GIVE_UP_SECONDS)
-        self.processes, self.puppets = [], []
+        self.processes, self.members = [], []
 
     def start(self, role="first", count=1, launcher=()):
         with self.log.open("a") as log:
             process = subprocess.Popen(
-                [*launcher, PUPPET, self.path, role],
+                [*launcher, SCRIPTED_PEER, self.path, role],
                 env=self.environment,
                 stdin=subprocess.DEVNULL,
                 stdout=log,
                 stderr=log,
             )
         self.processes.append(process)
-        started = [Puppet(self.listener.accept()[0], process) for _ in range(count)]
-        self.puppets += started
-        return sorted(started, key=lambda puppet: puppet.seat)
+        started = [ScriptedPeer(self.listener.accept()[0], process) for _ in range(count)]
+        self.members += started
+        return sorted(started, key=lambda member: member.seat)
 
     def newcomer(self, seat, launcher=()):
-        [puppet] = self.start("newcomer", launcher=launcher)
-        assert puppet.seat == NO_SEAT
-        puppet.tell("sit", seat, self.puppets[0].seats)
-        puppet.seat = seat
-        return puppet
+        [member] = self.start("newcomer", launcher=launcher)
+        assert member.seat == NO_SEAT
+        member.tell("sit", seat, self.members[0].seats)
+        member.seat = seat
+        return member
 
     def join(self, seat, *others, launcher=()):
-        puppet = self.newcomer(seat, launcher)
+        member = self.newcomer(seat, launcher)
         for other in others:
-            puppet.connect(other)
-            other.connect(puppet)
-        return puppet
+            member.connect(other)
+            other.connect(member)
+        return member
 
-    def end(self, *puppets):
+    def end(self, *members):
         """They leave together, with status 0, and nobody has printed anything."""
-        for puppet in puppets:
-            puppet.tell("leave")
-        assert [puppet.process.wait(GIVE_UP_SECONDS) for puppet in puppets] == [0] * len(puppets)
+        for member in members:
+            member.tell("leave")
+        assert [member.process.wait(GIVE_UP_SECONDS) for member in members] == [0] * len(members)
         assert self.log.read_text() == ""
 
     def __enter__(self):
         return self
 
     def __exit__(self, *failure):
-        for puppet in self.puppets:
-            puppet.answers.close()
-            puppet.connection.close()
+        for member in self.members:
+            member.answers.close()
+            member.connection.close()
         for process in self.processes:
             process.send_signal(signal.SIGCONT)
             process.terminate()
