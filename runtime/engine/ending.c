@@ -140,6 +140,7 @@ bool engine_ending_step(engine_ending *ending) {
     if (rank->finished) return true;
     failed = failed || engine_collector_commit_result(rank->collector, &rank->outcome.error);
     rank->outcome.complete = !failed;
+    rank->outcome.path = net_path_to_members(rank->net);
     engine_lateness_sum_up(rank);
     if (!failed) warn_of_missing(ending);
     if (!failed && rank->verify) engine_verify_judge(rank->verify);

@@ -107,6 +107,7 @@ typedef struct {
     engine_totals totals;
     uint64_t *edge_ends_per_rank;
     char *aggregates, *aggregates_in_brief; /* a JSON object, and words for the summary; or NULL */
+    net_path path;                          /* from rank 0 to the others */
     BASE_VECTOR(engine_snapshot_time) snapshots;
     BASE_VECTOR(char *) descriptions; /* the distinct ways in which inputs were read */
     BASE_VECTOR(char *) warnings;

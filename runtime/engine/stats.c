@@ -48,6 +48,8 @@ static json_t *stats_of(const engine_outcome *outcome) {
     }
     json_object_set_new(stats, "last_move_seconds", json_real(outcome->last_move_seconds));
     json_object_set_new(stats, "last_pause_seconds", json_real(outcome->last_pause_seconds));
+    json_object_set_new(stats, "transport", json_string(outcome->path.transport));
+    json_object_set_new(stats, "one_sided_reads", json_boolean(outcome->path.one_sided_reads));
     json_object_set_new(stats, "edges_per_rank", per_rank);
     json_object_set_new(stats, "snapshots", snapshots);
     const char *aggregates = outcome->aggregates ? outcome->aggregates : "{}";

@@ -80,6 +80,8 @@ static inline bool net_is_member(const net_port *net, uint32_t seat) {
 }
 /* A rank's own seat is. So is a lost one, until it is disconnected. */
 bool net_is_connected(const net_port *net, uint32_t seat);
+/* To all the other members. A rank alone has the transport "self". */
+net_path net_path_to_members(const net_port *net);
 
 /* The rest is for elastic jobs. */
 

@@ -11,6 +11,12 @@ typedef struct net_port net_port;
 
 #define NET_NO_SEAT UINT32_MAX
 
+/* How a rank reaches one peer, or all of them. */
+typedef struct {
+    char transport[64];   /* that carries messages, by UCX's name; several are joined by commas */
+    bool one_sided_reads; /* gets finish while the window's owner is stopped */
+} net_path;
+
 typedef struct net_transport {
     uint32_t rank, ranks; /* at the start; NET_NO_SEAT and 0 for a newcomer */
     size_t batch_bytes;   /* what suits this host's caches */
@@ -23,6 +29,7 @@ typedef struct net_transport {
     const volatile uint64_t *released;
 
     const struct net_window_calls *windows; /* net/window.h; a rank alone needs none */
+    bool pins_windows;                      /* their untouched pages take memory too, as on RDMA */
 
     /* Only in an elastic job, whose port keeps `released` itself and never calls `credit`; see net/link.h. */
     const struct net_link_calls *link_calls;
@@ -38,6 +45,8 @@ typedef struct net_transport {
     /* Sleeps until a message comes, one of the descriptors turns readable, or the time is up. Credits wake nobody. */
     void (*sleep)(struct net_transport *, const int *descriptors, size_t count, uint64_t nanoseconds);
     uint64_t (*nanoseconds)(struct net_transport *);
+    /* May be NULL. The name is empty if the peer is out of reach. */
+    net_path (*path)(struct net_transport *, uint32_t peer);
     /* Frees the transport. Unless the job is elastic, it is collective and completes every send. */
     void (*close)(struct net_transport *);
 } net_transport;

@@ -1,6 +1,6 @@
 #include "net/ucx_link.h"
 
-#include "net/ucx_survival.h"
+#include "net/ucx_inspect.h"
 
 static void mark_broken(ucx_link *link) { net_link_break(&link->all->transport->base, &link->base); }
 
@@ -94,7 +94,8 @@ ucx_link *net_ucx_link_open(ucx_links *all, base_text address) {
         free(link);
         return NULL;
     }
-    link->route.needs_owner = !net_ucx_is_one_sided(link->route.endpoint);
+    /* Where UCX emulates a get, a death in the middle of it can abort the other side. */
+    link->route.needs_owner = !net_ucx_path(link->route.endpoint).one_sided_reads || net_ucx_has_early_protocols();
     all->count++;
     all->may_match = true;
     BASE_PUSH(all->ungreeted, link);

@@ -7,7 +7,4 @@
 /* As net_ucx_start, for endpoints in the error-handling mode PEER. */
 remo_status net_ucx_start_surviving(ucx_transport *self, ucx_handlers handlers, base_error *error);
 
-/* False where UCX may emulate one-sided access: there, a death in the middle of a get can abort the other side. */
-bool net_ucx_is_one_sided(ucp_ep_h endpoint);
-
 #endif

@@ -1,5 +1,5 @@
 #include "net/sleep.h"
-#include "net/ucx_state.h"
+#include "net/ucx_inspect.h"
 
 enum { BUSY_NAP_NANOSECONDS = 50000, GET_NAP_NANOSECONDS = 200000 };
 
@@ -11,6 +11,12 @@ static remo_status handle(ucx_transport *self, unsigned id, ucp_am_recv_callback
         .arg = self,
     };
     return ucx_checked(ucp_worker_set_am_recv_handler(self->worker, &handler), "set a handler", error);
+}
+
+static net_path path_to(net_transport *transport, uint32_t peer) {
+    ucx_transport *self = (ucx_transport *)transport;
+    ucp_ep_h endpoint = self->route(self, peer).endpoint;
+    return endpoint ? net_ucx_path(endpoint) : (net_path){0};
 }
 
 remo_status net_ucx_start(ucx_transport *self, const ucp_config_t *config, ucx_handlers handlers, base_error *error) {
@@ -32,6 +38,8 @@ remo_status net_ucx_start(ucx_transport *self, const ucp_config_t *config, ucx_h
         return error->status;
     }
     self->base.windows = &net_ucx_windows;
+    self->base.pins_windows = net_ucx_kinds(self->context) & UCX_RDMA;
+    self->base.path = path_to;
     return REMO_OK;
 }
 

@@ -1,6 +1,7 @@
 #include "net/window.h"
 
 #include "net/served_get.h"
+#include "net/tuning.h"
 
 /* A rank alone has no readers, and needs no transport for its windows. */
 net_window *net_window_map(net_port *net, size_t words) {
@@ -8,6 +9,11 @@ net_window *net_window_map(net_port *net, size_t words) {
     net_window *window = base_alloc(1, sizeof *window);
     *window = (net_window){.words = base_region_grow(NULL, 0, words * sizeof(uint64_t)), .count = words};
     return window;
+}
+
+net_window *net_window_map_growable(net_port *net, size_t words, size_t spare) {
+    if (net->transport->pins_windows) spare = BASE_MIN(spare, words / NET_WORDS_PER_PINNED_SPARE);
+    return net_window_map(net, words + spare);
 }
 
 void net_window_unmap(net_port *net, net_window *window) {

@@ -47,6 +47,8 @@ typedef struct net_window_calls {
 
 /* Mapping and opening give NULL if they break the transport. */
 net_window *net_window_map(net_port *net, size_t words);
+/* With up to `spare` more words to grow into; `count` tells. They are fewer where even untouched pages take memory. */
+net_window *net_window_map_growable(net_port *net, size_t words, size_t spare);
 void net_window_unmap(net_port *net, net_window *window);
 /* In place of unmapping, when peers may still be reading. */
 void net_window_abandon(net_port *net, net_window *window);

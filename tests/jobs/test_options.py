@@ -2,6 +2,8 @@
 
 import json
 
+import pytest
+from live import live_job
 from programs import ROOT, answer, call, remo_run, table
 
 ROUTE = """
@@ -95,3 +97,14 @@ def test_list_and_help():
 def test_a_set_parameter_takes_names_as_lists_show_them():
     rows = answer("reach", "-", "-p", "sources=a\\,b, d\\\\", stdin='src,dst\n"a,b",c\nd\\,c\n')
     assert rows["c"] == {"reach.sources": "a\\,b,d\\\\"}
+
+
+@pytest.mark.parametrize(
+    ("ranks", "transport", "named", "one_sided"), [(1, "sm", "self", True), (3, "sysv", "sysv", True), (2, "tcp", "tcp", False)]
+)
+def test_stats_name_the_transport_and_say_whether_reads_are_one_sided(tmp_path, ranks, transport, named, one_sided):
+    (tmp_path / "g.txt").write_text("1 2\n")
+    done = remo_run("cc", "g.txt", "--no-output", "--stats", "-", ranks=ranks, transport=transport, cwd=tmp_path)
+    with live_job("cc", ranks=ranks, transport=transport) as job:
+        for stats in json.loads(done.stdout), job.stats():
+            assert (stats["transport"], stats["one_sided_reads"]) == (named, one_sided)

@@ -114,7 +114,6 @@ static bool post(engine_bulletin *bulletin, const graph_slot *slots, size_t coun
     return true;
 }
 
-/* Pages that no record reaches are never touched, so spare room costs addresses only. */
 static bool map_anew(engine_bulletin *bulletin, const engine_slots *all) {
     enum { FEWEST_BITS = 8 };
     engine_rank *rank = bulletin->rank;
@@ -124,8 +123,9 @@ static bool map_anew(engine_bulletin *bulletin, const engine_slots *all) {
     uint32_t bits = FEWEST_BITS;
     while (((size_t)1 << bits) < 2 * all->count) bits++;
     size_t places = (size_t)1 << bits, directory_words = places * BULLETIN_ENTRY_WORDS;
-    net_window *window =
-        net_window_map(rank->net, directory_words + places * (row_words(bulletin) + 3) + 3 * name_words);
+    size_t record_words = all->count * (row_words(bulletin) + 2) + name_words;
+    net_window *window = net_window_map_growable(rank->net, directory_words + record_words,
+                                                 places * (row_words(bulletin) + 3) + 3 * name_words - record_words);
     if (!window) return false;
     if (bulletin->window) BASE_PUSH(bulletin->replaced, bulletin->window);
     bulletin->window = window;

@@ -152,6 +152,7 @@ static void write_stats(const engine_census *census, base_bytes *reply) {
     now.seconds = seconds_since(rank, rank->started);
     now.ranks = (uint32_t)census->tallies.count;
     now.aggregates = rank->aggregates ? census->aggregates : NULL;
+    now.path = net_path_to_members(rank->net);
     now.totals = (engine_totals){0};
     now.edge_ends_per_rank = base_alloc(now.ranks, sizeof(uint64_t));
     for (size_t i = 0; i < now.ranks; i++) {

@@ -26,12 +26,11 @@ remo_task_edges tasks_block_edges(const uint64_t *lists, const uint64_t *block) 
         {block, degree}, {first_added, added}, {first_added + added, (uint32_t)lists[ENTRY_CHANGES]}};
 }
 
-/* Pages that no block reaches are never touched, so spare room for blocks costs addresses only. */
 bool tasks_board_map(tasks_board *board, const tasks_shape *shape, net_port *net, size_t vertices, size_t block_words) {
     uint32_t bits = FEWEST_BITS;
     while (((size_t)1 << bits) < 2 * vertices) bits++;
     size_t places = (size_t)1 << bits, directory_words = places * shape->entry_words;
-    net_window *window = net_window_map(net, directory_words + 2 * block_words + SPARE_BLOCK_WORDS);
+    net_window *window = net_window_map_growable(net, directory_words + block_words + SPARE_BLOCK_WORDS, block_words);
     if (!window) return false;
     memset(window->words, 0, directory_words * sizeof(uint64_t));
     *board = (tasks_board){.window = window, .shape = *shape, .bits = bits, .places = places, .top = directory_words};
