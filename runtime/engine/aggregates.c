@@ -178,6 +178,8 @@ static void conclude(engine_aggregates *aggregates, const gathering *parts, cons
 void engine_aggregates_hear(engine_aggregates *aggregates, const net_run *run) {
     const uint64_t *record = run->words;
     if (run->tag == SERVICE_GROUPS) {
+        for (const uint64_t *ahead = record; ahead < run->words + run->length; ahead += 4)
+            graph_map_prefetch(&gathering_of(aggregates, ahead[0])->partials[ahead[1]].sizes, ahead[2]);
         for (; record < run->words + run->length; record += 4)
             engine_partial_add_group(&gathering_of(aggregates, record[0])->partials[record[1]],
                                      (engine_group){record[2], record[3]});

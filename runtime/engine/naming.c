@@ -191,14 +191,14 @@ void engine_naming_end_cut(engine_naming *naming) {
     naming->doubtful.count = kept;
 }
 
-/* Groups are taken in a scattered order: keys that came in their own would all crowd into one end of a new table. */
 bool engine_naming_pack(const engine_naming *naming, engine_walk *walk, const engine_sink *sink) {
     const graph_map *map = &naming->own.by_key;
     size_t groups = graph_map_groups(map);
-    if (walk->era != groups) *walk = (engine_walk){.era = groups};
+    uint64_t era = groups << 8 | map->salt;
+    if (walk->era != era) *walk = (engine_walk){.era = era};
     if (walk->next == groups) return false;
     for (size_t end = BASE_MIN(groups, walk->next + ENGINE_CHUNK); walk->next < end; walk->next++) {
-        char *group = graph_map_group(map, walk->next * UINT64_C(0x9e3779b97f4a7c15) & (groups - 1));
+        char *group = graph_map_group(map, walk->next);
         for (unsigned place = 0; place < GRAPH_GROUP; place++) {
             graph_key key = graph_map_key_at(map, group, place);
             base_bytes *body = key ? engine_sink_begin(sink, key) : NULL;

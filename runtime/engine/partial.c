@@ -26,6 +26,8 @@ void engine_partial_add(engine_partial *partial, const remo_aggregate *aggregate
                         const bool *counted, size_t count) {
     engine_figures *figures = &partial->figures;
     for (size_t i = 0; i < count; i++) figures->count += counted[i];
+    for (size_t i = 0; i < count && aggregate->kind >= REMO_AGGREGATE_GROUPS; i++)
+        graph_map_prefetch(&partial->sizes, values[i]);
     engine_group run = {0}; /* neighbouring slots are often of one large group */
     for (size_t i = 0; i < count && aggregate->kind != REMO_AGGREGATE_COUNT; i++) {
         if (!counted[i]) continue;

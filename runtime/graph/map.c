@@ -15,33 +15,31 @@ BASE_INLINE void copy_value(void *to, unsigned to_bytes, const void *from, unsig
         *(double *)to = 1;
 }
 
-/* Counts what each new home holds in `filled` rather than probing it, since a vector load of a group just written to
- * would stall. Keys leave the old groups nearly in the order of the new ones, so the writes are sequential. */
-BASE_INLINE void move_entries(const graph_map from, const graph_map to, uint8_t *filled) {
-    size_t mask = ((size_t)1 << to.bits) - 1, home_groups = 1 + graph_map_pairs_groups(&to);
+/* Keys leave the old groups nearly in the order of the new ones, so the writes are sequential. Returns the key at which
+ * they crowded, or 0. */
+BASE_INLINE graph_key move_entries(const graph_map from, const graph_map to, uint8_t *filled) {
     for (size_t i = 0; i < graph_map_groups(&from); i++) {
         char *source = graph_map_group(&from, i);
         if (i + AHEAD < graph_map_groups(&from)) __builtin_prefetch(graph_map_group(&from, i + AHEAD));
         for (unsigned held = graph_map_match(&from, source, 0) ^ ALL_PLACES; held; held &= held - 1) {
             unsigned place = (unsigned)__builtin_ctz(held);
             graph_key key = graph_map_key_at(&from, source, place);
-            size_t index = graph_map_home(&to, key);
-            while (BASE_UNLIKELY(filled[index] == home_groups * GRAPH_GROUP)) index = (index + home_groups) & mask;
-            char *target = graph_map_group(&to, index);
-            unsigned gap = filled[index]++;
-            graph_map_set_key(&to, target, gap, key);
-            copy_value(graph_map_value_at(&to, target, gap), to.value_bytes, graph_map_value_at(&from, source, place),
-                       from.value_bytes);
+            void *value = graph_map_append(&to, filled, key);
+            if (BASE_UNLIKELY(!value)) return key;
+            copy_value(value, to.value_bytes, graph_map_value_at(&from, source, place), from.value_bytes);
         }
     }
+    return 0;
 }
+
+static uint8_t next_salt(uint8_t salt, graph_key key) { return (uint8_t)(1 + (salt + base_mix(key) % 254) % 255); }
 
 static void rebuild(graph_map *map, graph_arena *arena, unsigned bits, unsigned key_bytes, unsigned value_bytes) {
     graph_map old = *map;
     for (size_t i = 0; i < BASE_MIN(graph_map_groups(&old), AHEAD); i++) __builtin_prefetch(graph_map_group(&old, i));
     map->bits = (uint8_t)bits;
-    map->key_bytes = (uint8_t)key_bytes;
-    map->value_bytes = (uint8_t)value_bytes;
+    map->key_bytes = key_bytes;
+    map->value_bytes = value_bytes;
     map->group_bytes = (uint8_t)(GRAPH_GROUP * (key_bytes + value_bytes));
     map->groups = graph_arena_take(arena, graph_map_bytes(map));
     if (!old.groups) return;
@@ -49,14 +47,23 @@ static void rebuild(graph_map *map, graph_arena *arena, unsigned bits, unsigned 
     uint8_t few[256];
     size_t groups = graph_map_groups(map);
     uint8_t *filled = groups <= sizeof few ? memset(few, 0, groups) : base_alloc(groups, 1);
-    if (key_bytes == 4 && value_bytes == 0)
-        move_entries(graph_map_narrow(&old, 0), graph_map_narrow(map, 0), filled);
-    else if (key_bytes == 4 && value_bytes == 4 && old.value_bytes == 4)
-        move_entries(graph_map_narrow(&old, 4), graph_map_narrow(map, 4), filled);
-    else
-        move_entries(old, *map, filled);
+    graph_key crowded = key_bytes == 4 && value_bytes == 0
+                            ? move_entries(graph_map_narrow(&old, 0), graph_map_narrow(map, 0), filled)
+                        : key_bytes == 4 && value_bytes == 4 && old.value_bytes == 4
+                            ? move_entries(graph_map_narrow(&old, 4), graph_map_narrow(map, 4), filled)
+                            : move_entries(old, *map, filled);
     if (filled != few) free(filled);
-    graph_arena_give(arena, old.groups, graph_map_bytes(&old));
+    graph_map *spent = crowded ? map : &old;
+    graph_arena_give(arena, spent->groups, graph_map_bytes(spent));
+    if (!crowded) return;
+    *map = old;
+    map->salt = next_salt(map->salt, crowded);
+    rebuild(map, arena, bits, key_bytes, value_bytes);
+}
+
+void graph_map_scatter(graph_map *map, graph_arena *arena, graph_key key) {
+    map->salt = next_salt(map->salt, key);
+    rebuild(map, arena, map->bits, map->key_bytes, map->value_bytes);
 }
 
 void graph_map_make_room(graph_map *map, graph_arena *arena, graph_key key, unsigned value_bytes) {

@@ -5,7 +5,10 @@
  *
  * A key stands anywhere in the group that it hashes to or, if that is full, in the next that is not; a lookup compares
  * a whole group at once. With one group this is a plain short array. Keys take 4 bytes until one needs 8, so eight
- * neighbours with small ids cost 32 bytes, and with weights that a float holds exactly, one cache line. */
+ * neighbours with small ids cost 32 bytes, and with weights that a float holds exactly, one cache line.
+ *
+ * The hash is one multiplication, the same for every map. Keys can crowd under it: ids in certain strides do, and so do
+ * any that come or go in the order of another map. A map that meets a long search takes a salted hash of its own. */
 #ifndef GRAPH_MAP_H
 #define GRAPH_MAP_H
 
@@ -16,8 +19,10 @@
 typedef struct {
     char *groups;
     uint32_t count;
-    uint8_t bits, key_bytes, value_bytes, group_bytes;
-} graph_map; /* starts as {0} */
+    uint8_t bits, group_bytes;
+    uint8_t key_bytes : 4, value_bytes : 4;
+    uint8_t salt; /* 0 until its keys have crowded */
+} graph_map;      /* starts as {0} */
 
 static inline size_t graph_map_groups(const graph_map *map) { return map->groups ? (size_t)1 << map->bits : 0; }
 static inline size_t graph_map_bytes(const graph_map *map) { return (size_t)map->group_bytes << map->bits; }
@@ -26,12 +31,16 @@ static inline size_t graph_map_bytes(const graph_map *map) { return (size_t)map-
 BASE_INLINE bool graph_map_pairs_groups(const graph_map *map) { return map->group_bytes == 32; }
 
 BASE_INLINE size_t graph_map_home(const graph_map *map, graph_key key) {
+    if (BASE_UNLIKELY(map->salt)) key = base_mix(key + ((uint64_t)map->salt << 56));
     return (key * UINT64_C(0x9e3779b97f4a7c15) >> 1) >> (63 - map->bits) & ~(size_t)graph_map_pairs_groups(map);
 }
 
+/* The most groups that a key may lie beyond its home. Chance alone never takes a salted key that far. */
+BASE_INLINE size_t graph_map_reach(const graph_map *map) { return map->salt ? 128 : 32; }
+
 /* The same map, with its shape as constants that the compiler can fold. */
 BASE_INLINE graph_map graph_map_narrow(const graph_map *map, uint8_t value_bytes) {
-    return (graph_map){map->groups, map->count, map->bits, 4, value_bytes, GRAPH_GROUP * (4 + value_bytes)};
+    return (graph_map){map->groups, map->count, map->bits, GRAPH_GROUP * (4 + value_bytes), 4, value_bytes, map->salt};
 }
 
 BASE_INLINE char *graph_map_group(const graph_map *map, size_t index) { return map->groups + index * map->group_bytes; }
@@ -87,16 +96,38 @@ void graph_map_make_room(graph_map *map, graph_arena *arena, graph_key key, unsi
 /* Gives an empty map room for so many. */
 void graph_map_reserve(graph_map *map, graph_arena *arena, size_t count, unsigned key_bytes, unsigned value_bytes);
 
+/* Rebuilds the map under another salt, which `key` helps to choose. */
+void graph_map_scatter(graph_map *map, graph_arena *arena, graph_key key);
+
+/* For filling a map that was empty with keys that are all different. `filled` counts what each home holds, since a
+ * vector load of a group just written to would stall. Returns the key's value, or NULL if the keys crowd. */
+BASE_INLINE void *graph_map_append(const graph_map *map, uint8_t *filled, graph_key key) {
+    size_t mask = ((size_t)1 << map->bits) - 1, home_groups = 1 + graph_map_pairs_groups(map),
+           index = graph_map_home(map, key);
+    for (size_t passed = 0; BASE_UNLIKELY(filled[index] == home_groups * GRAPH_GROUP);
+         index = (index + home_groups) & mask)
+        if ((passed += home_groups) > graph_map_reach(map)) return NULL;
+    char *group = graph_map_group(map, index);
+    graph_map_set_key(map, group, filled[index], key);
+    return graph_map_value_at(map, group, filled[index]++);
+}
+
 /* Like graph_map_find, but adds an absent key, whose value the caller then sets. */
 BASE_INLINE void *graph_map_put(graph_map *map, graph_arena *arena, graph_key key, unsigned value_bytes, bool *added) {
     if (BASE_UNLIKELY(map->count >= graph_map_limit(map->bits) || !graph_map_may_hold(map, key) ||
                       value_bytes > map->value_bytes))
         graph_map_make_room(map, arena, key, value_bytes);
     size_t mask = ((size_t)1 << map->bits) - 1;
-    for (size_t index = graph_map_home(map, key);; index = (index + 1) & mask) {
-        char *group = graph_map_group(map, index);
+    for (size_t home = graph_map_home(map, key), passed = 0;;) {
+        char *group = graph_map_group(map, (home + passed) & mask);
         unsigned found = graph_map_match(map, group, key), gaps = graph_map_match(map, group, 0);
-        if (!(found | gaps)) continue;
+        if (!(found | gaps)) {
+            if (BASE_UNLIKELY(++passed > graph_map_reach(map))) {
+                graph_map_scatter(map, arena, key);
+                home = graph_map_home(map, key), passed = 0;
+            }
+            continue;
+        }
         unsigned place = (unsigned)__builtin_ctz(found ? found : gaps);
         graph_map_set_key(map, group, place, key);
         map->count += *added = !found;

@@ -50,23 +50,22 @@ void graph_edges_pack(const graph_map *edges, base_bytes *out) {
     out->count = (size_t)(at - out->items);
 }
 
-/* Counts what each home holds rather than probing it, as a rebuild does. */
-BASE_INLINE bool fill(const graph_map map, const char *at, size_t count, uint8_t *filled) {
-    size_t mask = ((size_t)1 << map.bits) - 1, home_groups = 1 + graph_map_pairs_groups(&map);
-    bool all_keys = true;
-    for (size_t i = 0; i < count; i++, at += map.key_bytes + map.value_bytes) {
-        graph_key key = map.key_bytes == 4 ? word_at(at, 4) : word_at(at, 8);
-        all_keys &= key != 0;
-        size_t index = graph_map_home(&map, key);
-        while (BASE_UNLIKELY(filled[index] == home_groups * GRAPH_GROUP)) index = (index + home_groups) & mask;
-        char *group = graph_map_group(&map, index);
-        unsigned gap = filled[index]++;
-        graph_map_set_key(&map, group, gap, key);
-        void *value = graph_map_value_at(&map, group, gap);
-        if (map.value_bytes == 4) *(uint32_t *)value = (uint32_t)word_at(at + map.key_bytes, 4);
-        if (map.value_bytes == 8) *(uint64_t *)value = word_at(at + map.key_bytes, 8);
+/* False if a key is 0. */
+BASE_INLINE bool fill(graph_map *edges, graph_map shape, graph_arena *arena, const char *at, size_t count,
+                      uint8_t *filled) {
+    for (size_t i = 0; i < count; i++, at += shape.key_bytes + shape.value_bytes) {
+        graph_key key = shape.key_bytes == 4 ? word_at(at, 4) : word_at(at, 8);
+        if (!key) return false;
+        bool added;
+        void *value = filled ? graph_map_append(&shape, filled, key) : NULL;
+        if (value)
+            edges->count++;
+        else /* the keys have crowded, and the map is about to take a salt */
+            filled = NULL, value = graph_map_put(edges, arena, key, shape.value_bytes, &added);
+        if (shape.value_bytes == 4) *(uint32_t *)value = (uint32_t)word_at(at + shape.key_bytes, 4);
+        if (shape.value_bytes == 8) *(uint64_t *)value = word_at(at + shape.key_bytes, 8);
     }
-    return all_keys;
+    return true;
 }
 
 void graph_edges_unpack(graph_store *graph, graph_map *edges, base_unpacker *in) {
@@ -78,12 +77,13 @@ void graph_edges_unpack(graph_store *graph, graph_map *edges, base_unpacker *in)
     if (in->failed || !edges) return;
 
     graph_map_reserve(edges, &graph->arena, count, (unsigned)key_bytes, (unsigned)value_bytes);
-    edges->count = (uint32_t)count;
+
     graph->holds_weights |= value_bytes != 0;
     uint8_t few[256];
     size_t groups = graph_map_groups(edges);
     uint8_t *filled = groups <= sizeof few ? memset(few, 0, groups) : base_alloc(groups, 1);
-    in->failed = key_bytes == 4 && !value_bytes ? !fill(graph_map_narrow(edges, 0), entries.bytes, count, filled)
-                                                : !fill(*edges, entries.bytes, count, filled);
+    in->failed = key_bytes == 4 && !value_bytes
+                     ? !fill(edges, graph_map_narrow(edges, 0), &graph->arena, entries.bytes, count, filled)
+                     : !fill(edges, *edges, &graph->arena, entries.bytes, count, filled);
     if (filled != few) free(filled);
 }

@@ -1,6 +1,7 @@
 #include "unit.h"
 
 #include "graph/bulk.h"
+#include "graph/packing.h"
 
 enum { KEYS = 3000, ABSENT = -1 };
 
@@ -85,9 +86,80 @@ static void memory_of_removed_edges_and_vertices_is_reused(void **state) {
     graph_free(&graph);
 }
 
+enum { MANY = 60000 };
+
+static size_t list_keys(const graph_map *map, graph_key *keys) {
+    return graph_bulk_read(map, 0, graph_map_groups(map), keys, NULL);
+}
+
+/* Every key is found, and on average within a few groups of its home. */
+static void assert_spread_out(const graph_map *map) {
+    size_t passed = 0, mask = graph_map_groups(map) - 1;
+    for (size_t index = 0; index <= mask && map->groups; index++)
+        for (unsigned place = 0; place < GRAPH_GROUP; place++) {
+            graph_key key = graph_map_key_at(map, graph_map_group(map, index), place);
+            if (key) assert_non_null(graph_map_find(map, key));
+            if (key) passed += (index - graph_map_home(map, key)) & mask;
+        }
+    assert_in_range(passed, 0, 16 * (size_t)map->count);
+}
+
+static void keys_in_the_order_of_a_map_do_not_crowd(void **state) {
+    (void)state;
+    static graph_key keys[MANY + GRAPH_GROUP];
+    graph_arena arena = {0};
+    graph_map source = {0};
+    for (graph_key key = 1; key <= MANY; key++) graph_map_put_key(&source, &arena, key);
+    for (int copies = 0; copies < 4; copies++) { /* the later sources have a salt themselves */
+        graph_map copy = {0};
+        assert_int_equal(list_keys(&source, keys), MANY);
+        for (size_t i = 0; i < MANY; i++) {
+            assert_true(graph_map_put_key(&copy, &arena, keys[i]));
+            assert_true(graph_map_remove(&source, &arena, keys[i]));
+            if (i % 4096) continue;
+            assert_spread_out(&copy);
+            assert_spread_out(&source);
+        }
+        source = copy;
+    }
+    graph_map_clear(&source, &arena);
+    graph_arena_free(&arena);
+}
+
+static void assert_stride_spreads(uint64_t stride) {
+    graph_store graph = {.weighted = true};
+    graph_map edges = {0}, restored = {0};
+    for (graph_key i = 0; i < MANY / 4; i++) graph_edge_put(&graph, &edges, 1 + i * stride, (double)i);
+    base_bytes packed = {0};
+    graph_edges_pack(&edges, &packed);
+    base_unpacker in = base_unpack((base_text){packed.items, packed.count});
+    graph_edges_unpack(&graph, &restored, &in);
+    assert_int_equal(restored.count, MANY / 4);
+    assert_spread_out(&edges);
+    assert_spread_out(&restored);
+    for (graph_key i = 0; i < MANY / 4; i++)
+        assert_true(graph_weight_at(&restored, graph_map_find(&restored, 1 + i * stride)) == (double)i);
+    free(packed.items);
+    graph_map_clear(&edges, &graph.arena);
+    graph_map_clear(&restored, &graph.arena);
+    graph_free(&graph);
+}
+
+/* Fibonacci numbers are the worst strides for the plain hash. */
+static void ids_in_any_stride_do_not_crowd(void **state) {
+    (void)state;
+    const uint64_t most = UINT64_C(1) << 46;
+    for (uint64_t stride = 1; stride < most; stride *= 2) assert_stride_spreads(stride);
+    for (uint64_t stride = 10; stride < most; stride *= 10) assert_stride_spreads(stride);
+    for (uint64_t stride = 3, before = 2; stride < most; stride += before, before = stride - before)
+        assert_stride_spreads(stride);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(edges_agree_with_an_array),
+        cmocka_unit_test(keys_in_the_order_of_a_map_do_not_crowd),
+        cmocka_unit_test(ids_in_any_stride_do_not_crowd),
         cmocka_unit_test(vector_probes_agree_with_plain_ones),
         cmocka_unit_test(memory_of_removed_edges_and_vertices_is_reused),
     };

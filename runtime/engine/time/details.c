@@ -120,9 +120,7 @@ void engine_details_sweep(engine_details *details) {
     BASE_VECTOR(graph_key) unused = {0};
     for (size_t i = 0; i < graph_map_groups(&details->by_handle) * GRAPH_GROUP; i++) {
         graph_key handle;
-        record **held = record_at(
-            &details->by_handle,
-            i * UINT64_C(0x9e3779b97f4a7c15) & (graph_map_groups(&details->by_handle) * GRAPH_GROUP - 1), &handle);
+        record **held = record_at(&details->by_handle, i, &handle);
         if (!handle || (*held)->sweep == details->sweeps) continue;
         details->values -= (*held)->count;
         free(*held);
