@@ -12,6 +12,8 @@
 __extension__ typedef __int128 engine_fixed;
 
 #define ENGINE_FIXED_LIMIT 0x1p62
+/* Factors that add up to no more than this count as adding up to 1 or less, whatever their rounding. */
+#define ENGINE_LOSSLESS_GAIN (1 + 1e-9)
 
 BASE_INLINE bool engine_fixed_holds(double value) { return fabs(value) < ENGINE_FIXED_LIMIT; }
 

@@ -66,6 +66,31 @@ def test_pagerank_in_synchronous_rounds(rounds):
     assert got == pytest.approx(power_iteration(graph, rounds), abs=1e-14)
 
 
+def walks(tmp_path, stream, rounds, factor="1", **how):
+    program = tmp_path / "walks.remo"
+    program.write_text(f"algorithm w {{ state x: f64 = 1; merge sum; propagate {factor} * x; normalize; iterate {rounds} }}")
+    rows = answer(program, "-", "--verify", "--settle-every", 2, stdin=stream, env={"XDG_CACHE_HOME": str(tmp_path)}, **how)
+    return {v: float(row["w.x"]) for v, row in rows.items()}
+
+
+@pytest.mark.parametrize(("rounds", "ranks"), [(1, 1), (3, 2), (1000, 3)])
+def test_normalized_rounds_whose_factors_add_up_to_more_than_one(tmp_path, rounds, ranks):
+    graph = nx.Graph(["12", "23", "31", "34"])
+    exact = dict.fromkeys(graph, 1)
+    for _ in range(rounds):
+        exact = {v: 1 + sum(exact[u] for u in graph[v]) for v in graph}
+    assert rounds > 1 or list(exact.values()) == [3, 3, 4, 2]
+    got = walks(tmp_path, "1 2\n2 3\n3 1\n3 4\n", rounds, ranks=ranks)
+    assert got == pytest.approx({v: x / sum(exact.values()) for v, x in exact.items()}, abs=1e-12)
+
+
+def test_normalized_rounds_forget_a_large_degree_that_has_gone(tmp_path):
+    path = "+ a b\n+ b c\n"
+    kept_total = pytest.approx({"a": 5 / 18, "b": 8 / 18, "c": 5 / 18}, abs=1e-12)
+    assert walks(tmp_path, path, 1, "0.5") == kept_total
+    assert walks(tmp_path, path + "+ b d\n+ b e\n- d\n- e\n", 1, "0.5", ranks=2) == kept_total
+
+
 @pytest.mark.parametrize("weight", [1e-20, 1e-15, 1e30])
 def test_weighted_pagerank_with_weights_of_any_size(tmp_path, weight):
     stream = f"a b 0\nb a 1\na b 1e-30\na c {3 * weight}\na b {weight}\n"

@@ -53,6 +53,7 @@ typedef struct {
     double gain, loss;  /* the greatest gain, and 1 - gain, that this rank has seen in a vertex with edges */
     double start_scale; /* a normalised sum is the same for any; see linear_rounds.c */
     double whole;       /* the sum of all states on all ranks */
+    double carried;     /* in fixed rounds: the share of its total that a vertex passes on in the next */
     bool unpublished;
 
     linear_round round;

@@ -40,16 +40,25 @@ static bool rescale(engine_linear *self, double start_scale) {
     return begin(self, LINEAR_ACCOUNTING);
 }
 
-/* Each round pushes the states that the one before left. What a normalised sum lost in it comes back through the
- * starts. */
+/* Each round pushes the states that the one before left. A normalised sum in which no vertex passes on more than it has
+ * gets back what it lost through the starts. Any other is scaled as a whole, which only keeps it in range. */
 static bool next_fixed_round(engine_linear *self, const net_figures *last) {
     if (!last) {
         self->start_scale = 1;
+        self->carried = self->gain = 0; /* every vertex is about to be accounted again */
         return begin(self, LINEAR_PUSHING);
     }
-    self->whole = last->sums[STARTS];
-    if (self->normalized && self->whole > 0) self->start_scale += (self->whole - last->sums[WHOLE]) / self->whole;
-    return self->pushes < self->fixed_rounds && begin(self, LINEAR_PUSHING);
+    double starts = last->sums[STARTS];
+    bool goes_on = self->pushes < self->fixed_rounds;
+    self->whole = last->sums[WHOLE];
+    self->carried = 1;
+    if (self->normalized && starts > 0 && last->maxima[GAIN] <= ENGINE_LOSSLESS_GAIN) {
+        self->start_scale += (starts - self->whole) / starts;
+        self->whole = starts;
+    } else if (self->normalized && self->whole > 0 && goes_on) {
+        self->start_scale *= self->carried = starts / self->whole;
+    }
+    return goes_on && begin(self, LINEAR_PUSHING);
 }
 
 static bool is_close_enough(const engine_linear *self, const net_figures *last) {
@@ -143,7 +152,7 @@ static bool is_due(const engine_linear *self, graph_slot slot) {
 
 static double state_to_push(const engine_linear *self, graph_slot slot) {
     if (!self->fixed_rounds) return engine_linear_state(self, slot, engine_linear_received(self, slot));
-    return engine_linear_state(self, slot, self->pushes > 1 ? self->vertices[slot].figures[LINEAR_RECEIVED] : 0);
+    return engine_linear_state(self, slot, self->carried * self->vertices[slot].figures[LINEAR_RECEIVED]);
 }
 
 static bool push_some(engine_linear *self) {

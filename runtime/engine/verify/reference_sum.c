@@ -42,7 +42,7 @@ static void add_up(const engine_program *program, const engine_reference_graph *
 }
 
 typedef struct {
-    double start, value, received, degree, strength;
+    double start, value, received, degree, strength, gain;
 } account;
 
 /* Replaces each arc's weight by the share of its sender's value that it carries. */
@@ -61,7 +61,7 @@ static void find_shares(const engine_program *program, const engine_reference_gr
                              .degrees = &accounts[arc->from].degree,
                              .strengths = &accounts[arc->from].strength};
         engine_reference_offer(program, graph, arc, program->algorithm->propagate, sender, &share);
-        arc->weight = remo_word_to_f64(share);
+        accounts[arc->from].gain += arc->weight = remo_word_to_f64(share);
     }
 }
 
@@ -81,6 +81,13 @@ static double do_round(const arc_list *arcs, account *accounts, size_t vertices,
     return moved;
 }
 
+/* Scales the starts with the values, which leaves a normalised answer as it is. */
+static void keep_in_range(account *accounts, size_t vertices) {
+    double whole = 0;
+    for (size_t v = 0; v < vertices; v++) whole += accounts[v].value;
+    for (size_t v = 0; v < vertices && whole > 0; v++) accounts[v].start /= whole, accounts[v].value /= whole;
+}
+
 static void iterate(const engine_program *program, const engine_reference_graph *graph, remo_word *states,
                     size_t stride) {
     enum { MOST_ROUNDS = 1000000 };
@@ -95,10 +102,14 @@ static void iterate(const engine_program *program, const engine_reference_graph 
     double whole = 0;
     for (size_t v = 0; v < graph->vertices; v++)
         whole += fabs(accounts[v].start = accounts[v].value = remo_word_to_f64(states[v * stride]));
+    bool keeps_total = rounds && normalized;
+    for (size_t v = 0; v < graph->vertices; v++) keeps_total &= accounts[v].gain <= ENGINE_LOSSLESS_GAIN;
+
     /* If each round moves the values by a fixed share of the last, this much is still to come. */
     double allowed = 1e-4 * algorithm->tolerance(&params) * (normalized ? whole : 1), moved_before = 0;
     for (uint32_t round = 0; round < (rounds ? rounds : MOST_ROUNDS); round++) {
-        double moved = do_round(&arcs, accounts, graph->vertices, rounds && normalized);
+        double moved = do_round(&arcs, accounts, graph->vertices, keeps_total);
+        if (rounds && normalized) keep_in_range(accounts, graph->vertices);
         if (!rounds &&
             (moved <= 1e-15 * whole ||
              (moved < moved_before && moved * moved <= allowed * (moved_before - moved) && moved <= allowed)))
