@@ -35,7 +35,7 @@ void cli_summary_print(const engine_outcome *outcome, const engine_config *confi
     add_count(&line, "", outcome->events, "event", "events");
     if (outcome->resumed_events)
         base_bytes_printf(&line, ", %" PRIu64 " of them from %s,", outcome->resumed_events, config->state_folder);
-    add_time(&line, config->live ? 0 : outcome->events - outcome->resumed_events, outcome->seconds);
+    add_time(&line, config->live ? 0 : outcome->events - outcome->resumed_events, outcome->total_seconds);
     add_count(&line, " on ", outcome->ranks, "rank", "ranks");
     add_count(&line, ": ", totals->vertices, "vertex", "vertices");
     add_count(&line, ", ", totals->edges, outcome->directed ? "directed edge" : "undirected edge",

@@ -144,6 +144,7 @@ bool engine_ending_step(engine_ending *ending) {
     engine_lateness_sum_up(rank);
     if (!failed) warn_of_missing(ending);
     if (!failed && rank->verify) engine_verify_judge(rank->verify);
+    rank->outcome.total_seconds = (double)(net_nanoseconds(rank->net) - rank->started) * 1e-9;
     engine_ending_stop_all(rank);
     return true;
 }

@@ -103,7 +103,8 @@ typedef struct {
     uint64_t resumed_events, checkpoints;
     double last_move_seconds;  /* from asking for its first hold to the cut after its last */
     double last_pause_seconds; /* the longest hold of the last change of ranks or algorithms */
-    double seconds;
+    double seconds;            /* until the last answer was settled */
+    double total_seconds;      /* until aggregates and results were written and verified too */
     engine_totals totals;
     uint64_t *edge_ends_per_rank;
     char *aggregates, *aggregates_in_brief; /* a JSON object, and words for the summary; or NULL */

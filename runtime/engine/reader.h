@@ -16,7 +16,6 @@ static inline void engine_tally_add(io_tally *sum, const io_tally *more) {
     sum->entries += more->entries;
     sum->skipped += more->skipped;
     sum->unread_times += more->unread_times;
-    sum->unread_times += more->unread_times;
 }
 
 /* Takes `source` if it is not NULL; otherwise opens the input. */

@@ -46,6 +46,7 @@ static json_t *stats_of(const engine_outcome *outcome) {
         json_array_append_new(
             snapshots, json_pack("{s:I, s:f}", "events", (json_int_t)snapshot->events, "seconds", snapshot->seconds));
     }
+    json_object_set_new(stats, "total_seconds", json_real(outcome->total_seconds));
     json_object_set_new(stats, "last_move_seconds", json_real(outcome->last_move_seconds));
     json_object_set_new(stats, "last_pause_seconds", json_real(outcome->last_pause_seconds));
     json_object_set_new(stats, "transport", json_string(outcome->path.transport));

@@ -149,7 +149,7 @@ static void write_stats(const engine_census *census, base_bytes *reply) {
     now.events = rank->desk->settled;
     now.skipped_lines = course->skipped_lines;
     now.directed = course->direction == IO_DIRECTED;
-    now.seconds = seconds_since(rank, rank->started);
+    now.total_seconds = now.seconds = seconds_since(rank, rank->started);
     now.ranks = (uint32_t)census->tallies.count;
     now.aggregates = rank->aggregates ? census->aggregates : NULL;
     now.path = net_path_to_members(rank->net);
