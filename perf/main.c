@@ -1,7 +1,7 @@
 /* remo-perf: settings -> plan -> trials -> report. */
 #include <stdio.h>
 
-#include "io/outfile.h"
+#include "io/output/outfile.h"
 #include "perf/measure/child.h"
 #include "perf/measure/run.h"
 #include "perf/measure/targets.h"

@@ -4,7 +4,7 @@
 #include <math.h>
 #include <stdio.h>
 
-#include "io/outfile.h"
+#include "io/output/outfile.h"
 
 /* The file is one header and then the rows, in the order of their keys. */
 typedef struct {

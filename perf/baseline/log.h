@@ -2,7 +2,7 @@
 #ifndef PERF_BASELINE_LOG_H
 #define PERF_BASELINE_LOG_H
 
-#include "io/source.h"
+#include "io/sources/source.h"
 
 #define BASELINE_NO_VERTEX UINT32_MAX
 

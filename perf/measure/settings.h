@@ -4,7 +4,7 @@
 
 #include <stdint.h>
 
-#include "io/source.h"
+#include "io/sources/source.h"
 #include "perf/measure/words.h"
 
 enum { PERF_STANDARD_SCALE = 20 };

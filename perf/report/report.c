@@ -2,7 +2,7 @@
 
 #include <unistd.h>
 
-#include "io/outfile.h"
+#include "io/output/outfile.h"
 #include "perf/report/html.h"
 #include "perf/report/json.h"
 #include "perf/report/svg.h"

@@ -2,9 +2,9 @@
 #include <math.h>
 
 #include "api/state.h"
-#include "engine/host.h"
-#include "engine/requirements.h"
-#include "io/encoding.h"
+#include "engine/core/requirements.h"
+#include "engine/output/host.h"
+#include "io/values/encoding.h"
 
 enum { BLOCK_EVENTS = 1 << 14 };
 

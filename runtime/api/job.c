@@ -7,7 +7,7 @@
 #include "base/hash.h"
 #include "cli/start.h"
 #include "cli/summary.h"
-#include "engine/host.h"
+#include "engine/output/host.h"
 #include "engine/pace.h"
 #include "net/agree.h"
 #include "net/start.h"

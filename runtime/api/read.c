@@ -1,8 +1,8 @@
 /* Rows and edges for the caller. The graph is stilled first; a gathering afterwards keeps each rank answering until all
  * have their answers. */
 #include "api/state.h"
-#include "engine/cells.h"
-#include "engine/lookup.h"
+#include "engine/core/cells.h"
+#include "engine/output/lookup.h"
 
 /* The events before the first gathering may reveal a hub, whose edges then move; the second one waits for that. */
 static remo_status still(remo_job *job) { return api_gather(job, NULL) ? job->error.status : api_gather(job, NULL); }

@@ -5,7 +5,7 @@
 #include <remo/job.h>
 
 #include "cli/plan.h"
-#include "io/outfile.h"
+#include "io/output/outfile.h"
 
 struct remo_job {
     remo_job_options options;

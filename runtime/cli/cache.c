@@ -12,7 +12,7 @@
 
 #include "base/bytes.h"
 #include "base/hash.h"
-#include "io/outfile.h"
+#include "io/output/outfile.h"
 
 enum { MOST_PROGRAM_BYTES = 16 << 20 }; /* far past what remoc takes */
 

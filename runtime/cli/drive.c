@@ -7,8 +7,8 @@
 #include "base/clock.h"
 #include "cli/signals.h"
 #include "cli/summary.h"
-#include "engine/desk.h"
 #include "engine/pace.h"
+#include "engine/queries/request.h"
 
 #define PROGRESS_NANOSECONDS UINT64_C(5000000000)
 #define STOP_GRACE_NANOSECONDS UINT64_C(500000000)
@@ -93,7 +93,7 @@ void cli_drive(net_port *net, const cli_options *options, serve_server *server, 
     cli_summary_write_stats(stats, outcome, error);
     if (!outcome->error_is_relayed || config->is_newcomer) cli_print_error(error);
     if (server) {
-        engine_desk_close(self.engine);
+        engine_close_requests(self.engine);
         serve_close(server);
     }
     engine_destroy(self.engine);

@@ -15,7 +15,7 @@
 #include "base/bytes.h"
 #include "base/clock.h"
 #include "cli/signals.h"
-#include "io/outfile.h"
+#include "io/output/outfile.h"
 
 enum { NOT_RUN = 127 };
 

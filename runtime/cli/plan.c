@@ -4,9 +4,9 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "engine/tuning.h"
-#include "engine/watch.h"
-#include "io/outfile.h"
+#include "engine/core/tuning.h"
+#include "engine/output/watch.h"
+#include "io/output/outfile.h"
 
 static bool same_file(const char *a, const char *b) {
     struct stat first, second;

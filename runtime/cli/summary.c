@@ -3,7 +3,7 @@
 #include <inttypes.h>
 #include <stdio.h>
 
-#include "engine/stats.h"
+#include "engine/output/stats.h"
 
 static double rate_of(uint64_t events, double seconds) { return seconds > 0 ? (double)events / seconds : 0; }
 

@@ -3,7 +3,7 @@
 #define CLI_SUMMARY_H
 
 #include "engine/engine.h"
-#include "io/outfile.h"
+#include "io/output/outfile.h"
 
 void cli_summary_print_progress(uint64_t events, double seconds);
 void cli_summary_print(const engine_outcome *outcome, const engine_config *config);

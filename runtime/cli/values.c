@@ -2,7 +2,7 @@
 
 #include <strings.h>
 
-#include "io/block.h"
+#include "io/values/block.h"
 
 bool cli_parse_count(const char *text, uint64_t *count) {
     return io_id_is_number((base_text){text, strlen(text)}, count) && *count;

@@ -1,23 +1,23 @@
 #include "engine/cut.h"
 
-#include "engine/aggregates.h"
-#include "engine/catch_up.h"
-#include "engine/feeds.h"
-#include "engine/indexing.h"
+#include "engine/core/naming.h"
+#include "engine/durable/checkpoint.h"
+#include "engine/durable/restore.h"
 #include "engine/lead.h"
-#include "engine/naming.h"
-#include "engine/refill.h"
-#include "engine/repair.h"
-#include "engine/report.h"
-#include "engine/rewire.h"
-#include "engine/solvers.h"
-#include "engine/state/checkpoint.h"
-#include "engine/state/restore.h"
+#include "engine/output/aggregates.h"
+#include "engine/output/feeds.h"
+#include "engine/output/report.h"
+#include "engine/output/watch.h"
+#include "engine/past.h"
+#include "engine/propagate/catch_up.h"
+#include "engine/propagate/indexing.h"
+#include "engine/propagate/refill.h"
+#include "engine/propagate/repair.h"
+#include "engine/propagate/rewire.h"
+#include "engine/propagate/vertices.h"
+#include "engine/solvers/solvers.h"
 #include "engine/time/details.h"
-#include "engine/time/past.h"
 #include "engine/time/time.h"
-#include "engine/vertices.h"
-#include "engine/watch.h"
 
 enum {
     NEEDS_UNLINKING = 1,
@@ -47,7 +47,7 @@ bool engine_cut_work(engine_rank *rank) {
 }
 
 static bool ends_at_quiescence(engine_phase phase) {
-    return (phase >= PHASE_CLOSING && phase <= PHASE_SOLVING) || phase == PHASE_PARTING;
+    return (phase >= PHASE_CLOSING && phase <= PHASE_SOLVING) || phase == PHASE_DELIVERING;
 }
 
 bool engine_cut_idle(engine_rank *rank) {
@@ -64,8 +64,8 @@ bool engine_cut_idle(engine_rank *rank) {
     }
     if (engine_indexing_has_left_some(rank)) own.needs |= LEFT_INDEXING;
     if (rank->phase == PHASE_CATCHING_UP) {
-        engine_arrears arrears = engine_catch_up_arrears(rank);
-        own.needs |= arrears.seeding * LEFT_SEEDING | arrears.spreading * LEFT_SPREADING;
+        engine_work_left work_left = engine_catch_up_work_left(rank);
+        own.needs |= work_left.seeding * LEFT_SEEDING | work_left.spreading * LEFT_SPREADING;
     }
     return net_quiet_join(&rank->quiet, own);
 }
@@ -75,13 +75,13 @@ static engine_phase next_phase(engine_rank *rank, const net_tally *verdict) {
     uint64_t needs = verdict->needs;
     if (rank->phase == PHASE_SOLVING)
         return engine_solvers_next_round(rank, &verdict->figures) ? PHASE_SOLVING : PHASE_SETTLED;
-    if (rank->phase == PHASE_PARTING) {
+    if (rank->phase == PHASE_DELIVERING) {
         rank->gathering = false;
         return rank->cut & CUT_FINAL ? PHASE_OVER : rank->cut & CUT_HOLD ? PHASE_HELD : PHASE_FLOWING;
     }
     if (rank->phase == PHASE_INDEXING) engine_indexing_end(rank, needs & LEFT_INDEXING);
     if (rank->phase == PHASE_CATCHING_UP)
-        engine_catch_up_end(rank, (engine_arrears){needs & LEFT_SEEDING, needs & LEFT_SPREADING});
+        engine_catch_up_end(rank, (engine_work_left){needs & LEFT_SEEDING, needs & LEFT_SPREADING});
     /* A revised edge may go and come back, and a vertex that looked for its edges meanwhile would miss it. */
     if (rank->phase == PHASE_UNLINKING && rank->details) return PHASE_REVISING;
     if (rank->phase == PHASE_UNLINKING || rank->phase == PHASE_REVISING) {
@@ -127,7 +127,7 @@ bool engine_cut_advance(engine_rank *rank) {
         rank->phase_cursor = 0;
         rank->phase = next_phase(rank, &verdict);
         if (rank->phase == PHASE_SETTLED) settle(rank);
-        if (before == PHASE_PARTING && rank->number == 0) engine_lead_note_parted(rank);
+        if (before == PHASE_DELIVERING && rank->number == 0) engine_lead_note_delivered(rank);
     }
     if (rank->phase == PHASE_SETTLED && engine_report_capture(rank->report)) {
         if (rank->aggregates && wants_aggregates(rank->cut)) engine_aggregates_measure(rank->aggregates);
@@ -139,8 +139,8 @@ bool engine_cut_advance(engine_rank *rank) {
         engine_report_release(rank->report);
         engine_naming_end_cut(rank->naming);
         rank->silent &= rank->bare;
-        bool is_awaited = rank->cut & (CUT_FINAL | CUT_GATHERING) || engine_is_pliable(rank->config);
-        rank->phase = is_awaited ? PHASE_PARTING : PHASE_FLOWING;
+        bool is_awaited = rank->cut & (CUT_FINAL | CUT_GATHERING) || engine_is_reconfigurable(rank->config);
+        rank->phase = is_awaited ? PHASE_DELIVERING : PHASE_FLOWING;
     }
     return quiet || rank->phase != before;
 }

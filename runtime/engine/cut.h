@@ -2,7 +2,7 @@
 #ifndef ENGINE_CUT_H
 #define ENGINE_CUT_H
 
-#include "engine/rank.h"
+#include "engine/core/rank.h"
 
 /* Does a little of the work that the phase itself brings; false if there is none. */
 bool engine_cut_work(engine_rank *rank);

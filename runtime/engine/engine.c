@@ -1,26 +1,26 @@
 #include "engine/engine.h"
 
+#include "engine/core/naming.h"
 #include "engine/cut.h"
-#include "engine/ending.h"
-#include "engine/flow.h"
+#include "engine/durable/checkpoint.h"
+#include "engine/durable/restore.h"
+#include "engine/durable/spill.h"
 #include "engine/inbox.h"
-#include "engine/layout.h"
+#include "engine/input/reader.h"
+#include "engine/input/stream.h"
 #include "engine/lead.h"
-#include "engine/live/bulletin.h"
-#include "engine/lookup.h"
-#include "engine/naming.h"
-#include "engine/reader.h"
-#include "engine/report.h"
-#include "engine/reshape/reshape.h"
-#include "engine/spill.h"
-#include "engine/state/checkpoint.h"
-#include "engine/state/restore.h"
-#include "engine/stream.h"
+#include "engine/output/ending.h"
+#include "engine/output/lookup.h"
+#include "engine/output/report.h"
+#include "engine/output/verify/verify.h"
+#include "engine/past.h"
+#include "engine/propagate/flow.h"
+#include "engine/queries/row_table.h"
+#include "engine/scale/reconfiguration.h"
+#include "engine/solvers/layout.h"
 #include "engine/time/details.h"
 #include "engine/time/horizon.h"
-#include "engine/time/past.h"
 #include "engine/time/time.h"
-#include "engine/verify/verify.h"
 
 enum { LONGEST_SLEEP_NANOSECONDS = 100000000 };
 
@@ -58,10 +58,10 @@ engine_rank *engine_create(net_port *net, const engine_config *config) {
     rank->reader = engine_reader_create(rank);
     rank->ending = engine_ending_create(rank);
     rank->spill = engine_spill_create(rank);
-    if (engine_is_pliable(config)) rank->reshape = engine_reshape_create(rank);
+    if (engine_is_reconfigurable(config)) rank->reconfiguration = engine_reconfiguration_create(rank);
     if (config->live) {
         net_set_peer_timeout(net, config->patience_nanoseconds);
-        rank->bulletin = engine_bulletin_create(rank);
+        rank->row_table = engine_row_table_create(rank);
         rank->past = engine_past_create(rank);
     }
     /* The state comes first: a job that is refused there must have touched no output. */
@@ -88,8 +88,8 @@ void engine_destroy(engine_rank *rank) {
     if (rank->checkpoint) engine_checkpoint_abandon(rank);
     if (rank->restore) engine_restore_end(rank);
     if (rank->number == 0) engine_lead_destroy(rank);
-    if (rank->reshape) engine_reshape_destroy(rank->reshape);
-    if (rank->bulletin) engine_bulletin_destroy(rank->bulletin);
+    if (rank->reconfiguration) engine_reconfiguration_destroy(rank->reconfiguration);
+    if (rank->row_table) engine_row_table_destroy(rank->row_table);
     if (rank->verify) engine_verify_destroy(rank->verify);
     if (rank->lookup) engine_lookup_destroy(rank->lookup);
     if (rank->time) engine_time_destroy(rank->time);
@@ -151,14 +151,14 @@ bool engine_step(engine_rank *rank) {
     if (BASE_UNLIKELY(rank->net->transport->error.status)) engine_abandon(rank, &rank->net->transport->error);
     moved |= engine_inbox_control(rank);
     for (uint32_t seat; rank->config->live && !rank->finished && net_next_lost(rank->net, &seat); moved = true)
-        engine_reshape_note_lost(rank->reshape, seat);
+        engine_reconfiguration_note_lost(rank->reconfiguration, seat);
     if (rank->halted) return moved;
     moved |= engine_inbox_service(rank);
     moved |= engine_cut_advance(rank);
     bool busy = rank->phase != PHASE_HELD && compute(rank);
     bool writes = !busy || ++rank->busy_steps % ENGINE_STEPS_PER_WRITE == 0;
     if (writes) busy |= write_out(rank);
-    if (rank->reshape) busy |= engine_reshape_step(rank->reshape);
+    if (rank->reconfiguration) busy |= engine_reconfiguration_step(rank->reconfiguration);
     if (rank->past) busy |= engine_past_step(rank->past);
     if (rank->number == 0) busy |= engine_lead_step(rank, writes);
     if (rank->phase == PHASE_OVER)

@@ -2,9 +2,9 @@
 #ifndef ENGINE_ENGINE_H
 #define ENGINE_ENGINE_H
 
-#include "engine/condition.h"
-#include "io/source.h"
-#include "io/time.h"
+#include "engine/core/condition.h"
+#include "io/sources/source.h"
+#include "io/values/time.h"
 #include "net/net.h"
 
 typedef enum { ENGINE_NO_OUTPUT, ENGINE_TO_DESCRIPTOR, ENGINE_TO_FILE, ENGINE_TO_PARTS } engine_output;
@@ -49,7 +49,7 @@ typedef struct {
     bool verify;
     bool only_descriptor; /* nothing else is written, so there is no point in going on once its reader has gone */
 
-    bool hosted;                                                /* see engine/host.h */
+    bool hosted;                                                /* see engine/output/host.h */
     bool keeps_weights;                                         /* though no rule reads them */
     void (*on_alert)(const engine_alert *alert, void *context); /* on rank 0, in place of writing them */
     void *context;
@@ -60,19 +60,20 @@ typedef struct {
 
     const char *state_folder;
     uint64_t checkpoint_every;
-    bool live;                            /* see engine/desk.h */
+    bool live;                            /* see engine/queries/request.h */
     bool settles_as_needed;               /* settle_every was not asked for, and follows the algorithms of a live job */
     const remo_algorithm *const *offered; /* what can be attached, the running ones included */
     size_t offered_count;
-    uint64_t patience_nanoseconds;        /* with a silent rank of a live job */
-    const engine_programs *next_programs; /* set by the engine, while the last of them lags (engine/catch_up.h) */
-    bool is_newcomer;                     /* on this rank alone: it joins a running job */
-    struct engine_rank *present;          /* set in an engine that works out a past time for that one */
+    uint64_t patience_nanoseconds; /* with a silent rank of a live job */
+    const engine_programs
+        *next_programs;          /* set by the engine, while the last of them lags (engine/propagate/catch_up.h) */
+    bool is_newcomer;            /* on this rank alone: it joins a running job */
+    struct engine_rank *present; /* set in an engine that works out a past time for that one */
 
     uint64_t hub_edges;       /* replaces ENGINE_HUB_EDGES */
     size_t walk_stride;       /* replaces how much of the graph a step of a checkpoint goes over */
-    uint32_t move_legs;       /* replaces how many a move is cut into */
-    uint32_t catch_up_ration; /* replaces ENGINE_LEG_ITEMS there */
+    uint32_t move_slices;     /* replaces how many a move is cut into */
+    uint32_t catch_up_budget; /* replaces ENGINE_SLICE_ITEMS there */
     uint32_t most_catch_ups;  /* replaces ENGINE_MOST_CATCH_UPS */
     bool syncs_at_once;       /* rather than on a thread, whose timing a simulation could not repeat */
 } engine_config;

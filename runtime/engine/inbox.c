@@ -1,32 +1,32 @@
 #include "engine/inbox.h"
 
-#include "engine/aggregates.h"
+#include "engine/core/naming.h"
 #include "engine/cut.h"
-#include "engine/ending.h"
-#include "engine/feeds.h"
-#include "engine/flow.h"
-#include "engine/hearing.h"
-#include "engine/ingest.h"
-#include "engine/lookup.h"
-#include "engine/naming.h"
-#include "engine/reader.h"
+#include "engine/input/reader.h"
+#include "engine/output/aggregates.h"
+#include "engine/output/ending.h"
+#include "engine/output/feeds.h"
+#include "engine/output/lookup.h"
+#include "engine/propagate/fan_receiver.h"
+#include "engine/propagate/flow.h"
+#include "engine/propagate/ingest.h"
 
-#include "engine/desk_state.h"
-#include "engine/inputs.h"
-#include "engine/live/bulletin.h"
-#include "engine/live/census.h"
-#include "engine/live/enquiry.h"
-#include "engine/reshape/reshape.h"
-#include "engine/reshape/steward.h"
-#include "engine/sequencer.h"
-#include "engine/solver.h"
-#include "engine/state/journal.h"
-#include "engine/state/restore.h"
-#include "engine/time/chronicle.h"
+#include "engine/core/solver.h"
+#include "engine/durable/journal.h"
+#include "engine/durable/restore.h"
+#include "engine/input/inputs.h"
+#include "engine/input/sequencer.h"
+#include "engine/output/verify/verify.h"
+#include "engine/past.h"
+#include "engine/queries/dispatcher.h"
+#include "engine/queries/history_query.h"
+#include "engine/queries/metrics.h"
+#include "engine/queries/row_table.h"
+#include "engine/queries/vertex_query.h"
+#include "engine/scale/coordinator.h"
+#include "engine/scale/reconfiguration.h"
 #include "engine/time/details.h"
-#include "engine/time/past.h"
 #include "engine/time/time.h"
-#include "engine/verify/verify.h"
 
 static void obey(engine_rank *rank, const net_message *message) {
     const uint64_t *words = message->words;
@@ -44,19 +44,19 @@ static void obey(engine_rank *rank, const net_message *message) {
     case CONTROL_HUB: engine_reader_note_hub(rank->reader, words[0]); break;
     case CONTROL_GATHER: engine_sequencer_gather(rank->sequencer, (uint32_t)words[0]); break;
     case CONTROL_INTERRUPT: engine_inputs_interrupt(engine_sequencer_inputs(rank->sequencer)); break;
-    case CONTROL_COUNT: engine_census_answer(rank, words[0]); break;
-    case CONTROL_COUNTED: engine_census_hear(rank->desk->census, message); break;
-    case CONTROL_UNPIN: engine_bulletin_unpin(rank->bulletin); break;
+    case CONTROL_COUNT: engine_metrics_answer(rank, words[0]); break;
+    case CONTROL_COUNTED: engine_metrics_hear(rank->dispatcher->metrics, message); break;
+    case CONTROL_UNPIN: engine_row_table_unpin(rank->row_table); break;
 
     case CONTROL_SAVED: engine_journal_hear_saved(rank->journal, message); break;
     case CONTROL_READY:
     case CONTROL_LEAVE:
-    case CONTROL_PREPARED: engine_steward_hear(rank->steward, message); break;
+    case CONTROL_PREPARED: engine_coordinator_hear(rank->coordinator, message); break;
     case CONTROL_PLAN:
-    case CONTROL_CRATE:
-    case CONTROL_CRATE_TAKEN:
+    case CONTROL_BUFFER:
+    case CONTROL_BUFFER_TAKEN:
     case CONTROL_COMMIT:
-    case CONTROL_ABORT: engine_reshape_hear(rank->reshape, message); break;
+    case CONTROL_ABORT: engine_reconfiguration_hear(rank->reconfiguration, message); break;
     case CONTROL_STOP_FOLLOWING: engine_reader_stop_following(rank->reader); break;
     case CONTROL_FAULT:
         engine_fail(rank, memcpy(&body, words, BASE_MIN(sizeof body, message->length * sizeof *words)));
@@ -98,9 +98,9 @@ bool engine_inbox_service(engine_rank *rank) {
             else if (run.tag <= SERVICE_TOTALS)
                 engine_ending_hear(rank->ending, batch->header.source, &run);
             else if (run.tag == SERVICE_HISTORY_WANTED)
-                engine_chronicle_answer(rank, &run);
+                engine_history_query_answer(rank, &run);
             else if (run.tag == SERVICE_HISTORY)
-                engine_chronicle_hear(rank->desk->chronicle, &run);
+                engine_history_query_hear(rank->dispatcher->history_query, &run);
             else
                 engine_past_hear(rank->past, batch->header.source, &run);
         }
@@ -130,7 +130,7 @@ static void take_run(engine_rank *rank, uint32_t peer, const net_run *run) {
     case WORK_MENTIONS: engine_time_hear_work(rank->time, run); break;
     case WORK_DETAILS: engine_details_hear(rank->details, run); break;
     case WORK_ITEMS: engine_restore_hear(rank, run); break;
-    case WORK_BULLETIN: engine_enquiries_hear(rank->desk->enquiries, peer, run); break;
+    case WORK_ROW_TABLE: engine_vertex_queries_hear(rank->dispatcher->vertex_queries, peer, run); break;
     case WORK_ALERTS:
     case WORK_CHANGES: engine_feeds_hear(rank->feeds, run); break;
     default: work_through(rank, run);
@@ -138,23 +138,23 @@ static void take_run(engine_rank *rank, uint32_t peer, const net_run *run) {
 }
 
 static void take_batch(engine_rank *rank, net_message *batch) {
-    engine_hearing hearing;
-    engine_hearing_init(&hearing, rank);
+    engine_fan_receiver fan_receiver;
+    engine_fan_receiver_init(&fan_receiver, rank);
     net_run run;
     for (size_t offset = 0; net_run_next(batch, &offset, &run);) {
         uint32_t kind = run.tag & ((1 << WORK_KIND_BITS) - 1);
         if (kind >= WORK_FANS && kind < WORK_SOLVERS) {
-            engine_hearing_add(&hearing, &run);
+            engine_fan_receiver_add(&fan_receiver, &run);
             continue;
         }
-        engine_hearing_flush(&hearing);
+        engine_fan_receiver_flush(&fan_receiver);
         const engine_column *column = &rank->columns[run.tag >> WORK_KIND_BITS];
         if (kind >= WORK_SOLVERS)
             column->solver->hear(column->solving, batch->header.source, &run);
         else
             take_run(rank, batch->header.source, &run);
     }
-    engine_hearing_flush(&hearing);
+    engine_fan_receiver_flush(&fan_receiver);
     rank->work_received += batch->header.source != rank->number;
     net_release(rank->net, batch);
 }

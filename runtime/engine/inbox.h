@@ -2,7 +2,7 @@
 #ifndef ENGINE_INBOX_H
 #define ENGINE_INBOX_H
 
-#include "engine/rank.h"
+#include "engine/core/rank.h"
 
 bool engine_inbox_control(engine_rank *rank);
 bool engine_inbox_service(engine_rank *rank);

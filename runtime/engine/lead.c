@@ -1,13 +1,13 @@
 #include "engine/lead.h"
 
-#include "engine/collector.h"
-#include "engine/desk_state.h"
-#include "engine/feeds.h"
-#include "engine/reshape/steward.h"
-#include "engine/resume.h"
-#include "engine/sequencer.h"
-#include "engine/state/journal.h"
-#include "engine/time/series.h"
+#include "engine/durable/journal.h"
+#include "engine/durable/resume.h"
+#include "engine/input/sequencer.h"
+#include "engine/output/collector.h"
+#include "engine/output/feeds.h"
+#include "engine/output/series.h"
+#include "engine/queries/dispatcher.h"
+#include "engine/scale/coordinator.h"
 
 void engine_lead_create(engine_rank *rank) {
     const engine_config *config = rank->config;
@@ -17,8 +17,8 @@ void engine_lead_create(engine_rank *rank) {
     rank->collector = engine_collector_create(rank);
     rank->feeds = engine_feeds_create(rank);
     if (!config->state_folder) engine_lead_open_feeds(rank, false);
-    if (engine_is_pliable(config)) rank->steward = engine_steward_create(rank);
-    if (config->live) rank->desk = engine_desk_create(rank);
+    if (engine_is_reconfigurable(config)) rank->coordinator = engine_coordinator_create(rank);
+    if (config->live) rank->dispatcher = engine_dispatcher_create(rank);
 }
 
 void engine_lead_open_feeds(engine_rank *rank, bool resumes) {
@@ -27,7 +27,7 @@ void engine_lead_open_feeds(engine_rank *rank, bool resumes) {
 }
 
 void engine_lead_open(engine_rank *rank) {
-    if (rank->desk) engine_desk_open(rank->desk);
+    if (rank->dispatcher) engine_dispatcher_open(rank->dispatcher);
     engine_sequencer_start(rank->sequencer);
 }
 
@@ -35,10 +35,10 @@ void engine_lead_start(engine_rank *rank) {
     if (rank->halted) return;
     if (rank->resume) {
         engine_resume_start(rank->resume);
-    } else if (rank->steward) {
+    } else if (rank->coordinator) {
         base_bytes words = {0};
-        engine_lineup_describe(rank->given->programs, &words);
-        engine_steward_install(rank->steward, (base_text){words.items, words.count}, false, false);
+        engine_program_set_describe(rank->given->programs, &words);
+        engine_coordinator_install(rank->coordinator, (base_text){words.items, words.count}, false, false);
         free(words.items);
     } else {
         engine_lead_open(rank);
@@ -46,8 +46,8 @@ void engine_lead_start(engine_rank *rank) {
 }
 
 void engine_lead_destroy(engine_rank *rank) {
-    if (rank->desk) engine_desk_destroy(rank->desk);
-    if (rank->steward) engine_steward_destroy(rank->steward);
+    if (rank->dispatcher) engine_dispatcher_destroy(rank->dispatcher);
+    if (rank->coordinator) engine_coordinator_destroy(rank->coordinator);
     if (rank->series) engine_series_destroy(rank->series);
     if (rank->resume) engine_resume_destroy(rank->resume);
     if (rank->journal) engine_journal_destroy(rank->journal);
@@ -58,20 +58,20 @@ void engine_lead_destroy(engine_rank *rank) {
 
 bool engine_lead_step(engine_rank *rank, bool writes) {
     bool busy = writes && engine_collector_step(rank->collector);
-    if (rank->steward) {
+    if (rank->coordinator) {
         busy |= rank->journal && engine_journal_step(rank->journal);
         busy |= rank->resume && engine_resume_step(rank->resume);
-        busy |= rank->desk && engine_desk_step(rank->desk);
-        busy |= !rank->halted && engine_steward_step(rank->steward);
+        busy |= rank->dispatcher && engine_dispatcher_step(rank->dispatcher);
+        busy |= !rank->halted && engine_coordinator_step(rank->coordinator);
     }
     busy |= !rank->halted && engine_sequencer_step(rank->sequencer);
     engine_feeds_flush(rank->feeds, false);
     return busy;
 }
 
-void engine_lead_note_parted(engine_rank *rank) {
-    if (!rank->steward) return;
-    if (rank->journal) engine_journal_note_parted(rank->journal);
+void engine_lead_note_delivered(engine_rank *rank) {
+    if (!rank->coordinator) return;
+    if (rank->journal) engine_journal_note_delivered(rank->journal);
     engine_lines *lines = engine_feeds_gathered(rank->feeds);
     for (engine_feed feed = 0; feed < ENGINE_FEEDS; feed++) {
         base_bytes *text = &lines[feed].text;
@@ -79,16 +79,16 @@ void engine_lead_note_parted(engine_rank *rank) {
             engine_feeds_deliver(rank->feeds, feed, lines[feed].first_number, (base_text){text->items, text->count});
         text->count = 0;
     }
-    if (rank->resume) engine_resume_note_parted(rank->resume);
-    if (rank->desk) engine_desk_note_parted(rank->desk);
-    engine_steward_note_parted(rank->steward);
+    if (rank->resume) engine_resume_note_delivered(rank->resume);
+    if (rank->dispatcher) engine_dispatcher_note_delivered(rank->dispatcher);
+    engine_coordinator_note_delivered(rank->coordinator);
 }
 
 void engine_lead_before_sleep(engine_rank *rank, uint64_t *nanoseconds) {
     uint64_t clock = engine_sequencer_patience(rank->sequencer),
              disk = rank->journal ? engine_journal_patience(rank->journal) : UINT64_MAX;
     *nanoseconds = BASE_MIN(*nanoseconds, BASE_MIN(clock, disk));
-    if (rank->steward) *nanoseconds = BASE_MIN(*nanoseconds, engine_steward_patience(rank->steward));
+    if (rank->coordinator) *nanoseconds = BASE_MIN(*nanoseconds, engine_coordinator_patience(rank->coordinator));
     engine_feeds_flush(rank->feeds, true);
 }
 

@@ -2,7 +2,7 @@
 #ifndef ENGINE_LEAD_H
 #define ENGINE_LEAD_H
 
-#include "engine/rank.h"
+#include "engine/core/rank.h"
 
 void engine_lead_create(engine_rank *rank);
 void engine_lead_start(engine_rank *rank);
@@ -13,7 +13,7 @@ void engine_lead_destroy(engine_rank *rank);
 /* `writes` says that there is time for output. False if there was nothing to do. */
 bool engine_lead_step(engine_rank *rank, bool writes);
 /* Every rank has finished with the cut, and its alerts and changes have come. */
-void engine_lead_note_parted(engine_rank *rank);
+void engine_lead_note_delivered(engine_rank *rank);
 /* The stream is where the last run left it, and has its algorithms. */
 void engine_lead_open(engine_rank *rank);
 /* Shortens the sleep to what its parts can wait. */

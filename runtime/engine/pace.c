@@ -3,7 +3,7 @@
 #include <sched.h>
 
 #include "base/clock.h"
-#include "engine/rank.h"
+#include "engine/core/rank.h"
 
 /* Waking takes up to half a millisecond, so a rank stays up through the usual wait for a peer at a cut. */
 enum { SPINS_PER_YIELD = 32, AWAKE_NANOSECONDS = 2000000 };

@@ -3,7 +3,7 @@
 #define GEN_ENCODE_H
 
 #include "gen/stream.h"
-#include "io/outfile.h"
+#include "io/output/outfile.h"
 
 typedef enum { GEN_TEXT, GEN_BIN, GEN_WBIN } gen_format;
 

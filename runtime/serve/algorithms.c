@@ -1,6 +1,6 @@
 /* Attaching and detaching algorithms. */
-#include "io/row.h"
-#include "io/text.h"
+#include "io/output/row.h"
+#include "io/values/text.h"
 #include "serve/routes.h"
 
 /* As it would be written after -p. */

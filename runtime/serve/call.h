@@ -1,13 +1,13 @@
-/* A request to the desk, on its way from the HTTP thread and back. */
+/* A request to the engine, on its way from the HTTP thread and back. */
 #ifndef SERVE_CALL_H
 #define SERVE_CALL_H
 
-#include "engine/desk.h"
+#include "engine/queries/request.h"
 #include "serve/connection.h"
 #include "serve/server.h"
 
 typedef struct serve_call serve_call;
-/* Runs on the HTTP thread once the desk has answered. The call is freed afterwards. */
+/* Runs on the HTTP thread once the engine has answered. The call is freed afterwards. */
 typedef void serve_finish(serve_call *call);
 
 struct serve_call {
@@ -27,14 +27,14 @@ base_text serve_call_keep(serve_call *call, base_text text);
 
 /* From any thread. A job that is ending answers ENGINE_ENDING. */
 void serve_call_submit(serve_call *call);
-/* From any thread: sends it back without troubling the desk. */
+/* From any thread: sends it back without troubling the engine. */
 void serve_call_return(serve_call *call, engine_verdict verdict);
 void serve_call_turn_away(serve_call *call);
 
 int serve_status_of(engine_verdict verdict);
-/* If the desk refused, tells the client why and returns true. */
+/* If the engine refused, tells the client why and returns true. */
 bool serve_call_reply_if_refused(serve_call *call);
-/* A serve_finish that passes on the desk's JSON. */
+/* A serve_finish that passes on the engine's JSON. */
 void serve_call_reply_json(serve_call *call);
 
 /* The parts of the reply to ENGINE_ASK_GAUGES, borrowed from it. */

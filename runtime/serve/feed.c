@@ -1,6 +1,6 @@
 #include "serve/feed.h"
 
-#include "io/text.h"
+#include "io/values/text.h"
 #include "serve/limits.h"
 #include "serve/routes.h"
 

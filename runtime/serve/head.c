@@ -1,6 +1,6 @@
 #include "serve/head.h"
 
-#include "io/text.h"
+#include "io/values/text.h"
 
 size_t serve_head_length(base_text bytes, size_t searched) {
     for (size_t i = BASE_MAX(searched, 2); i < bytes.length; i++) {

@@ -2,7 +2,7 @@
 #ifndef SERVE_HEX_H
 #define SERVE_HEX_H
 
-#include "io/text.h"
+#include "io/values/text.h"
 
 static inline int serve_hex_digit(char c) {
     c = io_lower(c);

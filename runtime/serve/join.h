@@ -2,7 +2,7 @@
 #ifndef SERVE_JOIN_H
 #define SERVE_JOIN_H
 
-#include "engine/desk.h"
+#include "engine/queries/request.h"
 
 typedef struct serve_join serve_join;
 

@@ -7,7 +7,7 @@
 #include <spawn.h>
 #include <unistd.h>
 
-#include "io/text.h"
+#include "io/values/text.h"
 
 #define COMMAND_MARK "{command}"
 #define COUNT_MARK "{count}"

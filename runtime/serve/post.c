@@ -6,7 +6,7 @@
 
 #include <event2/buffer.h>
 
-#include "io/text.h"
+#include "io/values/text.h"
 #include "serve/routes.h"
 
 enum { QUICKLY_READ_BYTES = 8 << 10 };
@@ -37,7 +37,7 @@ static void parse_and_submit(serve_call *call) {
     post *posted = call->context;
     size_t length = evbuffer_get_length(posted->body);
     base_text body = {length ? serve_allocated(evbuffer_pullup(posted->body, -1)) : "", length};
-    io_options reading = engine_desk_reading(call->server->engine);
+    io_options reading = engine_post_options(call->server->engine);
     remo_status status =
         io_read_body_as(body, &reading, &posted->form, &request->block, &request->line, &request->error);
     evbuffer_free(posted->body);

@@ -1,4 +1,4 @@
-/* The routes that are one question to the desk. */
+/* The routes that are one question to the engine. */
 #include "serve/routes.h"
 
 /* NULL, after replying, if an id is too long to be one. */
@@ -22,7 +22,7 @@ static void reply_with_row(serve_call *call) {
 void serve_get_vertex(const serve_request *request) {
     serve_call *call = call_about_ids(request, ENGINE_ASK_VERTEX, reply_with_row);
     if (!call) return;
-    if (engine_desk_try_vertex(request->server->engine, &call->request)) {
+    if (engine_try_vertex(request->server->engine, &call->request)) {
         reply_with_row(call);
         serve_call_free(call);
     } else {

@@ -6,8 +6,8 @@
 
 #include <jansson.h>
 
-#include "io/row.h"
-#include "io/text.h"
+#include "io/output/row.h"
+#include "io/values/text.h"
 
 const char *serve_status_phrase(int status) {
     switch (status) {

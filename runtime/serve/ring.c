@@ -2,7 +2,7 @@
 
 #include <inttypes.h>
 
-#include "io/row.h"
+#include "io/output/row.h"
 
 void serve_ring_init(serve_ring *ring, size_t byte_capacity, size_t line_capacity) {
     *ring = (serve_ring){.lock = PTHREAD_MUTEX_INITIALIZER,

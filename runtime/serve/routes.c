@@ -1,6 +1,6 @@
 #include "serve/routes.h"
 
-#include "io/text.h"
+#include "io/values/text.h"
 #include "serve/limits.h"
 
 typedef struct {

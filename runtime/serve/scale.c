@@ -120,7 +120,7 @@ static void grow(serve_scaler *scaler, const engine_gauges *job) {
     look_again_later(scaler);
 }
 
-static void conclude_as_the_desk_says(serve_call *call) {
+static void conclude_as_the_engine_says(serve_call *call) {
     serve_scaler *scaler = call->server->scaler;
     engine_verdict verdict = call->request.verdict;
     conclude(scaler, serve_status_of(verdict), scaler->wanted,
@@ -131,13 +131,13 @@ static void compare_with_wanted(serve_call *call) {
     serve_scaler *scaler = call->server->scaler;
     uint32_t ranks = call->request.verdict == ENGINE_DONE ? serve_call_gauges(call).job->ranks : scaler->wanted;
     if (ranks == scaler->wanted) {
-        conclude_as_the_desk_says(call);
+        conclude_as_the_engine_says(call);
     } else if (scaler->has_ended) {
         conclude(scaler, SERVE_UNAVAILABLE, 0, "the job is ending");
     } else if (ranks < scaler->wanted) {
         grow(scaler, serve_call_gauges(call).job);
     } else {
-        serve_call *shrink = serve_call_new(call->server, NULL, ENGINE_ASK_SHRINK, conclude_as_the_desk_says);
+        serve_call *shrink = serve_call_new(call->server, NULL, ENGINE_ASK_SHRINK, conclude_as_the_engine_says);
         shrink->request.count = scaler->wanted;
         serve_call_submit(shrink);
     }

@@ -179,7 +179,7 @@ static void hear_ranks(void *context, uint32_t ranks, bool has_moved_all) {
 
 void serve_start(serve_server *server, engine_rank *engine) {
     server->engine = engine;
-    engine_desk_listen(engine, &(engine_listener){.context = server, .line = hear_line, .ranks_changed = hear_ranks});
+    engine_listen(engine, &(engine_listener){.context = server, .line = hear_line, .ranks_changed = hear_ranks});
     engine_wake_on(engine, server->requests.descriptor);
     server->has_parsing_thread = start_thread(server, &server->parsing_thread, run_parsing_thread, "remo-parse");
     server->has_http_thread =
@@ -194,7 +194,7 @@ bool serve_step(serve_server *server) {
     if (!serve_mailbox_has_rung(&server->requests)) return false;
     for (serve_call *call = serve_mailbox_take(&server->requests, NULL), *next; call; call = next) {
         next = call->next;
-        engine_desk_submit(server->engine, &call->request);
+        engine_submit(server->engine, &call->request);
     }
     return true;
 }

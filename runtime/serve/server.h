@@ -1,6 +1,6 @@
 /* The HTTP face of a live job, on rank 0.
  *
- *   clients ◄──► HTTP thread ── requests ──────────────────► engine's thread: serve_step, the desk
+ *   clients ◄──► HTTP thread ── requests ──────────────────► engine's thread: serve_step, the engine
  *                 │  ▲     └─ large bodies ─► parsing thread ─┘      │
  *                 │  └────────── replies, and the rings of alerts and changes
  *                 └─ a vertex query is answered on the spot if its owner's memory is in reach
@@ -30,9 +30,10 @@ remo_status serve_options_check(const serve_options *options, base_error *error)
 remo_status serve_open(const serve_options *options, serve_server **opened, base_error *error);
 /* Before the first step. The engine must outlive the server. */
 void serve_start(serve_server *server, engine_rank *engine);
-/* After every step: hands requests to the desk. False, at the cost of one atomic load, if there were none. */
+/* After every step: hands requests to the engine. False, at the cost of one atomic load, if there were none. */
 bool serve_step(serve_server *server);
-/* After engine_desk_close, or without serve_start. Waits a little for clients to take the last replies and events. */
+/* After engine_close_requests, or without serve_start. Waits a little for clients to take the last replies and events.
+ */
 void serve_close(serve_server *server);
 
 #endif

@@ -3,7 +3,7 @@
 #include <fcntl.h>
 #include <unistd.h>
 
-#include "io/text.h"
+#include "io/values/text.h"
 #include "serve/limits.h"
 #include "serve/routes.h"
 

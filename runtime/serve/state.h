@@ -2,7 +2,7 @@
 #ifndef SERVE_STATE_H
 #define SERVE_STATE_H
 
-#include "engine/desk.h"
+#include "engine/queries/request.h"
 #include "serve/address.h"
 #include "serve/connection.h"
 #include "serve/mailbox.h"

@@ -3,7 +3,7 @@
 #include <errno.h>
 #include <stdio.h>
 
-#include "io/text.h"
+#include "io/values/text.h"
 
 static remo_status take_word(const char *path, base_text word, serve_token *token, base_error *error) {
     while (word.length && io_is_line_end(word.bytes[word.length - 1])) word.length--;

@@ -3,8 +3,8 @@
 #include <locale.h>
 #include <stdio.h>
 
-#include "io/text.h"
 #include "io/transcript.h"
+#include "io/values/text.h"
 
 static bool parse_arguments(int count, char **arguments, io_options *options) {
     bool valid = count > 1;

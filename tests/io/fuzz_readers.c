@@ -5,8 +5,8 @@
 #include <stdio.h>
 #include <unistd.h>
 
-#include "io/encoding.h"
 #include "io/transcript.h"
+#include "io/values/encoding.h"
 
 enum { SETTING_BYTES = 6, MAX_EVENTS = 20000 };
 

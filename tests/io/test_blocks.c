@@ -1,7 +1,7 @@
 /* Whole blocks: read from a body, moved, stored and digested. */
 #include "io/cases.h"
 
-#include "io/text.h"
+#include "io/values/text.h"
 
 static const char *const FEE[] = {"fee"};
 static const io_options EVERYTHING = {

@@ -10,9 +10,9 @@
 #include <unistd.h>
 
 #include "base/hash.h"
-#include "io/number.h"
-#include "io/outfile.h"
-#include "io/row.h"
+#include "io/output/outfile.h"
+#include "io/output/row.h"
+#include "io/values/number.h"
 
 #define NAME(literal) ((io_id){.name = {literal, sizeof(literal) - 1}})
 

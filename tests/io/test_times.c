@@ -2,7 +2,7 @@
 #include "io/cases.h"
 
 #include "base/hash.h"
-#include "io/text.h"
+#include "io/values/text.h"
 
 #define MILLISECONDS (&(io_time_options){.unit_nanoseconds = 1000000})
 static const io_time_options SECONDS = {0};

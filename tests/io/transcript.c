@@ -8,7 +8,7 @@
 #include <unistd.h>
 
 #include "base/hash.h"
-#include "io/number.h"
+#include "io/values/number.h"
 
 static void add_id(base_bytes *out, const io_block *block, uint64_t id) {
     if (id < IO_NAMED) {

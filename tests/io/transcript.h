@@ -5,7 +5,7 @@
 #ifndef TESTS_IO_TRANSCRIPT_H
 #define TESTS_IO_TRANSCRIPT_H
 
-#include "io/source.h"
+#include "io/sources/source.h"
 
 typedef struct {
     base_bytes events; /* terminated */

@@ -1,7 +1,7 @@
 #include "unit.h"
 
 #include "base/hash.h"
-#include "io/text.h"
+#include "io/values/text.h"
 #include "serve/ring.h"
 
 static void expect(serve_ring *ring, serve_cursor *cursor, const char *events) {

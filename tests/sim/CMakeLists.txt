@@ -4,7 +4,7 @@ file(GLOB programs CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/lib/*.remo rules.remo
 add_custom_command(OUTPUT algorithms.c COMMAND remoc --emit-c ${programs} -o algorithms.c DEPENDS remoc ${programs} VERBATIM)
 
 add_library(remo_sim STATIC
-    algorithms.c crew.c disk.c driver.c errands.c job.c judge.c judge_answers.c judge_feeds.c judge_rows.c network.c
+    algorithms.c processes.c disk.c driver.c requests.c job.c judge.c judge_answers.c judge_feeds.c judge_rows.c network.c
     oracle.c oracle_sums.c oracle_tasks.c oracle_time.c record.c scenario.c scenario_kinds.c scenario_time.c trial.c windows.c)
 target_link_options(remo_sim INTERFACE LINKER:--wrap=fdatasync,--undefined=__wrap_fdatasync) # see disk.h
 target_include_directories(remo_sim PUBLIC ${PROJECT_SOURCE_DIR}/tests)
@@ -31,4 +31,4 @@ foreach(kind count IN ZIP_LISTS kinds counts)
 endforeach()
 remo_add_cmocka_test(test_traps SOURCES test_traps.c LIBRARIES remo_sim)
 remo_add_cmocka_test(test_moves SOURCES test_moves.c LIBRARIES remo_sim)
-remo_add_cmocka_test(test_legs SOURCES test_legs.c LIBRARIES remo_sim)
+remo_add_cmocka_test(test_slices SOURCES test_slices.c LIBRARIES remo_sim)

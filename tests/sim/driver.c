@@ -2,7 +2,7 @@
 
 #include <inttypes.h>
 
-#include "engine/rank.h"
+#include "engine/core/rank.h"
 #include "sim/dice.h"
 #include "sim/disk.h"
 
@@ -19,14 +19,14 @@ sim_driver *sim_driver_create(const sim_scenario *scenario, const engine_config 
                            .random = base_mix(scenario->network.seed ^ 0xd15c),
                            .next_ranks = scenario->network.ranks,
                            .next_event = scenario->events.count - scenario->posted,
-                           .promised_lineups = 1};
+                           .promised_program_sets = 1};
     driver->newcomer_config.is_newcomer = true;
-    BASE_PUSH(record->lineups, (sim_lineup){0, scenario->algorithms});
+    BASE_PUSH(record->program_sets, (sim_program_set){0, scenario->algorithms});
     return driver;
 }
 
 void sim_driver_destroy(sim_driver *driver) {
-    sim_crew_free(driver);
+    sim_processes_free(driver);
     free(driver);
 }
 
@@ -39,29 +39,30 @@ static unsigned algorithms_of(const engine_programs *programs) {
 }
 
 /* No reply says where in the stream the algorithms changed, so this looks. */
-static void watch_lineup(sim_driver *driver) {
+static void watch_program_set(sim_driver *driver) {
     sim_run *run = &driver->run;
     sim_record *record = driver->record;
-    if (run->lead->bare || run->lead->lineup == run->lineup) return;
+    if (run->lead->bare || run->lead->program_set == run->program_set) return;
     unsigned algorithms = algorithms_of(run->lead->config->programs);
-    size_t count = record->lineups.count;
-    if (run->lineup) {
-        BASE_PUSH(record->lineups, (sim_lineup){engine_events_applied(run->lead), algorithms});
+    size_t count = record->program_sets.count;
+    if (run->program_set) {
+        BASE_PUSH(record->program_sets, (sim_program_set){engine_events_applied(run->lead), algorithms});
     } else {
-        count -= count > driver->promised_lineups && record->lineups.items[count - 1].algorithms != algorithms;
-        if (record->lineups.items[count - 1].algorithms != algorithms)
+        count -=
+            count > driver->promised_program_sets && record->program_sets.items[count - 1].algorithms != algorithms;
+        if (record->program_sets.items[count - 1].algorithms != algorithms)
             SIM_FAULT(record, "the job resumed with the algorithms %#x, not %#x", algorithms,
-                      record->lineups.items[count - 1].algorithms);
-        sim_record_undo(record, UINT64_MAX, driver->promised_lineups = count);
+                      record->program_sets.items[count - 1].algorithms);
+        sim_record_undo(record, UINT64_MAX, driver->promised_program_sets = count);
         run->algorithms = algorithms;
     }
-    run->lineup = run->lead->lineup;
+    run->program_set = run->lead->program_set;
 }
 
-static void close_desk(sim_driver *driver) {
+static void close_requests(sim_driver *driver) {
     if (driver->scenario->live && !driver->run.is_closed) {
         driver->run.is_closed = true;
-        engine_desk_close(driver->run.lead);
+        engine_close_requests(driver->run.lead);
     }
 }
 
@@ -85,7 +86,7 @@ static bool may_post(const sim_driver *driver) {
     const sim_scenario *scenario = driver->scenario;
     const sim_run *run = &driver->run;
     size_t in_files = scenario->events.count - scenario->posted;
-    if (run->calm_errands || (scenario->posts_cut_in && run->may_fail)) return false;
+    if (run->calm_requests || (scenario->posts_cut_in && run->may_fail)) return false;
     return engine_events_applied(run->lead) >= (scenario->posts_cut_in ? BASE_MIN(in_files, 1) : in_files);
 }
 
@@ -95,8 +96,8 @@ static bool may_take(const sim_driver *driver, sim_step step) {
     switch (step.deed) {
     case SIM_POST:
     case SIM_STOP: return may_post(driver);
-    case SIM_TOGGLE: return run->lineup;
-    case SIM_SCALE: return sim_crew_is_steady(driver);
+    case SIM_TOGGLE: return run->program_set;
+    case SIM_SCALE: return sim_processes_is_steady(driver);
     case SIM_KILL_NEWCOMER:
     case SIM_KILL_MEMBER:
     case SIM_CUT_LINK:
@@ -107,12 +108,12 @@ static bool may_take(const sim_driver *driver, sim_step step) {
 
 static void scale(sim_driver *driver, sim_step step) {
     uint32_t ranks = sim_network_port(driver->run.network, 0)->ranks;
-    sim_crew_check_count(driver);
+    sim_processes_check_count(driver);
     if (driver->run.wanted_ranks) driver->run.wanted_ranks = (uint32_t)step.number;
     if ((uint32_t)step.number > ranks)
-        sim_crew_add(driver, (uint32_t)step.number - ranks);
+        sim_processes_add(driver, (uint32_t)step.number - ranks);
     else
-        sim_errand_start(driver, step);
+        sim_request_start(driver, step);
 }
 
 static void take(sim_driver *driver, sim_step step) {
@@ -121,20 +122,20 @@ static void take(sim_driver *driver, sim_step step) {
     case SIM_SCALE: scale(driver, step); break;
     case SIM_JOIN:
         driver->run.wanted_ranks = 0;
-        sim_crew_add(driver, 1);
+        sim_processes_add(driver, 1);
         break;
-    case SIM_LEAVE: sim_crew_leave(driver, step.number); break;
-    case SIM_KILL_NEWCOMER: sim_crew_kill_newcomer(driver, step.number, step.other); break;
-    case SIM_KILL_MEMBER: sim_crew_kill_member(driver, step.number); break;
-    case SIM_CUT_LINK: sim_crew_cut_link(driver, step.number); break;
+    case SIM_LEAVE: sim_processes_leave(driver, step.number); break;
+    case SIM_KILL_NEWCOMER: sim_processes_kill_newcomer(driver, step.number, step.other); break;
+    case SIM_KILL_MEMBER: sim_processes_kill_member(driver, step.number); break;
+    case SIM_CUT_LINK: sim_processes_cut_link(driver, step.number); break;
     case SIM_CRASH: crash(driver, (uint32_t)step.number); break;
     case SIM_STOP:
-        sim_crew_check_count(driver);
-        sim_errand_start(driver, (sim_step){.deed = SIM_POST, .number = (int)driver->scenario->posted});
-        sim_errand_start(driver, step);
+        sim_processes_check_count(driver);
+        sim_request_start(driver, (sim_step){.deed = SIM_POST, .number = (int)driver->scenario->posted});
+        sim_request_start(driver, step);
         driver->run.is_stopping = true;
         break;
-    default: sim_errand_start(driver, step);
+    default: sim_request_start(driver, step);
     }
 }
 
@@ -165,7 +166,7 @@ static bool follow_script(sim_driver *driver) {
 /* Newcomers whose group is not whole wait for the rest, by a clock that wakes nobody here. */
 static bool wait_for_group(sim_driver *driver) {
     sim_run *run = &driver->run;
-    if (run->wanted_ranks || sim_crew_is_steady(driver)) return false;
+    if (run->wanted_ranks || sim_processes_is_steady(driver)) return false;
     sim_network_set_alarm(run->network, GROUP_PATIENCE_TICKS);
     return true;
 }
@@ -173,17 +174,17 @@ static bool wait_for_group(sim_driver *driver) {
 static void between_steps(sim_network *network, void *context) {
     sim_driver *driver = context;
     sim_run *run = &driver->run;
-    watch_lineup(driver);
+    watch_program_set(driver);
     if (driver->record->fault.status) sim_network_halt(network);
-    if (driver->scenario->live && sim_network_has_gone(network, 0)) close_desk(driver);
+    if (driver->scenario->live && sim_network_has_gone(network, 0)) close_requests(driver);
     if (run->is_closed) return;
     if (sim_network_at_rest(network) && driver->scenario->live) {
         if (wait_for_group(driver)) return;
-        if (run->errands) SIM_FAULT(driver->record, "the job is at rest with %zu requests unanswered", run->errands);
+        if (run->requests) SIM_FAULT(driver->record, "the job is at rest with %zu requests unanswered", run->requests);
         run->may_fail = false;
     }
     while (!run->is_closed && follow_script(driver))
-        if (sim_network_has_gone(network, 0)) close_desk(driver);
+        if (sim_network_has_gone(network, 0)) close_requests(driver);
 }
 
 static void note_ranks(void *context, uint32_t ranks, bool has_moved_all) {
@@ -201,7 +202,7 @@ static void note_resumed(sim_driver *driver) {
     if (events < driver->promised && !engine_finished(driver->run.lead))
         SIM_FAULT(driver->record, "%" PRIu64 " events were acknowledged, and %" PRIu64 " resumed", driver->promised,
                   events);
-    sim_record_undo(driver->record, events, driver->record->lineups.count);
+    sim_record_undo(driver->record, events, driver->record->program_sets.count);
     if (!scenario->posts_cut_in) driver->next_event = BASE_MAX(events, scenario->events.count - scenario->posted);
 }
 
@@ -212,14 +213,14 @@ static void run_once(sim_driver *driver) {
     sim_network *network = sim_network_create(&conditions, driver->config);
     sim_run *run = &driver->run;
     *run = (sim_run){.network = network, .lead = sim_network_engine(network, 0), .wanted_ranks = conditions.ranks};
-    if (driver->scenario->live) engine_desk_listen(run->lead, &(engine_listener){driver, hear_line, note_ranks});
+    if (driver->scenario->live) engine_listen(run->lead, &(engine_listener){driver, hear_line, note_ranks});
     if (driver->record->resumptions) note_resumed(driver);
     if (driver->scenario->script.count) sim_network_between_steps(network, between_steps, driver);
     base_error error;
     if (sim_network_run(network, &error))
         SIM_FAULT(driver->record, "%.900s, before step %zu", error.message, driver->next_step);
-    if (!run->has_crashed && !driver->record->fault.status) sim_crew_check_endings(driver);
-    close_desk(driver);
+    if (!run->has_crashed && !driver->record->fault.status) sim_processes_check_endings(driver);
+    close_requests(driver);
 }
 
 bool sim_driver_has_finished(const sim_driver *driver) {
@@ -234,7 +235,7 @@ sim_network *sim_driver_run(sim_driver *driver) {
         if (driver->record->fault.status || !driver->config->state_folder || sim_driver_has_finished(driver))
             return driver->run.network;
         sim_network_destroy(driver->run.network);
-        sim_crew_free(driver);
+        sim_processes_free(driver);
         if (one_in(&driver->random, 2)) sim_disk_lose_power(driver->config->state_folder, &driver->random);
     }
 }

@@ -127,8 +127,8 @@ remo_status sim_job_prepare(sim_job *job, const sim_scenario *scenario, const ch
         .offered = job->offered,
         .checkpoint_every = scenario->checkpoint_every,
         .walk_stride = scenario->walk_stride,
-        .move_legs = scenario->move_legs,
-        .catch_up_ration = scenario->catch_up_ration,
+        .move_slices = scenario->move_slices,
+        .catch_up_budget = scenario->catch_up_budget,
         .most_catch_ups = scenario->most_catch_ups,
         .syncs_at_once = true,
     };

@@ -4,9 +4,10 @@
 #include <inttypes.h>
 
 static bool ran_at(const sim_record *record, uint64_t events, unsigned algorithms) {
-    const sim_lineup *lineups = record->lineups.items;
-    for (size_t i = 0; i < record->lineups.count && lineups[i].events <= events; i++)
-        if (lineups[i].algorithms == algorithms && (i + 1 == record->lineups.count || lineups[i + 1].events >= events))
+    const sim_program_set *program_sets = record->program_sets.items;
+    for (size_t i = 0; i < record->program_sets.count && program_sets[i].events <= events; i++)
+        if (program_sets[i].algorithms == algorithms &&
+            (i + 1 == record->program_sets.count || program_sets[i + 1].events >= events))
             return true;
     return false;
 }
@@ -67,7 +68,7 @@ static remo_status check_result(sim_judge *j) {
     bool failed = check_count(j, "events", outcome->events, events) ||
                   sim_judge_table(j, table, "the result", events, SIM_PRESENT) ||
                   check_count(j, "for algorithms", oracle->algorithms,
-                              j->record->lineups.items[j->record->lineups.count - 1].algorithms) ||
+                              j->record->program_sets.items[j->record->program_sets.count - 1].algorithms) ||
                   sim_judge_aggregates(j, aggregates) ||
                   check_count(j, "edges", outcome->totals.edges, oracle->edges) ||
                   check_count(j, "late events", outcome->late_events, oracle->late_events) ||

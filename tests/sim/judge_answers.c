@@ -3,9 +3,9 @@
 
 #include <inttypes.h>
 
-static remo_status check_lineup(sim_judge *j, const sim_answer *answer) {
-    for (size_t i = answer->first_lineup; i <= answer->last_lineup; i++)
-        if (j->record->lineups.items[i].algorithms == j->oracle->algorithms) return REMO_OK;
+static remo_status check_program_set(sim_judge *j, const sim_answer *answer) {
+    for (size_t i = answer->first_program_set; i <= answer->last_program_set; i++)
+        if (j->record->program_sets.items[i].algorithms == j->oracle->algorithms) return REMO_OK;
     return FAIL(j, "an answer has the algorithms %#x, which were not running", j->oracle->algorithms);
 }
 
@@ -21,7 +21,7 @@ static remo_status check_vertex(sim_judge *j, const sim_answer *answer) {
         return FAIL(j, "a query finds %s as%s, not%s", j->oracle->ids[v],
                     answer->is_found ? j->row.text.items : " absent",
                     j->oracle->exists[v] ? j->oracle->rows[v].items : " absent");
-    return answer->is_found ? check_lineup(j, answer) : REMO_OK;
+    return answer->is_found ? check_program_set(j, answer) : REMO_OK;
 }
 
 static uint64_t count_of(const json_t *stats, const char *key) {
@@ -30,7 +30,7 @@ static uint64_t count_of(const json_t *stats, const char *key) {
 
 static remo_status check_stats(sim_judge *j, const sim_answer *answer, const json_t *stats) {
     const sim_oracle *oracle = j->oracle;
-    sim_oracle_answer(j->oracle, answer->events, j->record->lineups.items[answer->first_lineup].algorithms,
+    sim_oracle_answer(j->oracle, answer->events, j->record->program_sets.items[answer->first_program_set].algorithms,
                       SIM_PRESENT);
     if (count_of(stats, "events") < answer->promised) return FAIL(j, "the stats are stale: %.600s", answer->text);
     if (!answer->is_calm) return REMO_OK;
@@ -41,8 +41,9 @@ static remo_status check_stats(sim_judge *j, const sim_answer *answer, const jso
         (!j->scenario->timed && count_of(stats, "absent_removals") != oracle->absent_removals))
         return FAIL(j, "there are %" PRIu64 " vertices and %" PRIu64 " edges, but the stats are %.600s", vertices,
                     oracle->edges, answer->text);
-    return answer->first_lineup == answer->last_lineup ? sim_judge_aggregates(j, json_object_get(stats, "aggregates"))
-                                                       : REMO_OK;
+    return answer->first_program_set == answer->last_program_set
+               ? sim_judge_aggregates(j, json_object_get(stats, "aggregates"))
+               : REMO_OK;
 }
 
 static bool is_in_history(const sim_scenario *scenario, sim_event event, int u, int v, bool is_present) {
@@ -118,7 +119,7 @@ static remo_status check_answer(sim_judge *j, const sim_answer *answer) {
     remo_status status = sim_judge_table(j, table, is_past ? "a past snapshot" : "a snapshot", answer->events,
                                          is_past ? (double)answer->step.number : SIM_PRESENT);
     free(table);
-    return status ? status : check_lineup(j, answer);
+    return status ? status : check_program_set(j, answer);
 }
 
 remo_status sim_judge_answers(sim_judge *j) {

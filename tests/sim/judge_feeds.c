@@ -133,16 +133,16 @@ static remo_status check_sums(audit *a) {
 }
 
 /* Returns the algorithms that run after the cut; `all` has any that run at it. */
-static unsigned go_through_lineups(audit *a, unsigned *all) {
+static unsigned go_through_program_sets(audit *a, unsigned *all) {
     const sim_record *record = a->judge->record;
     unsigned last = *all = 0;
     memset(a->restarts, 0, sizeof a->restarts);
-    for (size_t i = 0; i < record->lineups.count && record->lineups.items[i].events <= a->events; i++) {
-        sim_lineup lineup = record->lineups.items[i];
-        bool is_here = lineup.events == a->events;
+    for (size_t i = 0; i < record->program_sets.count && record->program_sets.items[i].events <= a->events; i++) {
+        sim_program_set program_set = record->program_sets.items[i];
+        bool is_here = program_set.events == a->events;
         for (int trigger = 0; trigger < TRIGGERS; trigger++)
-            a->restarts[trigger] += is_here && last & ~lineup.algorithms & trigger_owners[trigger];
-        *all = (is_here ? *all : 0) | (last = lineup.algorithms);
+            a->restarts[trigger] += is_here && last & ~program_set.algorithms & trigger_owners[trigger];
+        *all = (is_here ? *all : 0) | (last = program_set.algorithms);
     }
     return last;
 }
@@ -151,7 +151,7 @@ static unsigned go_through_lineups(audit *a, unsigned *all) {
 static remo_status check_cut(audit *a) {
     sim_judge *j = a->judge;
     bool is_judged = !j->scenario->time.step;
-    unsigned all, last = go_through_lineups(a, &all),
+    unsigned all, last = go_through_program_sets(a, &all),
                   watched = trigger_owners[0] | trigger_owners[1] | trigger_owners[2];
     if (!a->tells_changes && j->record->subscribed && j->record->subscription.events == a->events) subscribe(a);
     if (a->tells_changes) watched = ~0U;
@@ -178,7 +178,7 @@ static remo_status list_cuts(sim_judge *j, bool *cuts) {
         if (!cuts[events] && events > j->outcome->resumed_events) return FAIL(j, "there was no cut at %zu", events);
         cuts[events] = true;
     }
-    for (size_t i = 0; i < j->record->lineups.count; i++) cuts[j->record->lineups.items[i].events] = true;
+    for (size_t i = 0; i < j->record->program_sets.count; i++) cuts[j->record->program_sets.items[i].events] = true;
     cuts[scenario->events.count] = true;
     return REMO_OK;
 }

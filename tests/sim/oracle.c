@@ -1,7 +1,7 @@
 #include "sim/oracle.h"
 
 #include "graph/key.h"
-#include "io/block.h"
+#include "io/values/block.h"
 
 enum { FIELDS = 3 };
 

@@ -17,17 +17,17 @@ void sim_record_hear(sim_record *record, engine_feed feed, uint64_t number, base
     free(ending);
 }
 
-void sim_record_undo(sim_record *record, uint64_t events, size_t lineups) {
+void sim_record_undo(sim_record *record, uint64_t events, size_t program_sets) {
     size_t kept = 0;
     for (size_t i = 0; i < record->answers.count; i++) {
         sim_answer answer = record->answers.items[i];
-        if (answer.events <= events && answer.last_lineup < lineups)
+        if (answer.events <= events && answer.last_program_set < program_sets)
             record->answers.items[kept++] = answer;
         else
             free(answer.text);
     }
     record->answers.count = kept;
-    record->lineups.count = lineups;
+    record->program_sets.count = program_sets;
 }
 
 sim_events sim_record_stream(const sim_record *record, const sim_scenario *scenario) {
@@ -50,7 +50,7 @@ void sim_record_free(sim_record *record) {
         free(record->lines[feed].items);
     }
     free(record->answers.items);
-    free(record->lineups.items);
+    free(record->program_sets.items);
     free(record->posts.items);
 }
 

@@ -113,7 +113,7 @@ typedef struct {
     bool posts_cut_in;         /* while the files are being read, so that timing decides the stream's order */
     uint64_t checkpoint_every; /* if not 0, the job has a state folder */
     size_t walk_stride;        /* a short one lets the stream overtake a checkpoint */
-    uint32_t move_legs, catch_up_ration, most_catch_ups;
+    uint32_t move_slices, catch_up_budget, most_catch_ups;
     BASE_VECTOR(sim_step) script;
 } sim_scenario;
 

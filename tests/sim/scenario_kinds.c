@@ -156,7 +156,7 @@ static sim_scenario scenario_of_attaching(uint64_t seed) {
     only_add_at_first(&scenario, scenario.events.count * (size_t)PICK(random, 0, 0, 5, 8) / 8);
     if (timed) sim_scenario_add_times(&scenario);
     scenario.posted = scenario.events.count / (scenario.block_bytes ? 4 : 2);
-    scenario.catch_up_ration = (uint32_t)PICK(random, 1, 4, 16);
+    scenario.catch_up_budget = (uint32_t)PICK(random, 1, 4, 16);
     if (one_in(random, 4)) scenario.checkpoint_every = 1 + scenario.events.count / 8, scenario.verify = false;
     scenario.most_catch_ups = one_in(random, 3) ? 1 + (uint32_t)below(random, 1 << below(random, 8)) : 0;
     self.pace = PICK(random, 6, 10, 13) + (scenario.network.longest_delay > 100);
@@ -199,8 +199,8 @@ sim_scenario sim_scenario_of_kind(sim_kind kind, uint64_t seed) {
     self.ranks = (int)scenario.network.ranks;
     if (scenario.live) write_live_script(&self);
     for (int left = kind == SIM_DURABLE && !scenario.live ? 1 + below(random, 5) : 0; left; left--) add_crash(&self);
-    scenario.move_legs = (uint32_t)PICK(random, 0, 2, 3, 5);
-    scenario.catch_up_ration = (uint32_t)PICK(random, 0, 1, 4, 16, 64);
+    scenario.move_slices = (uint32_t)PICK(random, 0, 2, 3, 5);
+    scenario.catch_up_budget = (uint32_t)PICK(random, 0, 1, 4, 16, 64);
     return scenario;
 }
 

@@ -36,7 +36,7 @@ static cost cost_of(sim_algorithm algorithm, uint64_t seed, uint32_t from, int t
     }
     sim_scenario scenario = sim_scenario_of_live_job(algorithm, seed, from);
     scenario.stand_in = &counting;
-    scenario.move_legs = 1 + seed % 3;
+    scenario.move_slices = 1 + seed % 3;
     BASE_PUSH(scenario.script, (sim_step){.deed = SIM_SCALE, .number = to, .cue = SIM_AT_REST});
     BASE_PUSH(scenario.script, (sim_step){.deed = SIM_STOP, .cue = SIM_AT_REST});
     sim_figures figures = {0};

@@ -5,13 +5,13 @@
 #include "sim/dice.h"
 #include "sim/trial.h"
 
-enum { RANKS = 2, RATION = 8 };
+enum { RANKS = 2, BUDGET = 8 };
 
 static sim_scenario job_that_is_offered(sim_algorithm algorithm, bool directed) {
     sim_scenario scenario = sim_scenario_of_live_job(SIM_CC, 1, RANKS);
     scenario.directed = directed;
     scenario.offered = scenario.algorithms | 1U << algorithm;
-    scenario.catch_up_ration = RATION;
+    scenario.catch_up_budget = BUDGET;
     BASE_PUSH(scenario.script, (sim_step){.deed = SIM_TOGGLE, .number = algorithm, .cue = SIM_AT_REST});
     return scenario;
 }
@@ -31,7 +31,7 @@ static void assert_exact(sim_scenario *scenario) {
     if (status) fail_msg("%s", error.message);
 }
 
-/* The window's end moves at any cut, so a vertex can go at the very one that begins a lap. */
+/* The window's end moves at any cut, so a vertex can go at the very one that begins a pass. */
 static void vertices_leave_a_window_and_come_back(void **state) {
     (void)state;
     enum { EVENTS = 6000, WINDOW = 16, VERTICES = 32, DRIFT_EVERY = 30 };
@@ -54,14 +54,14 @@ static void vertices_leave_a_window_and_come_back(void **state) {
     }
 }
 
-/* Posts bring more new vertices than a ration covers, and the columns are shown after however many legs. */
-static void the_graph_grows_and_the_legs_run_out(void **state) {
+/* Posts bring more new vertices than a budget covers, and the columns are shown after however many slices. */
+static void the_graph_grows_and_the_slices_run_out(void **state) {
     (void)state;
     enum { OLD_VERTICES = 32, POSTS = 40, EVENTS_PER_POST = 30 };
-    for (uint32_t legs = 0; legs < 60; legs += 3) {
-        uint64_t random = legs;
-        sim_scenario scenario = job_that_is_offered(legs % 2 ? SIM_COLOR : SIM_TRIANGLES, legs % 4 == 0);
-        scenario.most_catch_ups = legs;
+    for (uint32_t slices = 0; slices < 60; slices += 3) {
+        uint64_t random = slices;
+        sim_scenario scenario = job_that_is_offered(slices % 2 ? SIM_COLOR : SIM_TRIANGLES, slices % 4 == 0);
+        scenario.most_catch_ups = slices;
         scenario.events.count = 4 * (size_t)OLD_VERTICES;
         for (sim_event *old = scenario.events.items; old < scenario.events.items + scenario.events.count; old++)
             old->src %= OLD_VERTICES, old->dst %= OLD_VERTICES;
@@ -78,7 +78,7 @@ static void the_graph_grows_and_the_legs_run_out(void **state) {
 }
 
 /* Frees the scenario. */
-static remo_status post_in_first_lap(sim_scenario *scenario, base_error *error) {
+static remo_status post_in_first_pass(sim_scenario *scenario, base_error *error) {
     BASE_PUSH(scenario->script,
               (sim_step){.deed = SIM_POST, .number = (int)scenario->posted, .cue = SIM_WHILE_LAGGING});
     BASE_PUSH(scenario->script, (sim_step){.deed = SIM_STOP, .cue = SIM_AT_REST});
@@ -103,7 +103,7 @@ static void churn_that_outgrows_the_log_loses_nothing(void **state) {
             add_posted(&scenario, event);
         }
         base_error error;
-        if (post_in_first_lap(&scenario, &error)) fail_msg("%s", error.message);
+        if (post_in_first_pass(&scenario, &error)) fail_msg("%s", error.message);
     }
 }
 
@@ -118,7 +118,7 @@ static void assert_fails_with(void (*run)(remo_task *), sim_id_style ids, const 
     scenario.is_meant_to_fail = true;
     add_posted(&scenario, (sim_event){.removes = true, .src = 7, .dst = SIM_NO_VERTEX});
     base_error error;
-    assert_true(post_in_first_lap(&scenario, &error));
+    assert_true(post_in_first_pass(&scenario, &error));
     if (!strstr(error.message, message)) fail_msg("%s", error.message);
 }
 
@@ -143,7 +143,8 @@ static void the_lists_of_a_paused_run_are_not_for_rules_that_read_no_edges(void 
 
 int main(void) {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(vertices_leave_a_window_and_come_back), cmocka_unit_test(the_graph_grows_and_the_legs_run_out),
+        cmocka_unit_test(vertices_leave_a_window_and_come_back),
+        cmocka_unit_test(the_graph_grows_and_the_slices_run_out),
         cmocka_unit_test(churn_that_outgrows_the_log_loses_nothing),
         cmocka_unit_test(a_vertex_has_its_last_task_after_it_has_left_the_graph),
         cmocka_unit_test(the_lists_of_a_paused_run_are_not_for_rules_that_read_no_edges)};

@@ -1,8 +1,8 @@
-/* The agenda, the table and the history, each against a plain array. */
+/* The timer queue, the table and the history, each against a plain array. */
 #include "base/hash.h"
-#include "engine/time/agenda.h"
 #include "engine/time/history.h"
 #include "engine/time/table.h"
+#include "engine/time/timer_queue.h"
 #include "unit.h"
 
 static uint64_t draw(uint64_t *seed) { return base_mix(++*seed); }
@@ -13,21 +13,21 @@ static uint64_t draw_any_width(uint64_t *seed) {
     return draw(seed) >> shift;
 }
 
-static void an_agenda_gives_each_record_once_and_when_it_is_due(void **state) {
+static void an_timer_queue_gives_each_record_once_and_when_it_is_due(void **state) {
     (void)state;
     enum { RECORDS = 2000, ROUNDS = 40, STRIDE = TIMED_TIME + 1, MOST = 7 };
     for (uint64_t trial = 0; trial < 50; trial++) {
         uint64_t seed = trial << 32, out[MOST * STRIDE];
-        time_agenda agenda = {.stride = STRIDE};
+        time_timer_queue timer_queue = {.stride = STRIDE};
         io_time times[RECORDS], spacing = INT64_C(1) << trial, until = -ROUNDS / 2 * spacing;
         bool taken[RECORDS] = {0};
         for (size_t count = 0; count < RECORDS; until += spacing) {
             for (size_t end = count + RECORDS / ROUNDS; count < end; count++) {
                 io_time offset = (io_time)(draw_any_width(&seed) >> 2);
                 times[count] = until + (count < 200 ? (io_time)count : draw(&seed) % 4 ? offset : -offset);
-                time_agenda_add(&agenda, (uint64_t[STRIDE]){count, 0, (uint64_t)times[count]});
+                time_timer_queue_add(&timer_queue, (uint64_t[STRIDE]){count, 0, (uint64_t)times[count]});
             }
-            for (size_t found; (found = time_agenda_take(&agenda, until, out, MOST));)
+            for (size_t found; (found = time_timer_queue_take(&timer_queue, until, out, MOST));)
                 for (const uint64_t *record = out; record < out + found * STRIDE; record += STRIDE) {
                     assert_false(taken[record[0]]);
                     taken[record[0]] = true;
@@ -37,10 +37,11 @@ static void an_agenda_gives_each_record_once_and_when_it_is_due(void **state) {
                 assert_int_equal(taken[i], times[i] <= until);
                 waiting += taken[i] ? 0 : base_mix(i + 1);
             }
-            for (size_t i = 0; i < agenda.count; i++) listed += base_mix(time_agenda_at(&agenda, i)[0] + 1);
+            for (size_t i = 0; i < timer_queue.count; i++)
+                listed += base_mix(time_timer_queue_at(&timer_queue, i)[0] + 1);
             assert_int_equal(listed, waiting);
         }
-        time_agenda_free(&agenda);
+        time_timer_queue_free(&timer_queue);
     }
 }
 
@@ -110,7 +111,7 @@ static void a_history_gives_back_every_field_and_link(void **state) {
 }
 
 int main(void) {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(an_agenda_gives_each_record_once_and_when_it_is_due),
+    const struct CMUnitTest tests[] = {cmocka_unit_test(an_timer_queue_gives_each_record_once_and_when_it_is_due),
                                        cmocka_unit_test(a_table_holds_what_was_put_and_not_erased),
                                        cmocka_unit_test(a_history_gives_back_every_field_and_link)};
     return cmocka_run_group_tests(tests, NULL, NULL);

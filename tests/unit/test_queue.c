@@ -1,6 +1,6 @@
 #include "unit.h"
 
-#include "engine/queue.h"
+#include "engine/core/queue.h"
 
 enum { SLOTS = 20000, MOST = 50 };
 

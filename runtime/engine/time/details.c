@@ -1,6 +1,6 @@
 #include "engine/time/details.h"
 
-#include "engine/support.h"
+#include "engine/propagate/support.h"
 #include "graph/bulk.h"
 
 typedef struct {

@@ -5,7 +5,7 @@
 #ifndef ENGINE_TIME_DETAILS_H
 #define ENGINE_TIME_DETAILS_H
 
-#include "engine/items.h"
+#include "engine/core/items.h"
 
 typedef struct engine_details engine_details;
 /* [ weight ][ properties, as in config->reading ][ times, rising ] */

@@ -1,6 +1,6 @@
-/* What leaves the window, and what no late event can still need. Both go by agendas, so neither looks at the rest of
- * the graph. An entry in an agenda is only a reminder: what it names may have been renewed since. */
-#include "engine/naming.h"
+/* What leaves the window, and what no late event can still need. Both go by timer queues, so neither looks at the rest
+ * of the graph. An entry in a timer queue is only a reminder: what it names may have been renewed since. */
+#include "engine/core/naming.h"
 #include "engine/time/horizon.h"
 #include "engine/time/ledger.h"
 
@@ -47,9 +47,9 @@ static void forget_vertex(engine_time *time, void *entry) {
         time_consider_forgetting(time, vertex);
 }
 
-BASE_INLINE bool go_through(engine_time *time, time_agenda *agenda, io_time until, const time_table *table,
+BASE_INLINE bool go_through(engine_time *time, time_timer_queue *timer_queue, io_time until, const time_table *table,
                             void (*act)(engine_time *, void *entry)) {
-    size_t count = time_agenda_take(agenda, until, time->taken, ENGINE_CHUNK);
+    size_t count = time_timer_queue_take(timer_queue, until, time->taken, ENGINE_CHUNK);
     time_table_prefetch(table, time->taken, TIME_REMINDER_WORDS, count);
     for (size_t i = 0; i < count; i++) {
         const uint64_t *reminder = time->taken + i * TIME_REMINDER_WORDS;

@@ -112,7 +112,7 @@ static bool put_table(const engine_time *time, const engine_sink *sink, const ti
 static bool put_early(const engine_time *time, const engine_sink *sink, engine_walk *walk, size_t most) {
     size_t count = time->early.count;
     for (; most && walk->next < count; most--)
-        put_event(time, sink, time_agenda_at(&time->early, walk->next++), UINT64_MAX);
+        put_event(time, sink, time_timer_queue_at(&time->early, walk->next++), UINT64_MAX);
     return walk->next < count;
 }
 
@@ -141,7 +141,7 @@ bool engine_time_pack(engine_time *time, engine_walk *walk, const engine_sink *s
     return walk->stage < STAGES;
 }
 
-/* The early events are saved at once, since an agenda has no order to walk in. */
+/* The early events are saved at once, since a timer queue has no order to walk in. */
 void engine_time_save_to(engine_time *time, const engine_sink *sink) {
     time->saving = sink;
     time->saved_order = time->rank->position;
@@ -199,12 +199,12 @@ static void drop_entries(engine_time *time, time_table *table) {
 }
 
 static void drop_early(engine_time *time) {
-    time_agenda old = time->early;
-    time->early = (time_agenda){.stride = old.stride};
+    time_timer_queue old = time->early;
+    time->early = (time_timer_queue){.stride = old.stride};
     for (size_t i = 0; i < old.count; i++)
-        if (engine_owns(time->rank, time_agenda_at(&old, i)[TIMED_FIRST] & ~ENGINE_MARK))
-            time_agenda_add(&time->early, time_agenda_at(&old, i));
-    time_agenda_free(&old);
+        if (engine_owns(time->rank, time_timer_queue_at(&old, i)[TIMED_FIRST] & ~ENGINE_MARK))
+            time_timer_queue_add(&time->early, time_timer_queue_at(&old, i));
+    time_timer_queue_free(&old);
 }
 
 /* Reminders of what has gone find nothing when their time comes. The history is written anew. */

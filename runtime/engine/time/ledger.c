@@ -1,7 +1,7 @@
 /* Keeps the latest stamps, and changes the graph where an event changes what is present. */
 #include "engine/time/ledger.h"
 
-#include "engine/ingest.h"
+#include "engine/propagate/ingest.h"
 #include "engine/time/horizon.h"
 
 void time_flush_changes(engine_time *time) {
@@ -147,7 +147,7 @@ void time_apply(engine_time *time, const uint64_t *events, size_t count, time_or
         bool adds = first == event[TIMED_FIRST];
         if (BASE_UNLIKELY(stamp.time > rank->horizon.admit || stamp.time <= time->expired)) {
             if (stamp.time > rank->horizon.admit && (!time->options->has_at || stamp.time <= time->options->at))
-                time_agenda_add(&time->early, event);
+                time_timer_queue_add(&time->early, event);
             if (for_history && adds && second) mention_ends(time, event, false, true);
         } else if (!second) {
             if (adds)

@@ -2,10 +2,10 @@
 #ifndef ENGINE_TIME_LEDGER_H
 #define ENGINE_TIME_LEDGER_H
 
-#include "engine/time/agenda.h"
 #include "engine/time/history.h"
 #include "engine/time/table.h"
 #include "engine/time/time.h"
+#include "engine/time/timer_queue.h"
 
 typedef struct {
     io_time time;
@@ -47,7 +47,7 @@ typedef struct {
 
 /* [ first end ][ second end, or 0 ][ time ]. Those of vertices are put off, and would spoil the order of the others. */
 typedef struct {
-    time_agenda edges, vertices;
+    time_timer_queue edges, vertices;
 } time_reminders;
 enum { TIME_REMINDER_WORDS = TIMED_TIME + 1 };
 
@@ -55,7 +55,7 @@ struct engine_time {
     engine_rank *rank;
     const engine_time_options *options;
     time_table edges, vertices;
-    time_agenda early; /* events beyond the horizon */
+    time_timer_queue early; /* events beyond the horizon */
     time_reminders expiries, tombstones;
     io_time expired, forgotten;     /* up to and with */
     BASE_VECTOR(graph_key) revised; /* the ends of edges whose contacts have changed */
@@ -84,12 +84,13 @@ BASE_INLINE bool time_vertex_is_present(const engine_time *time, const time_vert
 }
 
 static inline void time_schedule(time_reminders *reminders, graph_key first, graph_key second, io_time when) {
-    time_agenda_add(second ? &reminders->edges : &reminders->vertices, (uint64_t[]){first, second, (uint64_t)when});
+    time_timer_queue_add(second ? &reminders->edges : &reminders->vertices,
+                         (uint64_t[]){first, second, (uint64_t)when});
 }
 
 typedef enum {
     TIME_FROM_STREAM,
-    TIME_FROM_AGENDA, /* of the stream too, but it has waited for its time */
+    TIME_FROM_TIMER_QUEUE, /* of the stream too, but it has waited for its time */
     TIME_FROM_ELSEWHERE
 } time_origin;
 

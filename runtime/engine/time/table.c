@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "base/hash.h"
-#include "engine/spill.h"
+#include "engine/durable/spill.h"
 
 enum { FEWEST_BITS = 2, MOST_IN_GROUP = 12, PLACES_PER_EVICTION = 1 << 16 };
 

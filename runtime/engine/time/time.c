@@ -1,5 +1,5 @@
-#include "engine/requirements.h"
-#include "engine/sequencer.h"
+#include "engine/core/requirements.h"
+#include "engine/input/sequencer.h"
 #include "engine/time/horizon.h"
 #include "engine/time/ledger.h"
 
@@ -26,9 +26,9 @@ engine_time *engine_time_create(engine_rank *rank) {
 }
 
 const char *engine_time_lack_of_history(const engine_rank *rank) {
-    const engine_course *course = engine_sequencer_course(rank->sequencer);
+    const engine_stream_state *stream_state = engine_sequencer_stream_state(rank->sequencer);
     if (!rank->config->time.keeps_events) return "this job keeps no history; start it with --history";
-    return course->announced && !course->timed
+    return stream_state->announced && !stream_state->timed
                ? "the stream has no times; start the job with --history to keep its events all the same"
                : NULL;
 }
@@ -38,11 +38,11 @@ void engine_time_destroy(engine_time *time) {
         time_contacts_free((time_edge *)time_table_at(&time->edges, place));
     time_table_free(&time->edges);
     time_table_free(&time->vertices);
-    time_agenda_free(&time->early);
-    time_agenda_free(&time->expiries.edges);
-    time_agenda_free(&time->expiries.vertices);
-    time_agenda_free(&time->tombstones.edges);
-    time_agenda_free(&time->tombstones.vertices);
+    time_timer_queue_free(&time->early);
+    time_timer_queue_free(&time->expiries.edges);
+    time_timer_queue_free(&time->expiries.vertices);
+    time_timer_queue_free(&time->tombstones.edges);
+    time_timer_queue_free(&time->tombstones.vertices);
     if (time->history) time_history_free(time->history);
     free(time->history);
     free(time->revised.items);
@@ -136,8 +136,8 @@ static bool recall(engine_time *time) {
 bool engine_time_work(engine_time *time) {
     engine_rank *rank = time->rank;
     if (rank->phase == PHASE_CLOSING) {
-        size_t due = time_agenda_take(&time->early, rank->horizon.view, time->taken, ENGINE_CHUNK);
-        if (due) time_apply(time, time->taken, due, TIME_FROM_AGENDA);
+        size_t due = time_timer_queue_take(&time->early, rank->horizon.view, time->taken, ENGINE_CHUNK);
+        if (due) time_apply(time, time->taken, due, TIME_FROM_TIMER_QUEUE);
         if (due || (rank->config->present && recall(time)) || time_expire(time)) return true;
     }
     return time->revised.count && time_contacts_publish(time);

@@ -13,7 +13,7 @@
 #ifndef ENGINE_TIME_TIME_H
 #define ENGINE_TIME_TIME_H
 
-#include "engine/items.h"
+#include "engine/core/items.h"
 
 typedef struct engine_time engine_time;
 enum { ENGINE_MOST_TIMED_WORDS = TIMED_WEIGHT + 1 + REMO_MAX_PROPERTIES };

@@ -1,0 +1,239 @@
+#include "engine/core/naming.h"
+
+#include "engine/core/cells.h"
+#include "engine/input/sequencer.h"
+#include "engine/time/time.h"
+
+enum { QUESTION_KEY, QUESTION_TURN, QUESTION_TIME, QUESTION_INDEX, QUESTION_TEXT };
+
+struct engine_naming {
+    engine_rank *rank;
+    graph_names own;
+    BASE_VECTOR(graph_name *) doubtful; /* new, or their vertex was removed */
+    uint64_t swept_turn;
+
+    BASE_VECTOR(graph_key) keys;
+    size_t keys_awaited, spellings_awaited;
+    graph_names glossary;
+};
+
+/* An engine for a past time reads the names of the present, which a history keeps for good. */
+static const graph_names *names_of(const engine_naming *naming) {
+    const engine_rank *present = naming->rank->config->present;
+    return present ? &present->naming->own : &naming->own;
+}
+
+static void doubt(engine_naming *naming, graph_name *name) {
+    if (!name->listed) BASE_PUSH(naming->doubtful, name);
+    name->listed = true;
+}
+
+static graph_name *note(engine_naming *naming, graph_key key, base_text text) {
+    graph_name *name = graph_names_find(&naming->own, key);
+    if (name) return name;
+    name = graph_names_note(&naming->own, key, text);
+    name->needed_at = IO_NO_TIME;
+    return name;
+}
+
+/* Parameters already hold these keys, so the names must keep them for good. */
+void engine_naming_keep_cited(engine_naming *naming) {
+    const engine_programs *programs = engine_working_programs(naming->rank->config);
+    for (size_t i = 0; i < programs->citations.count; i++) {
+        graph_key key = programs->citations.items[i].key;
+        if (graph_key_is_named(key) && engine_owns(naming->rank, key))
+            note(naming, key, graph_name_text(graph_names_find(&programs->names, key)))->needed_until = UINT64_MAX;
+    }
+}
+
+engine_naming *engine_naming_create(engine_rank *rank) {
+    engine_naming *naming = base_alloc(1, sizeof *naming);
+    naming->rank = rank;
+    engine_naming_keep_cited(naming);
+    return naming;
+}
+
+void engine_naming_destroy(engine_naming *naming) {
+    graph_names_free(&naming->own);
+    graph_names_free(&naming->glossary);
+    free(naming->doubtful.items);
+    free(naming->keys.items);
+    free(naming);
+}
+
+const graph_key *engine_naming_ask_keys(engine_naming *naming, const io_block *block, const engine_grant *grant) {
+    engine_rank *rank = naming->rank;
+    naming->keys_awaited = block->count ? block->name_count : 0;
+    BASE_RESERVE(naming->keys, naming->keys_awaited);
+    io_time latest =
+        naming->keys_awaited && rank->config->time.step ? engine_contents_of(rank->config, block).latest : IO_NO_TIME;
+    if (rank->config->time.step) latest = BASE_MAX(latest, grant->clock);
+    for (size_t i = 0; i < naming->keys_awaited; i++) {
+        base_text text = io_block_name(block, i);
+        graph_key first_choice = graph_key_of_name(text);
+        uint64_t *question = net_outbox_add(&rank->service, graph_owner(&rank->placement, first_choice),
+                                            SERVICE_KEY_WANTED, QUESTION_TEXT + engine_text_words(text.length));
+        question[QUESTION_KEY] = first_choice;
+        question[QUESTION_TURN] = grant->turn;
+        question[QUESTION_TIME] = (uint64_t)latest;
+        question[QUESTION_INDEX] = i;
+        engine_text_write(question + QUESTION_TEXT, text);
+    }
+    return naming->keys.items;
+}
+
+bool engine_naming_has_keys(const engine_naming *naming) { return !naming->keys_awaited; }
+
+static const uint64_t *next_question(const uint64_t *question) {
+    return question + QUESTION_TEXT + engine_text_words(question[QUESTION_TEXT]);
+}
+
+static void give_keys(engine_naming *naming, uint32_t peer, const net_run *run) {
+    const uint64_t *end = run->words + run->length, *question;
+    for (question = run->words; question < end; question = next_question(question))
+        graph_map_prefetch(&naming->own.by_key, question[QUESTION_KEY]);
+    for (question = run->words; question < end; question = next_question(question))
+        __builtin_prefetch(graph_names_find(&naming->own, question[QUESTION_KEY]), 1);
+    for (question = run->words; question < end; question = next_question(question)) {
+        base_text text = engine_text_read(question + QUESTION_TEXT);
+        graph_name *name = graph_names_enter(&naming->own, question[QUESTION_KEY], text);
+        if (!name) {
+            base_error error;
+            base_fail(&error, REMO_FAILED, "the name `%.*s` has the same hash as %d others, which is the limit",
+                      (int)BASE_MIN(text.length, 200), text.bytes, GRAPH_RIVALS);
+            engine_fail(naming->rank, &error);
+            return;
+        }
+        if (!name->needed_until) doubt(naming, name), name->needed_at = IO_NO_TIME;
+        name->needed_until = BASE_MAX(name->needed_until, question[QUESTION_TURN] + 1);
+        name->needed_at = BASE_MAX(name->needed_at, (io_time)question[QUESTION_TIME]);
+        uint64_t *answer = net_outbox_add(&naming->rank->service, peer, SERVICE_KEY, 2);
+        answer[0] = question[QUESTION_INDEX];
+        answer[1] = name->key;
+    }
+}
+
+base_text engine_naming_own(const engine_naming *naming, graph_key key) {
+    return graph_name_text(graph_names_find(names_of(naming), key));
+}
+
+void engine_naming_note_gone(engine_naming *naming, graph_key key) {
+    graph_name *name = graph_names_find(&naming->own, key);
+    if (name && !naming->rank->config->present) doubt(naming, name);
+}
+
+graph_key engine_naming_find_own(const engine_naming *naming, graph_key first_choice, base_text text) {
+    const graph_name *name = graph_names_look_up(&naming->own, first_choice, text);
+    return name ? name->key : 0;
+}
+
+void engine_naming_ask_spelling(engine_naming *naming, graph_key key) {
+    engine_rank *rank = naming->rank;
+    if (!graph_key_is_named(key) || graph_names_find(&naming->glossary, key)) return;
+    graph_names_note(&naming->glossary, key, (base_text){0});
+    *net_outbox_add(&rank->service, graph_owner(&rank->placement, key), SERVICE_SPELLING_WANTED, 1) = key;
+    naming->spellings_awaited++;
+}
+
+static void ask_spelling(void *naming, graph_key key) { engine_naming_ask_spelling(naming, key); }
+
+void engine_naming_ask_spellings(engine_naming *naming, const remo_word *row) {
+    if (naming->rank->config->programs->values_hold_vertices)
+        engine_row_each_vertex(naming->rank->config->programs, row, ask_spelling, naming);
+}
+
+/* The name is still here: its vertex existed at the asker's cut, and the next cut cannot close without the asker. */
+static void spell(engine_naming *naming, uint32_t peer, graph_key key) {
+    base_text text = engine_naming_own(naming, key);
+    uint64_t *answer =
+        net_outbox_add(&naming->rank->service, peer, SERVICE_SPELLING, 1 + engine_text_words(text.length));
+    answer[0] = key;
+    engine_text_write(answer + 1, text);
+}
+
+void engine_naming_hear(engine_naming *naming, uint32_t peer, const net_run *run) {
+    const uint64_t *record = run->words, *end = record + run->length;
+    switch (run->tag) {
+    case SERVICE_KEY_WANTED: give_keys(naming, peer, run); break;
+    case SERVICE_KEY:
+        for (; record < end; record += 2, naming->keys_awaited--) naming->keys.items[record[0]] = record[1];
+        break;
+    case SERVICE_SPELLING_WANTED:
+        for (; record < end; record++) spell(naming, peer, *record);
+        break;
+    default:
+        for (; record < end; record += 1 + engine_text_words(record[1]), naming->spellings_awaited--)
+            graph_names_note(&naming->glossary, record[0], engine_text_read(record + 1));
+    }
+}
+
+bool engine_naming_spelt(const engine_naming *naming) { return !naming->spellings_awaited; }
+
+graph_names *engine_naming_glossary(engine_naming *naming) { return &naming->glossary; }
+
+void engine_naming_end_cut(engine_naming *naming) {
+    const engine_rank *rank = naming->rank;
+    if (naming->glossary.by_key.count) graph_names_free(&naming->glossary);
+    if (naming->swept_turn == rank->turn || rank->checkpoint)
+        return; /* once a turn is enough, however many cuts it has */
+    naming->swept_turn = rank->turn;
+    size_t kept = 0;
+    for (size_t i = 0; i < naming->doubtful.count; i++) {
+        graph_name *name = naming->doubtful.items[i];
+        if (name->needed_until == UINT64_MAX || graph_vertex_find(&rank->graph, name->key) != GRAPH_NO_SLOT ||
+            (rank->time && engine_time_remembers(rank->time, name->key)))
+            name->listed = false;
+        else if (name->needed_until > rank->turn || name->needed_at > rank->horizon.view)
+            naming->doubtful.items[kept++] = name;
+        else
+            graph_names_remove(&naming->own, name);
+    }
+    naming->doubtful.count = kept;
+}
+
+bool engine_naming_pack(const engine_naming *naming, engine_walk *walk, const engine_sink *sink) {
+    const graph_map *map = &naming->own.by_key;
+    size_t groups = graph_map_groups(map);
+    uint64_t era = groups << 8 | map->salt;
+    if (walk->era != era) *walk = (engine_walk){.era = era};
+    if (walk->next == groups) return false;
+    for (size_t end = BASE_MIN(groups, walk->next + ENGINE_CHUNK); walk->next < end; walk->next++) {
+        char *group = graph_map_group(map, walk->next);
+        for (unsigned place = 0; place < GRAPH_GROUP; place++) {
+            graph_key key = graph_map_key_at(map, group, place);
+            base_bytes *body = key ? engine_sink_begin(sink, key) : NULL;
+            if (!body) continue;
+            const graph_name *name = *(graph_name **)graph_map_value_at(map, group, place);
+            base_pack_number(body, (uint64_t)name->needed_at - (uint64_t)IO_NO_TIME);
+            base_pack_text(body, graph_name_text(name));
+            engine_sink_end(sink, ITEM_NAME, key);
+        }
+    }
+    return true;
+}
+
+void engine_naming_unpack(engine_naming *naming, graph_key key, base_unpacker *in) {
+    io_time needed_at = (io_time)(base_unpack_number(in) + (uint64_t)IO_NO_TIME);
+    graph_name *name = note(naming, key, base_unpack_text(in));
+    name->needed_until = BASE_MAX(name->needed_until, 1);
+    name->needed_at = BASE_MAX(name->needed_at, needed_at);
+    doubt(naming, name);
+}
+
+void engine_naming_drop_foreign(engine_naming *naming) {
+    size_t kept = 0;
+    for (size_t i = 0; i < naming->doubtful.count; i++)
+        if (engine_owns(naming->rank, naming->doubtful.items[i]->key))
+            naming->doubtful.items[kept++] = naming->doubtful.items[i];
+    naming->doubtful.count = kept;
+    BASE_VECTOR(graph_name *) foreign = {0};
+    const graph_map *map = &naming->own.by_key;
+    for (size_t i = 0; i < graph_map_groups(map) * GRAPH_GROUP; i++) {
+        char *group = graph_map_group(map, i / GRAPH_GROUP);
+        graph_key key = graph_map_key_at(map, group, i % GRAPH_GROUP);
+        if (key && !engine_owns(naming->rank, key))
+            BASE_PUSH(foreign, *(graph_name **)graph_map_value_at(map, group, i % GRAPH_GROUP));
+    }
+    for (size_t i = 0; i < foreign.count; i++) graph_names_remove(&naming->own, foreign.items[i]);
+    free(foreign.items);
+}

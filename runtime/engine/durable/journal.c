@@ -1,0 +1,219 @@
+#include "engine/durable/journal_state.h"
+
+#include <unistd.h>
+
+#include "engine/core/program_set.h"
+#include "engine/output/aggregates.h"
+#include "engine/output/collector.h"
+#include "engine/output/feeds.h"
+
+enum {
+    MOST_MARK_BYTES = 16 << 20,
+    SYNC_NANOSECONDS = 1000000000, /* between syncs that nobody waits for */
+    RETRY_NANOSECONDS = 100000000
+};
+
+engine_journal *engine_journal_create(engine_rank *rank, int lock, engine_manifest *manifest, size_t *entries) {
+    engine_journal *journal = base_alloc(1, sizeof *journal);
+    *journal = (engine_journal){.rank = rank, .lock = lock, .state = *manifest, .entries = entries};
+    *manifest = (engine_manifest){0};
+    journal->tried_at = journal->state.stream_state.position;
+    journal->state.mark.command.count = 0;
+    engine_program_set_describe(rank->given->programs, &journal->state.mark.command);
+    engine_mark_note_watched(&journal->state.mark, rank->given);
+    return journal;
+}
+
+void engine_journal_destroy(engine_journal *journal) {
+    base_error ignored;
+    base_async_end(&journal->commit, &ignored);
+    engine_log_close(&journal->log);
+    for (size_t i = 0; i < journal->marks.count; i++) free(journal->marks.items[i].record.items);
+    engine_manifest_free(&journal->state);
+    engine_manifest_free(&journal->draft);
+    free(journal->marks.items);
+    free(journal->record.items);
+    free(journal->entries);
+    close(journal->lock);
+    free(journal);
+}
+
+remo_status engine_journal_open(engine_journal *journal, engine_log_place end, base_error *error) {
+    const engine_config *config = journal->rank->config;
+    io_state_folder_sweep(config->state_folder, journal->state.serial, end.serial);
+    return engine_log_open(&journal->log, config->state_folder, end, config->syncs_at_once, error);
+}
+
+void engine_journal_note_replayed(engine_journal *journal) { journal->replayed = true; }
+
+engine_progress engine_journal_progress(const engine_journal *journal, size_t input) {
+    size_t entry = journal->entries[input];
+    return entry == ENGINE_NO_INPUT ? (engine_progress){0} : journal->state.inputs.items[entry].progress;
+}
+
+remo_status engine_journal_add(engine_journal *journal, base_text block, size_t input, const engine_progress *progress,
+                               base_error *error) {
+    const engine_stream_state *stream_state = engine_sequencer_stream_state(journal->rank->sequencer);
+    size_t entry = input == ENGINE_NO_INPUT ? input : journal->entries[input];
+    base_bytes *record = &journal->record;
+    io_state_record_begin(record);
+    base_pack_number(record, stream_state->position);
+    base_pack_number(record, stream_state->skipped_lines);
+    base_pack_number(record, entry != ENGINE_NO_INPUT);
+    if (entry != ENGINE_NO_INPUT) {
+        engine_known_input advanced = journal->state.inputs.items[entry];
+        advanced.progress = *progress;
+        engine_known_input_pack(&advanced, record);
+    }
+    base_bytes_add(record, block.bytes, block.length);
+    if (engine_log_append(&journal->log, LOG_EVENTS, record, error)) return error->status;
+    if (entry != ENGINE_NO_INPUT) journal->state.inputs.items[entry].progress = *progress;
+    return REMO_OK;
+}
+
+uint64_t engine_journal_ask_sync(engine_journal *journal) { return journal->sync_wanted = journal->log.appended; }
+bool engine_journal_has_synced(const engine_journal *journal, uint64_t asked) { return journal->log.durable >= asked; }
+bool engine_journal_has_marked(const engine_journal *journal, uint64_t generation) {
+    return !journal->marks.count || journal->marks.items[0].generation > generation;
+}
+const base_error *engine_journal_trouble(const engine_journal *journal) {
+    return journal->trouble.status ? &journal->trouble : NULL;
+}
+
+bool engine_journal_is_behind(const engine_journal *journal) {
+    return journal->trouble.status || journal->mark_bytes > MOST_MARK_BYTES;
+}
+
+/* The last cut takes a window on to --at, and what expires there cannot come back for an earlier step. */
+static bool has_left_steps_behind(const engine_rank *rank) {
+    const engine_time_options *time = &rank->config->time;
+    return time->step && time->window && rank->cut & CUT_FINAL && rank->time &&
+           rank->horizon.view > engine_sequencer_stream_state(rank->sequencer)->clock;
+}
+
+static void renew_mark(engine_journal *journal) {
+    const engine_rank *rank = journal->rank;
+    engine_mark *mark = &journal->state.mark;
+    mark->serial++;
+    mark->position = rank->position;
+    mark->late_events = rank->outcome.late_events;
+    mark->step = has_left_steps_behind(rank) ? IO_END_OF_TIME : rank->step;
+    mark->tells_changes = rank->tells_changes;
+    for (engine_feed feed = 0; feed < ENGINE_FEEDS; feed++) {
+        mark->last_numbers[feed] = engine_feeds_last_number(rank->feeds, feed);
+        mark->delivered[feed] = engine_feeds_delivered(rank->feeds, feed);
+    }
+    mark->program_set.count = 0;
+    engine_program_set_describe(rank->config->programs, &mark->program_set);
+}
+
+void engine_journal_note_delivered(engine_journal *journal) {
+    engine_rank *rank = journal->rank;
+    const engine_lines *lines = engine_feeds_gathered(rank->feeds);
+    if (rank->bare || (!(rank->cut & (CUT_RECONFIGURED | CUT_CHECKPOINT | CUT_TELLS_CHANGES)) &&
+                       !lines[ENGINE_ALERTS].text.count && !lines[ENGINE_CHANGES].text.count))
+        return;
+    renew_mark(journal);
+    journal_mark mark = {journal->state.mark.serial, rank->generation, 0, {0}};
+    io_state_record_begin(&mark.record);
+    engine_mark_pack(&journal->state.mark, &mark.record);
+    for (size_t feed = 0; feed < ENGINE_FEEDS; feed++) {
+        base_pack_number(&mark.record, lines[feed].first_number);
+        base_pack_text(&mark.record, (base_text){lines[feed].text.items, lines[feed].text.count});
+    }
+    journal->mark_bytes += mark.record.capacity;
+    BASE_PUSH(journal->marks, mark);
+    if (rank->cut & CUT_CHECKPOINT) engine_saving_note_delivered(journal);
+}
+
+void engine_journal_deliver(engine_rank *rank, base_text payload) {
+    base_unpacker in = base_unpack(payload);
+    engine_mark mark = {0};
+    engine_mark_unpack(&mark, &in);
+    engine_mark_free(&mark);
+    for (engine_feed feed = 0; feed < ENGINE_FEEDS; feed++) {
+        uint64_t first_number = base_unpack_number(&in);
+        engine_feeds_deliver(rank->feeds, feed, first_number, base_unpack_text(&in));
+    }
+}
+
+/* A run that resumes writes no snapshot for a cut before the last mark, so a mark waits for those. */
+static bool write_marks(engine_journal *journal) {
+    engine_rank *rank = journal->rank;
+    if (journal->trouble.status && net_nanoseconds(rank->net) < journal->retry_at) return false;
+    uint64_t reports = engine_collector_oldest(rank->collector),
+             aggregates = engine_aggregates_oldest(rank->aggregates);
+    size_t next = journal->marks.count;
+    while (next && !journal->marks.items[next - 1].record_number) next--;
+    size_t first = next;
+    for (; next < journal->marks.count && journal->marks.items[next].generation <= BASE_MIN(reports, aggregates);
+         next++) {
+        journal_mark *mark = &journal->marks.items[next];
+        bool was_in_trouble = journal->trouble.status;
+        journal->trouble.status = engine_log_append(&journal->log, LOG_MARK, &mark->record, &journal->trouble);
+        if (journal->trouble.status) {
+            journal->retry_at = net_nanoseconds(rank->net) + RETRY_NANOSECONDS;
+            if (!was_in_trouble)
+                BASE_PUSH(rank->outcome.warnings,
+                          base_format("%s; the stream waits until it can", journal->trouble.message));
+            break;
+        }
+        mark->record_number = engine_journal_ask_sync(journal);
+    }
+    return next > first;
+}
+
+static bool deliver_marks(engine_journal *journal) {
+    size_t done = 0;
+    for (journal_mark *mark; done < journal->marks.count && (mark = &journal->marks.items[done])->record_number &&
+                             engine_journal_has_synced(journal, mark->record_number);
+         done++) {
+        engine_journal_deliver(journal->rank, (base_text){mark->record.items + IO_STATE_FRAME_BYTES,
+                                                          mark->record.count - IO_STATE_FRAME_BYTES});
+        journal->mark_bytes -= mark->record.capacity;
+        free(mark->record.items);
+    }
+    if (done)
+        memmove(journal->marks.items, journal->marks.items + done,
+                (journal->marks.count -= done) * sizeof(journal_mark));
+    return done;
+}
+
+static bool wants_sync(engine_journal *journal) {
+    const engine_log *log = &journal->log;
+    if (log->sync.running || engine_log_is_synced(log)) return false;
+    uint64_t now = net_nanoseconds(journal->rank->net);
+    if (!journal->finishing && !log->retired && journal->sync_wanted <= log->durable && now < journal->sync_due)
+        return false;
+    journal->sync_due = now + SYNC_NANOSECONDS;
+    return true;
+}
+
+/* After a sync has failed, what the disk holds is anyone's guess, so the job ends. */
+bool engine_journal_step(engine_journal *journal) {
+    if (!journal->log.file) return false;
+    bool moved = journal->marks.count && write_marks(journal);
+    base_error error;
+    if (engine_log_sync(&journal->log, wants_sync(journal), &moved, &error)) engine_fail(journal->rank, &error);
+    moved |= journal->marks.count && deliver_marks(journal);
+    return (journal->saving && engine_saving_step(journal)) || moved;
+}
+
+uint64_t engine_journal_patience(const engine_journal *journal) {
+    return journal->log.sync.running || journal->commit.running ? ENGINE_DISK_NAP_NANOSECONDS : UINT64_MAX;
+}
+
+bool engine_journal_finish(engine_journal *journal) {
+    journal->finishing = true;
+    if (journal->trouble.status) engine_fail(journal->rank, &journal->trouble);
+    if (engine_log_is_synced(&journal->log) && !journal->marks.count && !journal->saving) return true;
+    base_error error;
+    bool moved = false;
+    if (journal->log.file && engine_log_sync(&journal->log, true, &moved, &error)) engine_fail(journal->rank, &error);
+    return false;
+}
+
+void engine_journal_fill_gauges(const engine_journal *journal, engine_gauges *gauges) {
+    gauges->unsynced_bytes = journal->log.bytes - journal->log.durable_bytes;
+    gauges->log_bytes = journal->log.file ? journal->log.file->size : 0;
+}

@@ -1,0 +1,41 @@
+/* What journal.c, for the log, shares with saving.c, for checkpoints. */
+#ifndef ENGINE_DURABLE_JOURNAL_STATE_H
+#define ENGINE_DURABLE_JOURNAL_STATE_H
+
+#include "engine/durable/journal.h"
+
+typedef struct {
+    uint64_t serial, generation;
+    uint64_t record_number; /* in the log; 0 until it is there */
+    base_bytes record;
+} journal_mark;
+
+struct engine_journal {
+    engine_rank *rank;
+    int lock;
+    engine_manifest state; /* serial, weight and stream state are those of the last checkpoint; the rest is as of now */
+    size_t *entries;
+    engine_log log;
+    base_bytes record;
+    bool replayed, finishing;
+    uint64_t sync_wanted, sync_due; /* a number of records, and a time */
+
+    BASE_VECTOR(journal_mark) marks; /* not yet delivered, oldest first */
+    size_t mark_bytes;
+    base_error trouble;
+    uint64_t retry_at;
+
+    enum { NOT_SAVING, SAVING, COMMITTING } saving;
+    engine_manifest draft;
+    bool draft_has_mark;
+    size_t parts_awaited;
+    uint64_t tried_at; /* the position of the last one begun */
+    base_error failure;
+    base_async commit;
+};
+
+bool engine_saving_step(engine_journal *journal);
+/* The checkpoint's cut has delivered. */
+void engine_saving_note_delivered(engine_journal *journal);
+
+#endif

@@ -1,0 +1,100 @@
+#include "engine/input/stream.h"
+
+#include "engine/core/solver.h"
+#include "engine/durable/restore.h"
+#include "engine/input/lateness.h"
+#include "engine/output/collector.h"
+#include "engine/propagate/ingest.h"
+#include "engine/solvers/layout.h"
+#include "engine/time/time.h"
+
+struct engine_stream {
+    engine_rank *rank;
+    /* Waiting batches, by their turn modulo the length of this ring. A turn has one sender, so its batches are in
+     * order. */
+    net_queue *turns;
+    size_t ring_length;
+    size_t offset, cuts_taken; /* in the first batch of the current turn, and in its run of cuts */
+};
+
+engine_stream *engine_stream_create(engine_rank *rank) {
+    engine_stream *stream = base_alloc(1, sizeof *stream);
+    *stream = (engine_stream){.rank = rank, .turns = base_alloc(1, sizeof(net_queue)), .ring_length = 1};
+    return stream;
+}
+
+void engine_stream_destroy(engine_stream *stream) {
+    for (size_t i = 0; i < stream->ring_length; i++) net_queue_free(&stream->turns[i]);
+    free(stream->turns);
+    free(stream);
+}
+
+static net_queue *batches_of(const engine_stream *stream, uint64_t turn) {
+    return &stream->turns[turn & (stream->ring_length - 1)];
+}
+
+static void hold(engine_stream *stream, net_message *batch) {
+    uint64_t current = stream->rank->turn;
+    while (batch->header.stamp - current >= stream->ring_length) {
+        size_t length = 2 * stream->ring_length;
+        net_queue *turns = base_alloc(length, sizeof *turns);
+        for (uint64_t turn = current; turn < current + stream->ring_length; turn++)
+            turns[turn & (length - 1)] = *batches_of(stream, turn);
+        free(stream->turns);
+        stream->turns = turns;
+        stream->ring_length = length;
+    }
+    net_queue_push(batches_of(stream, batch->header.stamp), batch);
+}
+
+static void apply_events(engine_rank *rank, const net_run *run) {
+    size_t count = run->length / rank->event_words;
+    for (size_t done = 0; done < count; done += ENGINE_CHUNK)
+        engine_ingest_events(rank, run->words + done * rank->event_words, BASE_MIN(count - done, ENGINE_CHUNK), true);
+    rank->undrained += count;
+    rank->totals.records += count;
+}
+
+/* Cuts with no event for this rank between them share a run. True once the last of them is taken. */
+static bool take_cut(engine_stream *stream, const net_run *run) {
+    engine_rank *rank = stream->rank;
+    engine_cut_record cut;
+    memcpy(&cut, (const char *)run->words + stream->cuts_taken++ * sizeof cut, sizeof cut);
+    rank->position = cut.position;
+    rank->cut = (uint32_t)cut.flags;
+    rank->step = cut.step;
+    rank->cut_argument = cut.argument;
+    if (rank->time && !rank->config->present) engine_time_advance(rank->time, cut.horizon);
+    if (rank->cut & CUT_RESTORE) engine_restore_begin(rank);
+    rank->phase = PHASE_CLOSING;
+    if (rank->collector && rank->cut & (CUT_SNAPSHOT | CUT_STEP)) engine_collector_note_cut(rank->collector);
+    if (stream->cuts_taken * net_words_for(sizeof cut) < run->length) return false;
+    stream->cuts_taken = 0;
+    return true;
+}
+
+bool engine_stream_apply(engine_stream *stream) {
+    engine_rank *rank = stream->rank;
+    for (net_message *arrived; (arrived = net_receive(rank->net, NET_STREAM));) hold(stream, arrived);
+    net_queue *batches = batches_of(stream, rank->turn);
+    if (!batches->first) return false;
+
+    net_run run;
+    for (size_t next = stream->offset; net_run_next(batches->first, &next, &run); stream->offset = next) {
+        switch (run.tag) {
+        case STREAM_EVENTS: apply_events(rank, &run); break;
+        case STREAM_TIMED_EVENTS: engine_time_hear_stream(rank->time, &run); break;
+        case STREAM_NOTES: engine_time_hear_notes(rank->time, &run); break;
+        case STREAM_LATE: engine_lateness_hear(rank, &run); break;
+        case STREAM_KIND: engine_layout_learn_kind(rank, run.words[0], run.words[1]); break;
+        case STREAM_PROMOTION: rank->promoted = run.words[0]; break;
+        case STREAM_CUT:
+            if (take_cut(stream, &run)) stream->offset = next;
+            return true;
+        default: rank->position = run.words[0]; rank->turn++;
+        }
+    }
+    net_release(rank->net, net_queue_pop(batches));
+    stream->offset = 0;
+    return true;
+}

@@ -1,0 +1,195 @@
+#include "engine/queries/history_query.h"
+
+#include <inttypes.h>
+
+#include "engine/core/naming.h"
+#include "engine/input/sequencer.h"
+#include "engine/queries/dispatcher.h"
+#include "engine/time/horizon.h"
+#include "engine/time/ledger.h"
+
+/* A question's second word is one of these, or the other end of an edge. */
+enum { ALL_OF_VERTEX = 0 };
+#define REMOVALS_OF_VERTEX ENGINE_MARK
+
+enum { ANSWER_KEY, ANSWER_IS_WHOLE, ANSWER_ENTRIES };
+enum { ENTRY_TIME, ENTRY_ORDER, ENTRY_FLAGS, ENTRY_WEIGHT, ENTRY_NOTE };
+enum { REMOVES = 1, IS_IMPLIED = 2, HAS_WEIGHT = 4 };
+enum { MOST_ANSWER_BYTES = 8 << 20 };
+
+static bool is_wanted(const time_record *record, uint64_t question, uint64_t *flags) {
+    const uint64_t *event = record->event;
+    bool removes = event[TIMED_FIRST] & ENGINE_MARK, on_edge = event[TIMED_SECOND];
+    *flags = removes ? REMOVES : 0;
+    if (question == ALL_OF_VERTEX) return *flags |= on_edge ? IS_IMPLIED : 0, !(on_edge && removes);
+    if (question == REMOVALS_OF_VERTEX) return *flags |= IS_IMPLIED, removes && !on_edge;
+    *flags |= removes ? 0 : HAS_WEIGHT;
+    return !record->is_mention && event[TIMED_SECOND] == question;
+}
+
+void engine_history_query_answer(engine_rank *rank, const net_run *run) {
+    graph_key key = run->words[0];
+    base_text name = engine_text_read(run->words + 2);
+    if (name.length && graph_key_is_named(key)) key = engine_naming_find_own(rank->naming, key, name);
+    const time_vertex *vertex =
+        key && rank->time ? (time_vertex *)time_table_find(&rank->time->vertices, key, 0) : NULL;
+    base_bytes entries = {0};
+    uint64_t place = vertex ? vertex->last_record : 0, flags;
+    for (time_record record; place && entries.count < MOST_ANSWER_BYTES; place = record.earlier) {
+        time_history_read(rank->time->history, place, &record);
+        if (!is_wanted(&record, run->words[1], &flags)) continue;
+        base_text note = flags & IS_IMPLIED ? (base_text){0} : record.note;
+        size_t bytes = (ENTRY_NOTE + engine_text_words(note.length)) * sizeof(uint64_t);
+        uint64_t *entry = (uint64_t *)base_bytes_room(&entries, bytes);
+        entries.count += bytes;
+        entry[ENTRY_TIME] = record.event[TIMED_TIME];
+        entry[ENTRY_ORDER] = record.event[TIMED_ORDER];
+        entry[ENTRY_FLAGS] = flags;
+        entry[ENTRY_WEIGHT] = flags & HAS_WEIGHT ? record.event[TIMED_WEIGHT] : 0;
+        engine_text_write(entry + ENTRY_NOTE, note);
+    }
+    uint64_t *answer = net_outbox_begin(&rank->service, 0, net_outbox_fresh_tag(&rank->service, SERVICE_HISTORY),
+                                        ANSWER_ENTRIES + entries.count / sizeof(uint64_t));
+    answer[ANSWER_KEY] = key;
+    answer[ANSWER_IS_WHOLE] = !place;
+    if (entries.count) memcpy(answer + ANSWER_ENTRIES, entries.items, entries.count);
+    free(entries.items);
+}
+
+struct engine_history_query {
+    engine_rank *rank;
+    engine_request *request;
+    size_t answers;
+    graph_key ends[2];
+    bool is_whole;
+    BASE_VECTOR(uint64_t) entries;
+};
+
+engine_history_query *engine_history_query_create(engine_rank *rank) {
+    engine_history_query *history_query = base_alloc(1, sizeof *history_query);
+    history_query->rank = rank;
+    return history_query;
+}
+
+void engine_history_query_destroy(engine_history_query *history_query) {
+    free(history_query->entries.items);
+    free(history_query);
+}
+
+bool engine_history_query_is_busy(const engine_history_query *history_query) { return history_query->request; }
+
+engine_request *engine_history_query_give_up(engine_history_query *history_query) {
+    engine_request *request = history_query->request;
+    history_query->request = NULL;
+    return request;
+}
+
+static void ask(engine_rank *rank, graph_key key, uint64_t question, base_text name) {
+    uint64_t *words = net_outbox_begin(&rank->service, graph_owner(&rank->placement, key),
+                                       net_outbox_fresh_tag(&rank->service, SERVICE_HISTORY_WANTED),
+                                       2 + engine_text_words(name.length));
+    words[0] = key;
+    words[1] = question;
+    engine_text_write(words + 2, name);
+}
+
+static bool is_of_edge(const engine_request *request) { return request->ids[1].length; }
+
+void engine_history_query_start(engine_history_query *history_query, engine_request *request) {
+    const char *lack = engine_time_lack_of_history(history_query->rank);
+    if (lack) {
+        engine_request_refuse(request, ENGINE_CONFLICT, "%s", lack);
+    } else if (!request->ids[0].length || request->ids[0].length > IO_MAX_NAME_BYTES ||
+               request->ids[1].length > IO_MAX_NAME_BYTES) {
+        engine_request_refuse(request, ENGINE_NOT_FOUND, "no event has named it");
+    } else {
+        history_query->request = request;
+        history_query->answers = history_query->entries.count = 0;
+        history_query->is_whole = true;
+        ask(history_query->rank, engine_first_choice(request->ids[0]),
+            is_of_edge(request) ? REMOVALS_OF_VERTEX : ALL_OF_VERTEX, request->ids[0]);
+    }
+}
+
+static int compare_stamps(const void *a, const void *b) {
+    const uint64_t *left = *(const uint64_t *const *)a, *right = *(const uint64_t *const *)b;
+    time_stamp first = {(io_time)left[ENTRY_TIME], left[ENTRY_ORDER]},
+               second = {(io_time)right[ENTRY_TIME], right[ENTRY_ORDER]};
+    return time_is_later(first, second) - time_is_later(second, first);
+}
+
+static void write_entry(const engine_history_query *history_query, const uint64_t *entry, base_bytes *out) {
+    engine_rank *rank = history_query->rank;
+    io_time time = (io_time)entry[ENTRY_TIME];
+    const char *quote =
+        engine_sequencer_stream_state(rank->sequencer)->has_dates && time != ENGINE_BEGINNING ? "\"" : "";
+    base_bytes_printf(out, "{\"time\":%s%s", quote, time == ENGINE_BEGINNING ? "null" : "");
+    if (time != ENGINE_BEGINNING) io_time_write(out, time, *quote, &rank->config->reading.time);
+    base_bytes_printf(out, "%s,\"op\":\"%s\",\"event\":%" PRIu64, quote,
+                      entry[ENTRY_FLAGS] & REMOVES ? "remove" : "add", entry[ENTRY_ORDER]);
+    if (entry[ENTRY_FLAGS] & IS_IMPLIED)
+        base_bytes_printf(out, ",\"with\":\"%s\"", is_of_edge(history_query->request) ? "vertex" : "edge");
+    if (entry[ENTRY_FLAGS] & HAS_WEIGHT) {
+        base_bytes_printf(out, ",\"weight\":");
+        io_json_write_cell(out, &(io_cell){.kind = IO_CELL_F64, .f64 = engine_word_to_weight(entry[ENTRY_WEIGHT])});
+    }
+    base_text note = engine_text_read(entry + ENTRY_NOTE);
+    if (note.length) base_bytes_printf(out, ",\"properties\":%.*s", (int)note.length, note.bytes);
+    base_bytes_add_string(out, "}");
+}
+
+static void write_id(base_bytes *out, const char *key, base_text id) {
+    base_bytes_printf(out, "\"%s\":", key);
+    io_json_write_cell(out, &(io_cell){.kind = IO_CELL_ID, .id = engine_id_of_name(id)});
+    base_bytes_add_string(out, ",");
+}
+
+/* The removal of an end belongs to an edge's history only where it took the edge with it. */
+static void reply(engine_history_query *history_query) {
+    engine_request *request = history_query->request;
+    BASE_VECTOR(const uint64_t *) sorted = {0};
+    for (size_t at = 0; at < history_query->entries.count;
+         at += ENTRY_NOTE + engine_text_words(history_query->entries.items[at + ENTRY_NOTE]))
+        BASE_PUSH(sorted, history_query->entries.items + at);
+    if (sorted.count) qsort(sorted.items, sorted.count, sizeof *sorted.items, compare_stamps);
+    base_bytes *out = &request->reply;
+    base_bytes_add_string(out, "{");
+    write_id(out, is_of_edge(request) ? "src" : "vertex", request->ids[0]);
+    if (is_of_edge(request)) write_id(out, "dst", request->ids[1]);
+    base_bytes_printf(out, "%s\"history\":[", history_query->is_whole ? "" : "\"truncated\":true,");
+    size_t written = 0;
+    bool is_present = false;
+    for (size_t i = 0; i < sorted.count; i++) {
+        uint64_t flags = sorted.items[i][ENTRY_FLAGS];
+        if (flags == (REMOVES | IS_IMPLIED) && !is_present) continue;
+        is_present = !(flags & REMOVES);
+        base_bytes_add_string(out, written++ ? "," : "");
+        write_entry(history_query, sorted.items[i], out);
+    }
+    base_bytes_add_string(out, "]}\n");
+    free(sorted.items);
+    history_query->request = NULL;
+    if (written)
+        engine_request_finish(request, ENGINE_DONE);
+    else
+        engine_request_refuse(request, ENGINE_NOT_FOUND, "no event has named it");
+}
+
+/* For an edge, each end is asked for its key and removals, and then the first end for the edge's events. */
+void engine_history_query_hear(engine_history_query *history_query, const net_run *run) {
+    engine_rank *rank = history_query->rank;
+    const engine_request *request = history_query->request;
+    if (!request) return;
+    for (size_t i = ANSWER_ENTRIES; i < run->length; i++) BASE_PUSH(history_query->entries, run->words[i]);
+    history_query->is_whole &= run->words[ANSWER_IS_WHOLE] != 0;
+    size_t answered = history_query->answers++;
+    graph_key *ends = history_query->ends;
+    if (!is_of_edge(request) || answered == 2 || !(ends[answered] = run->words[ANSWER_KEY])) {
+        reply(history_query);
+    } else if (!answered) {
+        ask(rank, engine_first_choice(request->ids[1]), REMOVALS_OF_VERTEX, request->ids[1]);
+    } else {
+        if (!rank->directed) graph_order_ends(&ends[0], &ends[1]);
+        ask(rank, ends[0], ends[1], (base_text){0});
+    }
+}

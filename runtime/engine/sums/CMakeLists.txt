@@ -1,2 +1,0 @@
-target_sources(remo_engine PRIVATE
-    linear.c linear_moves.c linear_rounds.c tally.c)

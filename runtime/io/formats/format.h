@@ -1,0 +1,135 @@
+/* What a format provides, and what it works with.
+ *
+ * Detection reads the head of the input and leaves a layout. From then on a record means the same wherever it stands,
+ * which is what lets ranks read blocks side by side. */
+#ifndef IO_FORMATS_FORMAT_H
+#define IO_FORMATS_FORMAT_H
+
+#include "io/formats/columns.h"
+#include "io/formats/details.h"
+#include "io/formats/options.h"
+#include "io/formats/plain.h"
+#include "io/values/block_fill.h"
+
+typedef struct io_format io_format;
+
+typedef struct {
+    const io_format *format;
+    size_t body_offset;
+    uint64_t lines_before_body;
+    io_direction direction;
+    io_plain plain;
+    char description[384];
+
+    /* Tables. */
+    char separator;
+    char decimal_mark; /* as the first fraction between semicolons has it; otherwise 0 */
+    io_roles roles;
+    size_t header_fields; /* 0 without a header that names the roles */
+    uint64_t header_hash; /* of that header's line */
+    bool roles_assumed;   /* neither a header nor --columns gave them */
+    bool third_is_time;   /* the field after the ends is the time, unless a row has both a weight and a time */
+    uint64_t edges_in_comment;
+
+    /* Formats that declare their size. Vertices count from 1 on each side; a plain graph has only side 0. */
+    bool is_declared, is_bipartite;
+    uint64_t declared_entries, declared_vertices[2];
+    bool has_values;
+    unsigned variant; /* the format's own */
+} io_layout;
+
+typedef struct {
+    const io_options *options;
+    io_columns columns;
+    io_layout layout;
+
+    io_block *block;
+    io_cursor cursor; /* past the line being read */
+    uint64_t line;    /* that line's number in the block */
+    io_fields fields, names;
+    io_fields column_names; /* a table's header, kept for properties */
+    io_details details;
+    base_bytes decoded[2], scratch;
+    bool saw_windows_1252;
+    uint64_t rows, checksum; /* for a format that is read in sequence */
+} io_reader;
+
+/* The start of an input, under detection. */
+typedef struct {
+    io_reader *reader;
+    const char *first_byte;
+    io_cursor start;
+    base_text ending;
+    bool forced;         /* by --format */
+    bool starved;        /* a line was asked for that has not arrived, so the verdict may yet change */
+    uint64_t file_bytes; /* 0 if unknown */
+    io_layout layout;
+    base_error refusal;
+    uint64_t refused_line;
+} io_head;
+
+typedef enum { IO_OTHER_FORMAT, IO_UNDECIDED, IO_ACCEPTED, IO_REFUSED } io_verdict;
+
+struct io_format {
+    const char *names; /* for --format, separated by spaces */
+    bool takes_columns;
+    io_verdict (*detect)(io_head *head);
+
+    /* Text. False if the record goes on past the text at hand. Comments and blank lines are not passed. */
+    bool (*read_line)(io_reader *reader, base_text line);
+    bool counts_lines;     /* so it is read in sequence, and blank lines are passed */
+    size_t max_line_bytes; /* 0 for IO_MAX_LINE_BYTES */
+
+    /* Binary. */
+    size_t record_bytes;
+
+    /* May be NULL. */
+    remo_status (*check_end)(const io_reader *reader, const io_tally *total, base_error *error);
+};
+
+extern const io_format io_format_table, io_format_matrix_market, io_format_dimacs, io_format_metis, io_format_konect,
+    io_format_vertex_list, io_format_jsonl, io_format_bin, io_format_wbin;
+
+/* Detection. */
+
+/* NULL for an unknown name. */
+const io_format *io_format_named(base_text name);
+/* `forced` is the format that --format names, or NULL. Never IO_OTHER_FORMAT. */
+io_verdict io_detect(io_head *head, const io_format *forced, bool is_binary);
+
+/* Both are false at the end of what has arrived. The second passes over comments and blank lines. */
+bool io_head_line(io_head *head, io_cursor *cursor, base_text *line);
+bool io_head_content_line(io_head *head, io_cursor *cursor, base_text *line);
+void io_head_start_body(io_head *head, const io_cursor *cursor);
+/* Adds one item to the description. */
+void io_head_describe(io_head *head, const char *format, ...) __attribute__((format(printf, 2, 3)));
+/* Lists the roles, with the names of their columns if `names` is not NULL. */
+void io_head_describe_roles(io_head *head, const io_roles *roles, const io_fields *names);
+io_verdict io_head_refuse(io_head *head, uint64_t line, const char *format, ...) __attribute__((format(printf, 3, 4)));
+
+/* Reading. */
+
+/* Reads the records that begin before `stop`, or as many of them as are whole. */
+void io_reader_read_text(io_reader *reader, io_cursor *cursor, const char *stop, io_block *block);
+/* Fills in what holds for every block of the input. */
+void io_reader_finish_block(const io_reader *reader, io_block *block);
+void io_reader_free(io_reader *reader);
+
+typedef enum { IO_NO_NUMBER, IO_NUMBER_AMBIGUOUS, IO_NUMBER_CLEAR } io_number_form;
+/* A finite number with either decimal mark. */
+io_number_form io_layout_number(const io_layout *layout, base_text text, double *value);
+
+/* The current line is bad: a fault, or one more skipped. */
+void io_reader_reject(io_reader *reader, const char *format, ...) __attribute__((format(printf, 2, 3)));
+/* Each of these rejects the line and is false if its text is bad. An empty weight is 1, as is one that nothing needs.
+ */
+bool io_reader_op(io_reader *reader, base_text text, bool *removes);
+bool io_reader_weight(io_reader *reader, base_text text, double *weight);
+/* These two add to the line's details. An unreadable time is bad only if times are needed. `key` is borrowed until the
+ * line is done. */
+bool io_reader_time(io_reader *reader, base_text text);
+bool io_reader_property(io_reader *reader, base_text key, base_text value, io_value_kind kind);
+/* An empty `dst` makes it an event on a vertex. */
+void io_reader_add(io_reader *reader, bool removes, base_text src, base_text dst, double weight);
+
+#endif
