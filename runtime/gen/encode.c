@@ -1,12 +1,10 @@
 #include "gen/encode.h"
 
 #include <endian.h>
-#include <stdio.h>
-#include <string.h>
 
-#include "base/memory.h"
+#include "io/values/number.h"
 
-enum { BLOCK_EVENTS = 8192, LONGEST_WEIGHT = 32 };
+enum { BLOCK_EVENTS = 8192 };
 
 gen_format gen_format_of(const char *path) {
     const char *ending = strrchr(path, '.');
@@ -32,36 +30,22 @@ static char *put_record(char *at, const gen_event *event, gen_format format) {
     return put_word(at, weight);
 }
 
-static char *put_decimal(char *at, uint64_t number) {
-    char digits[20];
-    size_t count = 0;
-    do digits[count++] = (char)('0' + number % 10);
-    while (number /= 10);
-    while (count) *at++ = digits[--count];
-    return at;
-}
-
-static char *put_weight(char *at, double weight) {
-    if (weight >= 0 && weight < 1e15 && weight == floor(weight)) return put_decimal(at, (uint64_t)weight);
-    return at + snprintf(at, LONGEST_WEIGHT, "%.17g", weight);
-}
-
 static char *put_line(char *at, const gen_event *event, uint64_t number, gen_encoding encoding) {
     bool on_vertex = encoding.signs && event->dst == GEN_NO_VERTEX, weighs = !on_vertex && !gen_event_removes(event);
     if (encoding.signs) {
         *at++ = gen_event_removes(event) ? '-' : '+';
         *at++ = ' ';
     }
-    at = put_decimal(at, event->src);
+    at = io_print_u64(at, event->src);
     if (!on_vertex) {
         *at++ = ' ';
-        at = put_decimal(at, event->dst);
+        at = io_print_u64(at, event->dst);
     }
     if (weighs && (encoding.weights || encoding.times)) {
         *at++ = ' ';
-        at = put_weight(at, event->weight);
+        at = io_print_f64(at, event->weight);
     }
-    if (encoding.times) at = put_decimal(stpcpy(at, on_vertex ? " _ _ " : weighs ? " " : " _ "), number);
+    if (encoding.times) at = io_print_u64(stpcpy(at, on_vertex ? " _ _ " : weighs ? " " : " _ "), number);
     *at++ = '\n';
     return at;
 }

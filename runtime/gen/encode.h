@@ -17,7 +17,7 @@ typedef struct {
 gen_format gen_format_of(const char *path);
 gen_encoding gen_encoding_for(const gen_spec *spec, gen_format format);
 
-enum { GEN_LONGEST_EVENT = 104 };
+enum { GEN_LONGEST_EVENT = 128 }; /* with the room that printing a number may write to */
 
 /* `bytes` has room for GEN_LONGEST_EVENT per event. Returns how many it wrote. `before` events have come earlier in the
  * stream. */

@@ -19,7 +19,7 @@ struct gen_stream {
     uint32_t thresholds[3]; /* a, a + b and a + b + c, of DRAW_RANGE */
     uint64_t edge_key, weight_key, random;
     gen_shuffle ids, arrivals, departures, pairs;
-    BASE_VECTOR(uint64_t) doomed; /* numbers of the edges that GEN_REMOVE_SIXTEENTH will remove, in order */
+    BASE_VECTOR(uint64_t) to_remove; /* numbers of the edges that GEN_REMOVE_SIXTEENTH will remove, in order */
     uint32_t *degrees;
 };
 
@@ -146,11 +146,11 @@ static bool removal_due(gen_stream *stream, uint64_t *number) {
     case GEN_REMOVE_MIXED: *number = stream->removed; return stream->removed < stream->added - stream->loaded;
     case GEN_REMOVE_SIXTEENTH:
         if (stream->added == stream->edges) return false;
-        if (one_in_sixteen(stream) && stream->removed < stream->doomed.count) {
-            *number = stream->doomed.items[stream->removed];
+        if (one_in_sixteen(stream) && stream->removed < stream->to_remove.count) {
+            *number = stream->to_remove.items[stream->removed];
             return true;
         }
-        if (one_in_sixteen(stream)) BASE_PUSH(stream->doomed, stream->added);
+        if (one_in_sixteen(stream)) BASE_PUSH(stream->to_remove, stream->added);
         break;
     case GEN_REMOVE_TENTH:
         if (stream->removed == stream->edges / 10) return false;
@@ -249,6 +249,6 @@ gen_summary gen_stream_summary(const gen_stream *stream) {
 
 void gen_stream_free(gen_stream *stream) {
     free(stream->degrees);
-    free(stream->doomed.items);
+    free(stream->to_remove.items);
     free(stream);
 }

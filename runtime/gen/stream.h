@@ -50,9 +50,8 @@ typedef struct {
 
 typedef struct {
     uint64_t events, removals;
-    uint64_t loaded; /* events before the part with removals; all of them if there is none */
-    uint64_t hub,
-        hub_degree; /* repeated edges count; the degree is 0 past 2^30 vertices and for GEN_CHURN, where none is kept */
+    uint64_t loaded;          /* events before the part with removals; all of them if there is none */
+    uint64_t hub, hub_degree; /* repeated edges count; the degree is 0 past 2^30 vertices and for GEN_CHURN */
 } gen_summary;
 
 typedef struct gen_stream gen_stream;

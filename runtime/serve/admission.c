@@ -40,7 +40,7 @@ void serve_client_refuse(serve_connection *client, int status, const char *reaso
     bufferevent_write(client->socket, response.items, response.count);
     bufferevent_disable(client->socket, EV_READ);
     bufferevent_enable(client->socket, EV_WRITE);
-    event_add(client->deadline, &client->all->stranger_time);
+    event_add(client->deadline, &client->all->unauthorized_time);
     free(response.items);
 }
 
@@ -87,7 +87,7 @@ void serve_client_take_in(serve_connection *client, size_t fresh) {
     struct evbuffer *input = bufferevent_get_input(client->socket);
     serve_traffic *traffic = &client->all->traffic;
     if (client->phase == AWAITING_HEAD && !client->received) fresh = evbuffer_get_length(input); /* with read-ahead */
-    if (!fresh || client->phase == REFUSED || client->phase == DOOMED) return;
+    if (!fresh || client->phase == REFUSED || client->phase == CLOSING) return;
     client->received += fresh;
     traffic->held_bytes += fresh;
     if (client->phase == AWAITING_HEAD) {

@@ -1,5 +1,4 @@
-#include "serve/autoscale.h"
-
+/* --autoscale: samples the load, and asks the scaler for the ranks that the policy wants. */
 #include <stdio.h>
 
 #include "serve/call.h"

@@ -33,18 +33,11 @@ base_text serve_call_keep(serve_call *call, base_text text) {
     return (base_text){copy, text.length};
 }
 
-void serve_call_submit(serve_call *call) {
-    if (!serve_mailbox_put(&call->server->requests, call)) serve_call_turn_away(call);
-}
+void serve_call_submit(serve_call *call) { serve_mailbox_put(&call->server->requests, call); }
 
 void serve_call_return(serve_call *call, engine_verdict verdict) {
     call->request.verdict = verdict;
     send_back(&call->request);
-}
-
-void serve_call_turn_away(serve_call *call) {
-    base_fail(&call->request.error, REMO_FAILED, "the job is ending");
-    serve_call_return(call, ENGINE_ENDING);
 }
 
 int serve_status_of(engine_verdict verdict) {

@@ -29,7 +29,6 @@ base_text serve_call_keep(serve_call *call, base_text text);
 void serve_call_submit(serve_call *call);
 /* From any thread: sends it back without troubling the engine. */
 void serve_call_return(serve_call *call, engine_verdict verdict);
-void serve_call_turn_away(serve_call *call);
 
 int serve_status_of(engine_verdict verdict);
 /* If the engine refused, tells the client why and returns true. */

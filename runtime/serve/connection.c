@@ -29,7 +29,7 @@ void serve_client_destroy(serve_connection *client) {
     serve_client_uncount(client);
     TAILQ_REMOVE(&client->all->by_age, client, link);
     event_free(client->deadline);
-    event_free(client->chore);
+    event_free(client->before_read);
     free(client->head.items);
     free(client);
 }
@@ -44,7 +44,7 @@ static void note_closed(struct evhttp_connection *http, void *context) {
     client->request = NULL;
     client->socket = NULL;
     event_del(client->deadline);
-    event_del(client->chore);
+    event_del(client->before_read);
     if (client->phase == OWED_REPLY) return;
     if (client->stream.gone) client->stream.gone(client->stream.context);
     serve_client_destroy(client);
@@ -55,7 +55,7 @@ void serve_client_drop(serve_connection *client) { evhttp_connection_free(client
 /* For when libevent is in the middle of something with it. */
 void serve_client_drop_soon(serve_connection *client) {
     bufferevent_disable(client->socket, EV_READ | EV_WRITE);
-    if (client->phase != OWED_REPLY) client->phase = DOOMED;
+    if (client->phase != OWED_REPLY) client->phase = CLOSING;
     event_active(client->deadline, EV_TIMEOUT, 0);
 }
 
@@ -96,13 +96,13 @@ static bool adopt(serve_connection *client) {
     evhttp_connection_set_closecb(client->http, note_closed, client);
     evbuffer_add_cb(bufferevent_get_input(client->socket), serve_client_watch_input, client);
     bufferevent_set_timeouts(client->socket, NULL, &all->idle_time);
-    event_add(client->deadline, &all->stranger_time);
+    event_add(client->deadline, &all->unauthorized_time);
     serve_client_await_head(client);
     return true;
 }
 
 /* Runs after libevent has set the connection up for a request, and before it reads any of it. */
-static void do_chore(evutil_socket_t descriptor, short what, void *context) {
+static void prepare_to_read(evutil_socket_t descriptor, short what, void *context) {
     (void)descriptor, (void)what;
     serve_connection *client = context;
     if (client->phase != ACCEPTED)
@@ -116,10 +116,10 @@ static struct bufferevent *accept_client(struct event_base *loop, void *context)
     client->all = context;
     client->socket = serve_allocated(bufferevent_socket_new(loop, -1, BEV_OPT_CLOSE_ON_FREE));
     client->deadline = serve_allocated(evtimer_new(loop, drop_at_deadline, client));
-    client->chore = serve_allocated(evtimer_new(loop, do_chore, client));
+    client->before_read = serve_allocated(evtimer_new(loop, prepare_to_read, client));
     TAILQ_INSERT_TAIL(&client->all->by_age, client, link);
     bufferevent_incref(client->socket);
-    event_active(client->chore, EV_TIMEOUT, 0);
+    event_active(client->before_read, EV_TIMEOUT, 0);
     return client->socket;
 }
 
@@ -127,7 +127,7 @@ static void note_sent(struct evhttp_request *request, void *context) {
     (void)request;
     serve_connection *client = context;
     serve_client_await_head(client);
-    if (evbuffer_get_length(bufferevent_get_input(client->socket))) event_active(client->chore, EV_TIMEOUT, 0);
+    if (evbuffer_get_length(bufferevent_get_input(client->socket))) event_active(client->before_read, EV_TIMEOUT, 0);
 }
 
 static void take_request(struct evhttp_request *request, void *context) {
@@ -168,7 +168,7 @@ serve_connections *serve_connections_open(struct event_base *loop, int descripto
                                .dispatch = dispatch,
                                .context = context,
                                .idle_time = serve_timeval(idle_seconds),
-                               .stranger_time = serve_timeval(BASE_MIN(idle_seconds, SERVE_STRANGER_SECONDS))};
+                               .unauthorized_time = serve_timeval(BASE_MIN(idle_seconds, SERVE_UNAUTHORIZED_SECONDS))};
     TAILQ_INIT(&all->by_age);
     serve_allocated(evhttp_bind_listener(all->http, all->listener));
     evconnlistener_set_error_cb(all->listener, pause_accepting);

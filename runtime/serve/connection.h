@@ -52,7 +52,7 @@ typedef struct {
     enum {
         SERVE_DOWNLOAD, /* of a length that has been declared */
         SERVE_FEED,     /* endless; notices at once when the client goes */
-        SERVE_LIFELINE  /* likewise, and does not count as a connection */
+        SERVE_LIFELINE  /* a feed that does not count as a connection */
     } kind;
     const char *type;
     void (*drained)(void *context); /* all that was sent has left; may be NULL */

@@ -11,7 +11,7 @@
 
 #define SERVE_BODY_TOO_LARGE "a body holds at most 16 MiB; send it in parts"
 
-typedef enum { ACCEPTED, AWAITING_HEAD, READING_BODY, OWED_REPLY, STREAMING, SENDING, REFUSED, DOOMED } serve_phase;
+typedef enum { ACCEPTED, AWAITING_HEAD, READING_BODY, OWED_REPLY, STREAMING, SENDING, REFUSED, CLOSING } serve_phase;
 
 struct serve_connection {
     serve_connections *all;
@@ -19,12 +19,12 @@ struct serve_connection {
     struct bufferevent *socket; /* NULL once the client has gone */
     struct evhttp_connection *http;
     struct evhttp_request *request; /* while owed a reply or streaming */
-    struct event *deadline, *chore;
+    struct event *deadline, *before_read;
     int descriptor;
 
     serve_phase phase;
     bool trusted;    /* it has made an authorized request */
-    bool authorized; /* this one is */
+    bool authorized; /* the current request is authorized */
     bool counted;
     base_bytes head;
     size_t received, allowed; /* bytes of this request */
@@ -40,7 +40,7 @@ struct serve_connections {
     void *context;
     TAILQ_HEAD(, serve_connection) by_age;
     BASE_VECTOR(serve_connection *) by_descriptor;
-    struct timeval idle_time, stranger_time;
+    struct timeval idle_time, unauthorized_time;
     serve_traffic traffic;
 };
 

@@ -1,6 +1,6 @@
 #include "serve/head.h"
 
-#include "io/values/text.h"
+#include "io/values/number.h"
 
 size_t serve_head_length(base_text bytes, size_t searched) {
     for (size_t i = BASE_MAX(searched, 2); i < bytes.length; i++) {
@@ -16,15 +16,6 @@ static base_text take_line(base_text *rest) {
     *rest = io_text_after(*rest, line.length + (end != NULL));
     if (line.length && line.bytes[line.length - 1] == '\r') line.length--;
     return line;
-}
-
-static bool read_length(base_text digits, uint64_t *length) {
-    *length = 0;
-    for (size_t i = 0; i < digits.length; i++) {
-        if (digits.bytes[i] < '0' || digits.bytes[i] > '9') return false;
-        *length = *length >= UINT64_MAX / 10 ? UINT64_MAX : *length * 10 + (uint64_t)(digits.bytes[i] - '0');
-    }
-    return digits.length;
 }
 
 static bool is_request_line(base_text line) {
@@ -49,7 +40,9 @@ serve_head serve_head_read(base_text head) {
             found.authorization = value;
         } else if (io_text_is(name, "Content-Length")) {
             framings++;
-            if (!read_length(value, &found.body_bytes)) found.fault = "Content-Length must be a number";
+            if (!io_parse_u64(value, &found.body_bytes)) found.body_bytes = UINT64_MAX;
+            if (!io_take_digits(&value, SIZE_MAX).length || value.length)
+                found.fault = "Content-Length must be a number";
         } else if (io_text_is(name, "Transfer-Encoding")) {
             framings++;
             found.chunked = io_text_is(value, "chunked");

@@ -95,7 +95,7 @@ static void hang_up(serve_join *join) {
 /* NULL on failure. Leaves the connection open. */
 static json_t *ask(serve_join *join, const char *method, const char *json, base_error *error) {
     join->deadline = base_nanoseconds() + SERVE_JOINING_SECONDS * UINT64_C(1000000000);
-    if (serve_address_connect(&join->address, SERVE_STRANGER_SECONDS, &join->descriptor, error)) return NULL;
+    if (serve_address_connect(&join->address, SERVE_UNAUTHORIZED_SECONDS, &join->descriptor, error)) return NULL;
     base_bytes request = {0}, response = {0};
     base_text body = {0};
     base_bytes_printf(&request, "%s /v1/join HTTP/1.0\r\n", method);

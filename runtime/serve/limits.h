@@ -20,7 +20,7 @@ enum {
     SERVE_LAUNCHED_NEWCOMERS = 4096,
 
     SERVE_IDLE_SECONDS = 60,
-    SERVE_STRANGER_SECONDS = 10, /* for a connection to make its first authorized request */
+    SERVE_UNAUTHORIZED_SECONDS = 10, /* for a connection to make its first authorized request */
     SERVE_CLOSING_SECONDS = 3,
     SERVE_GROWING_SECONDS = 300,
     SERVE_JOINING_SECONDS = 60

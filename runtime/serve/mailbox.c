@@ -16,42 +16,52 @@ void serve_mailbox_destroy(serve_mailbox *mailbox) {
 }
 
 /* The flag and the descriptor change together, under the lock. If they could differ, the owner would spin or sleep. */
-static void ring_and_unlock(serve_mailbox *mailbox) {
-    if (!atomic_exchange(&mailbox->rung, true)) eventfd_write(mailbox->descriptor, 1);
+static void signal_and_unlock(serve_mailbox *mailbox) {
+    if (!atomic_exchange(&mailbox->signalled, true)) eventfd_write(mailbox->descriptor, 1);
     pthread_mutex_unlock(&mailbox->lock);
 }
 
-bool serve_mailbox_put(serve_mailbox *mailbox, serve_call *call) {
+static void turn_away(serve_call *call) {
+    base_fail(&call->request.error, REMO_FAILED, "the job is ending");
+    serve_call_return(call, ENGINE_ENDING);
+}
+
+void serve_mailbox_put(serve_mailbox *mailbox, serve_call *call) {
     pthread_mutex_lock(&mailbox->lock);
     if (mailbox->closed) {
         pthread_mutex_unlock(&mailbox->lock);
-        return false;
+        turn_away(call);
+        return;
     }
     call->next = NULL;
     *(mailbox->last ? &mailbox->last->next : &mailbox->first) = call;
     mailbox->last = call;
-    ring_and_unlock(mailbox);
-    return true;
+    signal_and_unlock(mailbox);
 }
 
-void serve_mailbox_ring(serve_mailbox *mailbox) {
-    if (serve_mailbox_has_rung(mailbox)) return;
+void serve_mailbox_signal(serve_mailbox *mailbox) {
+    if (serve_mailbox_is_signalled(mailbox)) return;
     pthread_mutex_lock(&mailbox->lock);
-    ring_and_unlock(mailbox);
+    signal_and_unlock(mailbox);
 }
 
 void serve_mailbox_close(serve_mailbox *mailbox) {
     pthread_mutex_lock(&mailbox->lock);
     mailbox->closed = true;
-    ring_and_unlock(mailbox);
+    signal_and_unlock(mailbox);
+    serve_mailbox_drain(mailbox, turn_away);
 }
 
-serve_call *serve_mailbox_take(serve_mailbox *mailbox, bool *closed) {
+bool serve_mailbox_drain(serve_mailbox *mailbox, void (*handle)(serve_call *)) {
     pthread_mutex_lock(&mailbox->lock);
     serve_call *calls = mailbox->first;
     mailbox->first = mailbox->last = NULL;
-    if (atomic_exchange(&mailbox->rung, false)) eventfd_read(mailbox->descriptor, &(eventfd_t){0});
-    if (closed) *closed = mailbox->closed;
+    if (!mailbox->closed && atomic_exchange(&mailbox->signalled, false))
+        eventfd_read(mailbox->descriptor, &(eventfd_t){0});
     pthread_mutex_unlock(&mailbox->lock);
+    for (serve_call *call = calls, *next; call; call = next) {
+        next = call->next;
+        handle(call);
+    }
     return calls;
 }

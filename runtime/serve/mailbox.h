@@ -11,8 +11,8 @@ struct serve_call;
 typedef struct {
     pthread_mutex_t lock;
     struct serve_call *first, *last;
-    atomic_bool rung;
-    bool closed;
+    atomic_bool signalled;
+    atomic_bool closed;
     int descriptor;
 } serve_mailbox;
 
@@ -20,16 +20,16 @@ typedef struct {
 bool serve_mailbox_init(serve_mailbox *mailbox);
 void serve_mailbox_destroy(serve_mailbox *mailbox);
 
-/* False if it is closed. */
-bool serve_mailbox_put(serve_mailbox *mailbox, struct serve_call *call);
+/* A closed mailbox sends the call back as ENGINE_ENDING. */
+void serve_mailbox_put(serve_mailbox *mailbox, struct serve_call *call);
 /* Wakes the owner, for news that lies elsewhere. */
-void serve_mailbox_ring(serve_mailbox *mailbox);
-/* Refuses further calls, and rings. */
+void serve_mailbox_signal(serve_mailbox *mailbox);
+/* Sends back the calls that it holds, refuses further ones, and stays signalled. */
 void serve_mailbox_close(serve_mailbox *mailbox);
 
-/* All that it holds, oldest first, linked by `next`. Sets `*closed`, unless that is NULL. */
-struct serve_call *serve_mailbox_take(serve_mailbox *mailbox, bool *closed);
+/* Handles all that it holds, oldest first. False if there were none. */
+bool serve_mailbox_drain(serve_mailbox *mailbox, void (*handle)(struct serve_call *));
 
-static inline bool serve_mailbox_has_rung(serve_mailbox *mailbox) { return atomic_load(&mailbox->rung); }
+static inline bool serve_mailbox_is_signalled(serve_mailbox *mailbox) { return atomic_load(&mailbox->signalled); }
 
 #endif

@@ -1,6 +1,4 @@
 /* POST /v1/events. */
-#include "serve/post.h"
-
 #include <inttypes.h>
 #include <poll.h>
 
@@ -38,8 +36,7 @@ static void parse_and_submit(serve_call *call) {
     size_t length = evbuffer_get_length(posted->body);
     base_text body = {length ? serve_allocated(evbuffer_pullup(posted->body, -1)) : "", length};
     io_options reading = engine_post_options(call->server->engine);
-    remo_status status =
-        io_read_body_as(body, &reading, &posted->form, &request->block, &request->line, &request->error);
+    remo_status status = io_read_body(body, &reading, &posted->form, &request->block, &request->line, &request->error);
     evbuffer_free(posted->body);
     posted->body = NULL;
     posted->accepted = request->block.count;
@@ -50,16 +47,9 @@ static void parse_and_submit(serve_call *call) {
 }
 
 void serve_parse_bodies(serve_server *server) {
-    serve_mailbox *bodies = &server->bodies;
-    for (bool closed = false; !closed;) {
-        poll(&(struct pollfd){.fd = bodies->descriptor, .events = POLLIN}, 1, -1);
-        for (serve_call *call = serve_mailbox_take(bodies, &closed), *next; call; call = next) {
-            next = call->next;
-            if (closed)
-                serve_call_turn_away(call);
-            else
-                parse_and_submit(call);
-        }
+    while (!server->bodies.closed) {
+        poll(&(struct pollfd){.fd = server->bodies.descriptor, .events = POLLIN}, 1, -1);
+        serve_mailbox_drain(&server->bodies, parse_and_submit);
     }
 }
 
@@ -91,6 +81,6 @@ void serve_post_events(const serve_request *request) {
         serve_call_return(call, ENGINE_BAD_REQUEST);
     else if (evbuffer_get_length(posted->body) <= QUICKLY_READ_BYTES)
         parse_and_submit(call);
-    else if (!serve_mailbox_put(&request->server->bodies, call))
-        serve_call_turn_away(call);
+    else
+        serve_mailbox_put(&request->server->bodies, call);
 }

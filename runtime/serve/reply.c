@@ -4,9 +4,8 @@
 #include <stdarg.h>
 #include <stdio.h>
 
-#include <jansson.h>
-
 #include "io/output/row.h"
+#include "io/values/encoding.h"
 #include "io/values/text.h"
 
 const char *serve_status_phrase(int status) {
@@ -37,11 +36,10 @@ static header header_for(int status) {
 
 void serve_write_message(base_bytes *out, const char *message) {
     char *text = base_format("%s", message);
-    json_t *valid = json_string(text);
+    bool valid = io_is_utf8(io_text_of(text));
     for (char *c = text; !valid && *c; c++)
         if ((unsigned char)*c > '~') *c = '?';
     io_json_write_string(out, io_text_of(text));
-    json_decref(valid);
     free(text);
 }
 

@@ -23,6 +23,9 @@ typedef void serve_handler(const serve_request *request);
 /* A serve_dispatch, whose context is the server. */
 void serve_route(void *server, serve_connection *client, struct evhttp_request *http, bool authorized);
 
+/* The parsing thread: reads large bodies, which would hold up queries, until the server's `bodies` are closed. */
+void serve_parse_bodies(serve_server *server);
+
 serve_handler serve_get_vertex, serve_get_history, serve_get_stats, serve_post_stop; /* queries.c */
 serve_handler serve_post_events;                                                     /* post.c */
 serve_handler serve_get_snapshot;                                                    /* snapshot.c */

@@ -21,4 +21,11 @@ void serve_scaler_end(serve_scaler *scaler);
 void serve_scaler_note_ranks(serve_scaler *scaler, uint32_t ranks, bool has_moved_all);
 void serve_scaler_look(serve_scaler *scaler);
 
+/* --autoscale: measures the load, and scales as policy.h decides. */
+typedef struct serve_autoscaler serve_autoscaler;
+
+/* It works from when the server's loop runs until the job ends. */
+serve_autoscaler *serve_autoscaler_new(serve_server *server);
+void serve_autoscaler_free(serve_autoscaler *autoscaler);
+
 #endif

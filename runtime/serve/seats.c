@@ -31,10 +31,10 @@ static void forget(void *call) { serve_call_submit(call); }
 
 static void invite(serve_call *call) {
     if (serve_call_reply_if_refused(call)) return;
-    serve_call *farewell = serve_call_new(call->server, NULL, ENGINE_ASK_FORGET, NULL);
-    farewell->request.ticket = call->request.ticket;
-    farewell->request.seat = call->request.seat;
-    serve_stream lifeline = {SERVE_LIFELINE, SERVE_JSON_TYPE, NULL, forget, farewell};
+    serve_call *on_leaving = serve_call_new(call->server, NULL, ENGINE_ASK_FORGET, NULL);
+    on_leaving->request.ticket = call->request.ticket;
+    on_leaving->request.seat = call->request.seat;
+    serve_stream lifeline = {SERVE_LIFELINE, SERVE_JSON_TYPE, NULL, forget, on_leaving};
     if (!serve_connection_stream(call->client, &lifeline)) return;
 
     base_text reply = {call->request.reply.items, call->request.reply.count};

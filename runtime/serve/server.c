@@ -9,11 +9,9 @@
 #include <unistd.h>
 
 #include "net/start.h"
-#include "serve/autoscale.h"
 #include "serve/feed.h"
 #include "serve/launcher.h"
 #include "serve/limits.h"
-#include "serve/post.h"
 #include "serve/routes.h"
 #include "serve/scale.h"
 
@@ -37,22 +35,15 @@ remo_status serve_options_check(const serve_options *options, base_error *error)
     return options->launcher ? serve_launcher_check(options->launcher, error) : REMO_OK;
 }
 
-/* False if there were none. */
-static bool finish_calls(serve_server *server) {
-    serve_call *calls = serve_mailbox_take(&server->replies, NULL);
-    bool any = calls;
-    for (serve_call *next; calls; calls = next) {
-        next = calls->next;
-        if (calls->finish) calls->finish(calls);
-        serve_call_free(calls);
-    }
-    return any;
+static void finish_call(serve_call *call) {
+    if (call->finish) call->finish(call);
+    serve_call_free(call);
 }
 
 static void read_mail(evutil_socket_t descriptor, short what, void *context) {
     (void)descriptor, (void)what;
     serve_server *server = context;
-    finish_calls(server);
+    serve_mailbox_drain(&server->replies, finish_call);
     for (size_t i = 0; i < ENGINE_FEEDS; i++) serve_feed_deliver(server->feeds[i]);
     serve_scaler_look(server->scaler);
 }
@@ -140,7 +131,7 @@ static void *run_http_thread(void *context) {
     while (!atomic_load(&server->closing)) event_base_loop(server->loop, EVLOOP_ONCE);
     send_last_replies(server);
     serve_connections_drop_all(server->connections);
-    while (finish_calls(server)) continue;
+    while (serve_mailbox_drain(&server->replies, finish_call)) continue;
     return NULL;
 }
 
@@ -168,13 +159,13 @@ static bool start_thread(serve_server *server, pthread_t *thread, void *(*run)(v
 
 static void hear_line(void *context, engine_feed feed, uint64_t number, base_text line) {
     serve_server *server = context;
-    if (serve_feed_add(server->feeds[feed], number, line)) serve_mailbox_ring(&server->replies);
+    if (serve_feed_add(server->feeds[feed], number, line)) serve_mailbox_signal(&server->replies);
 }
 
 static void hear_ranks(void *context, uint32_t ranks, bool has_moved_all) {
     serve_server *server = context;
     serve_scaler_note_ranks(server->scaler, ranks, has_moved_all);
-    serve_mailbox_ring(&server->replies);
+    serve_mailbox_signal(&server->replies);
 }
 
 void serve_start(serve_server *server, engine_rank *engine) {
@@ -190,13 +181,10 @@ void serve_start(serve_server *server, engine_rank *engine) {
     free(name);
 }
 
+static void submit_to_engine(serve_call *call) { engine_submit(call->server->engine, &call->request); }
+
 bool serve_step(serve_server *server) {
-    if (!serve_mailbox_has_rung(&server->requests)) return false;
-    for (serve_call *call = serve_mailbox_take(&server->requests, NULL), *next; call; call = next) {
-        next = call->next;
-        engine_submit(server->engine, &call->request);
-    }
-    return true;
+    return serve_mailbox_is_signalled(&server->requests) && serve_mailbox_drain(&server->requests, submit_to_engine);
 }
 
 /* In the order in which calls travel, so that every one comes back to the HTTP thread before that ends. */
@@ -204,12 +192,8 @@ static void stop_threads(serve_server *server) {
     serve_mailbox_close(&server->bodies);
     if (server->has_parsing_thread) pthread_join(server->parsing_thread, NULL);
     serve_mailbox_close(&server->requests);
-    for (serve_call *call = serve_mailbox_take(&server->requests, NULL), *next; call; call = next) {
-        next = call->next;
-        serve_call_turn_away(call);
-    }
     atomic_store(&server->closing, true);
-    serve_mailbox_ring(&server->replies);
+    serve_mailbox_signal(&server->replies);
     if (server->has_http_thread) pthread_join(server->http_thread, NULL);
 }
 

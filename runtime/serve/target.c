@@ -38,10 +38,8 @@ static remo_status decode(base_bytes *storage, base_text *text, char plus, base_
 }
 
 static bool is_known(base_text name, const char *known) {
-    for (base_text rest = io_text_of(known); rest.length;) {
-        base_text word = io_text_word(&rest);
-        if (word.length == name.length && memcmp(word.bytes, name.bytes, name.length) == 0) return true;
-    }
+    for (base_text rest = io_text_of(known); rest.length;)
+        if (io_text_identical(io_text_word(&rest), name)) return true;
     return false;
 }
 

@@ -27,7 +27,8 @@ static void check_in_memory(base_text content, const io_options *options) {
     io_block block = {0};
     base_error error;
     uint64_t line;
-    if (!io_read_body(content, options, &block, &line, &error) && block.count < MAX_EVENTS) check_storing(&block);
+    if (!io_read_body(content, options, &(io_body_form){0}, &block, &line, &error) && block.count < MAX_EVENTS)
+        check_storing(&block);
     if (io_block_decode(content, &block)) check_storing(&block);
     io_block_free(&block);
 }

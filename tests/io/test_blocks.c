@@ -12,7 +12,8 @@ static io_block block_of(const char *text, const io_options *options) {
     io_block block = {0};
     base_error error;
     uint64_t line;
-    if (io_read_body(io_text_of(text), options, &block, &line, &error)) fail_msg("%s: %s", text, error.message);
+    if (io_read_body(io_text_of(text), options, &(io_body_form){0}, &block, &line, &error))
+        fail_msg("%s: %s", text, error.message);
     return block;
 }
 

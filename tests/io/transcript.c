@@ -156,7 +156,7 @@ transcript transcript_of_body(base_text body, const io_options *options) {
     io_block block = {0};
     base_error error;
     uint64_t line;
-    if (io_read_body(body, options, &block, &line, &error)) fail(&result, line, error.message);
+    if (io_read_body(body, options, &(io_body_form){0}, &block, &line, &error)) fail(&result, line, error.message);
     transcript_add(&result, &block);
     io_block_free(&block);
     return result;

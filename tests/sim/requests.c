@@ -114,8 +114,8 @@ static void fill_post(pending_request *self, size_t to) {
     io_options reading = engine_post_options(driver->run.lead);
     io_body_form form = {.columns = reading.columns, .header = IO_HEADER_ABSENT};
     base_error error;
-    if (io_read_body_as((base_text){body.items, body.count}, &reading, &form, &self->request.block, &self->request.line,
-                        &error))
+    if (io_read_body((base_text){body.items, body.count}, &reading, &form, &self->request.block, &self->request.line,
+                     &error))
         SIM_FAULT(driver->record, "a body could not be read: %.900s", error.message);
     free(body.items);
 }

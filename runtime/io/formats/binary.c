@@ -1,4 +1,8 @@
-#include "io/formats/binary.h"
+/* Fixed-size little-endian records.
+ *
+ *   bin    [ u64 src ][ u64 dst ]
+ *   wbin   [ u64 src ][ u64 dst ][ f64 weight ]    a NaN weight removes the edge */
+#include "io/formats/format.h"
 
 #include <endian.h>
 #include <math.h>
@@ -84,7 +88,7 @@ void io_binary_describe_cut(const io_format *format, size_t left_over, base_erro
 /* Without a telling name: ids are small, and a weight other than zero is not. */
 static bool resembles(io_head *head, bool weighted) {
     size_t words = (size_t)(head->start.end - head->start.at) / WORD;
-    head->starved |= words < SNIFFED_WORDS && !head->start.final;
+    head->needs_more |= words < SNIFFED_WORDS && !head->start.final;
     bool any_large = false, any_small = false;
     for (size_t i = 0; i < BASE_MIN(words, SNIFFED_WORDS); i++) {
         uint64_t word = word_at(head->start.at, i);
@@ -96,11 +100,12 @@ static bool resembles(io_head *head, bool weighted) {
     return weighted ? any_large && !any_small : !any_large && (any_small || words < 3);
 }
 
-static io_verdict detect(io_head *head, const io_format *format) {
+static io_verdict detect(io_head *head) {
+    const io_format *format = head->layout.format;
     if (!head->forced && !io_text_is(head->ending, format->names)) {
         if (io_text_among(head->ending, "bin wbin")) return IO_OTHER_FORMAT;
         bool fits = resembles(head, format == &io_format_wbin);
-        if (head->starved) return IO_UNDECIDED;
+        if (head->needs_more) return IO_UNDECIDED;
         if (!fits) return IO_OTHER_FORMAT;
     }
     if (head->file_bytes % format->record_bytes) {
@@ -111,8 +116,5 @@ static io_verdict detect(io_head *head, const io_format *format) {
     return IO_ACCEPTED;
 }
 
-static io_verdict detect_bin(io_head *head) { return detect(head, &io_format_bin); }
-static io_verdict detect_wbin(io_head *head) { return detect(head, &io_format_wbin); }
-
-const io_format io_format_bin = {.names = "bin", .detect = detect_bin, .record_bytes = PAIR_BYTES};
-const io_format io_format_wbin = {.names = "wbin", .detect = detect_wbin, .record_bytes = WEIGHTED_BYTES};
+const io_format io_format_bin = {.names = "bin", .detect = detect, .record_bytes = PAIR_BYTES};
+const io_format io_format_wbin = {.names = "wbin", .detect = detect, .record_bytes = WEIGHTED_BYTES};

@@ -1,7 +1,5 @@
 #include "io/formats/columns.h"
 
-#include "io/values/block_fill.h"
-
 const char *io_role_name(io_role role) {
     static const char *const names[IO_ROLES] = {"op", "src", "dst", "weight", "time"};
     return names[role];

@@ -25,7 +25,7 @@ typedef struct {
     bool by_position, by_name;
     io_roles positions;
     base_text names[IO_ROLES]; /* empty where none is given; `_` turns a role off */
-    bool optional;             /* they were given for another input, and apply only as far as they fit this one */
+    bool optional;             /* --columns was given for another input, and applies only as far as it fits this one */
 } io_columns;
 
 /* False for no --columns, and for `time=_` alone, which suits any input. */
@@ -54,10 +54,10 @@ bool io_header_may_name_source(base_text name);
  * where two columns claim a role that is needed. */
 remo_status io_header_roles(const io_fields *names, const io_fields *values, const io_columns *columns,
                             bool needs_weights, io_roles *roles, base_error *error);
-/* Fails if no column is the weight, and yet one with no role holds a number that is not wanted as a property. */
-remo_status io_header_check_weight(const io_fields *names, const io_fields *values, const io_roles *roles,
-                                   const io_options *options, base_error *error);
-
+/* Where weights are needed, fails if no column is the weight and yet one with no role holds a number that is not wanted
+ * as a property. */
+remo_status io_header_check_weight(const io_fields *names, const io_fields *values, const io_columns *columns,
+                                   const io_roles *roles, const io_options *options, base_error *error);
 /* Fails if a second column has a name for the time. */
 remo_status io_header_check_time(const io_fields *names, const io_columns *columns, const io_roles *roles,
                                  base_error *error);

@@ -54,16 +54,13 @@ io_plain io_declared_plain(const io_head *head, char lead, size_t max_extra) {
 bool io_declared_vertex(io_reader *reader, base_text text, int side, uint64_t *number) {
     const io_layout *layout = &reader->layout;
     uint64_t bound = layout->declared_vertices[layout->is_bipartite ? side : 0];
-    if (!text.length)
-        io_reader_reject(reader, "an endpoint is missing");
-    else if (!io_parse_u64(text, number))
-        io_reader_reject(reader, "`%.*s` is not the number of a vertex", IO_EXCERPT(text));
-    else if (layout->is_declared && (*number < 1 || *number > bound))
-        io_reader_reject(reader, "vertex %" PRIu64 " is outside 1 to %" PRIu64 ", which the header declares%s", *number,
-                         bound, layout->format->counts_lines ? "; a plain edge list needs --format edges" : "");
-    else
-        return true;
-    return false;
+    if (!text.length) return io_reader_reject(reader, "an endpoint is missing");
+    if (!io_parse_u64(text, number))
+        return io_reader_reject(reader, "`%.*s` is not the number of a vertex", IO_EXCERPT(text));
+    if (!layout->is_declared || (*number >= 1 && *number <= bound)) return true;
+    return io_reader_reject(reader, "vertex %" PRIu64 " is outside 1 to %" PRIu64 ", which the header declares%s",
+                            *number, bound,
+                            layout->format->counts_lines ? "; a plain edge list needs --format edges" : "");
 }
 
 bool io_declared_ends(io_reader *reader, base_text *rest, uint64_t ends[2]) {
@@ -74,8 +71,7 @@ bool io_declared_ends(io_reader *reader, base_text *rest, uint64_t ends[2]) {
 bool io_declared_value(io_reader *reader, base_text *rest, double *weight) {
     base_text text = io_text_word(rest);
     if (text.length || !reader->layout.has_values) return io_reader_weight(reader, text, weight);
-    io_reader_reject(reader, "the weight is missing, though the header declares one for each entry");
-    return false;
+    return io_reader_reject(reader, "the weight is missing, though the header declares one for each entry");
 }
 
 bool io_declared_line_ends(io_reader *reader, base_text rest) {
@@ -93,7 +89,7 @@ static uint64_t id_of(const io_layout *layout, int side, uint64_t number, io_blo
 void io_declared_add(io_reader *reader, bool removes, uint64_t src, uint64_t dst, double weight) {
     uint64_t first = id_of(&reader->layout, 0, src, reader->block);
     io_block_add(reader->block, removes, first, id_of(&reader->layout, 1, dst, reader->block), weight, reader->line);
-    io_details_attach(&reader->details, reader->options, reader->block);
+    io_reader_attach_details(reader);
 }
 
 uint64_t io_declared_block_count(const io_layout *layout) {

@@ -1,3 +1,4 @@
+/* Reads the time and the properties of an event. */
 #include "io/formats/format.h"
 
 #include <math.h>
@@ -7,12 +8,9 @@
 #include "io/values/json_text.h"
 #include "io/values/number.h"
 
-void io_details_free(io_details *details) {
-    free(details->json.items);
-    free(details->keys.items);
-}
-
-void io_details_attach(io_details *details, const io_options *options, io_block *block) {
+void io_reader_attach_details(io_reader *reader) {
+    io_details *details = &reader->details;
+    io_block *block = reader->block;
     size_t event = block->count - 1;
     block->tally.unread_times += details->time_unread;
     if (details->time != IO_NO_TIME) {
@@ -20,12 +18,12 @@ void io_details_attach(io_details *details, const io_options *options, io_block 
         block->has_dates |= details->is_date;
     }
     if (!details->has_properties) return;
-    io_block_keep_numbers(block, options->property_count);
+    io_block_keep_numbers(block, reader->options->property_count);
     for (size_t k = 0; k < block->number_count; k++)
         block->numbers[event * block->number_count + k] = details->numbers[k];
-    if (!options->keeps_properties) return;
+    if (!reader->options->keeps_properties) return;
     base_bytes_add_string(&details->json, "}");
-    io_block_set_properties(block, event, (base_text){details->json.items, details->json.count});
+    io_block_set_properties(block, event, io_text_in(&details->json));
 }
 
 static remo_status parse_time(const io_reader *reader, base_text text, io_time *time, bool *is_date,
@@ -52,9 +50,9 @@ bool io_reader_time(io_reader *reader, base_text text) {
     details->time = IO_NO_TIME;
     details->time_unread = true;
     if (!reader->options->needs_times) return true;
-    io_reader_reject(reader, "cannot read the time `%.*s`: %s%s", IO_EXCERPT(text), error.message,
-                     reader->layout.roles_assumed ? "; if that column is no time, give the roles with --columns" : "");
-    return false;
+    return io_reader_reject(reader, "cannot read the time `%.*s`: %s%s", IO_EXCERPT(text), error.message,
+                            reader->layout.roles_assumed ? "; if that column is no time, give the roles with --columns"
+                                                         : "");
 }
 
 static void start_properties(io_details *details, size_t number_count) {
@@ -66,40 +64,26 @@ static void start_properties(io_details *details, size_t number_count) {
     }
 }
 
-static bool is_same(base_text a, base_text b) { return a.length == b.length && !memcmp(a.bytes, b.bytes, a.length); }
-
 /* Keys match in any letter case, as a header's names do, but the very name goes first. */
 static bool take_number(io_reader *reader, base_text key, base_text value) {
     io_details *details = &reader->details;
     for (size_t k = 0; k < reader->options->property_count && value.length; k++) {
         base_text name = io_text_of(reader->options->property_names[k]);
-        if (!io_text_equals(key, name) || (details->named_exactly[k] && !is_same(key, name))) continue;
-        details->named_exactly[k] = is_same(key, name);
+        if (!io_text_equals(key, name) || (details->named_exactly[k] && !io_text_identical(key, name))) continue;
+        details->named_exactly[k] = io_text_identical(key, name);
         io_number_form form = io_layout_number(&reader->layout, value, &details->numbers[k]);
         if (form == IO_NUMBER_CLEAR) continue;
-        io_reader_reject(reader, "the property `%.*s` is read as a number, but `%.*s` %s", IO_EXCERPT(key),
-                         IO_EXCERPT(value),
-                         form == IO_NUMBER_AMBIGUOUS
-                             ? "could have decimals or thousands; write it with one decimal mark and no grouping"
-                             : "is not a finite number; leave it empty where there is none");
-        return false;
+        return io_reader_reject(reader, "the property `%.*s` is read as a number, but `%.*s` %s", IO_EXCERPT(key),
+                                IO_EXCERPT(value),
+                                form == IO_NUMBER_AMBIGUOUS
+                                    ? "could have decimals or thousands; write it with one decimal mark and no grouping"
+                                    : "is not a finite number; leave it empty where there is none");
     }
     return true;
 }
 
 static bool write_string(io_reader *reader, base_text text) {
-    base_bytes *decoded = &reader->decoded[0];
-    if (!io_is_utf8(text)) {
-        decoded->count = 0;
-        if (!io_decode_windows_1252(text, decoded)) {
-            io_reader_reject(reader,
-                             "the encoding of the property `%.*s` is neither UTF-8 nor Windows-1252; save it as UTF-8",
-                             IO_EXCERPT(text));
-            return false;
-        }
-        reader->saw_windows_1252 = true;
-        text = (base_text){decoded->items, decoded->count};
-    }
+    if (!io_reader_decode(reader, "property", &text, &reader->decoded[0])) return false;
     io_json_write_string(&reader->details.json, text);
     return true;
 }
@@ -122,9 +106,8 @@ static bool write_value(io_reader *reader, base_text value, io_value_kind kind) 
 static bool keep(io_reader *reader, base_text key, base_text value, io_value_kind kind) {
     io_details *details = &reader->details;
     for (size_t i = 0; i < details->keys.count; i++) {
-        if (!is_same(details->keys.items[i], key)) continue;
-        io_reader_reject(reader, "two properties are named `%.*s`; rename one", IO_EXCERPT(key));
-        return false;
+        if (!io_text_identical(details->keys.items[i], key)) continue;
+        return io_reader_reject(reader, "two properties are named `%.*s`; rename one", IO_EXCERPT(key));
     }
     BASE_PUSH(details->keys, key);
     base_bytes_add_string(&details->json, details->json.count ? "," : "{");
@@ -132,9 +115,9 @@ static bool keep(io_reader *reader, base_text key, base_text value, io_value_kin
     base_bytes_add_string(&details->json, ":");
     if (!write_value(reader, value, kind)) return false;
     if (details->keys.count <= IO_MAX_PROPERTIES && details->json.count < IO_MAX_PROPERTY_BYTES) return true;
-    io_reader_reject(reader, "with `%.*s`, the event's properties pass the limit of %d of them, or of %d KiB as JSON",
-                     IO_EXCERPT(key), IO_MAX_PROPERTIES, IO_MAX_PROPERTY_BYTES >> 10);
-    return false;
+    return io_reader_reject(reader,
+                            "with `%.*s`, the event's properties pass the limit of %d of them, or of %d KiB as JSON",
+                            IO_EXCERPT(key), IO_MAX_PROPERTIES, IO_MAX_PROPERTY_BYTES >> 10);
 }
 
 bool io_reader_property(io_reader *reader, base_text key, base_text value, io_value_kind kind) {

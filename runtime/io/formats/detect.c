@@ -1,6 +1,7 @@
 /* Offers the head of an input to each format in turn. */
 #include "io/formats/format.h"
 
+#include <stdarg.h>
 #include <stdio.h>
 
 #include "io/values/encoding.h"
@@ -43,7 +44,7 @@ bool io_head_line(io_head *head, io_cursor *cursor, base_text *line) {
     bool whole = io_cursor_line(&next, line);
     /* The head ends before an overlong line, which is then refused where it stands. */
     if (line->length > IO_MAX_LINE_BYTES) return false;
-    head->starved |= !whole && !cursor->final;
+    head->needs_more |= !whole && !cursor->final;
     *cursor = next;
     return whole;
 }

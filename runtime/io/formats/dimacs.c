@@ -28,7 +28,7 @@ static io_verdict detect(io_head *head) {
         prose |= !could_be_edge(line);
         if (!head->forced && cursor.lines > MAX_COMMENT_LINES) return IO_OTHER_FORMAT;
     }
-    if (!has_line && head->starved && prose) return IO_UNDECIDED;
+    if (!has_line && head->needs_more && prose) return IO_UNDECIDED;
 
     uint64_t size[2];
     base_text p = io_text_word(&line), problem = io_text_word(&line);

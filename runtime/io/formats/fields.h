@@ -21,7 +21,7 @@ typedef struct {
 typedef enum {
     IO_SPLIT_DONE,
     IO_SPLIT_UNFINISHED, /* a quoted field runs past the text at hand */
-    IO_SPLIT_UNCLOSED,   /* ... past the end of the input, or past the longest line */
+    IO_SPLIT_UNCLOSED,   /* a quoted field runs past the end of the input, or past the longest line */
     IO_SPLIT_STRAY_QUOTE /* text follows a closing quote */
 } io_split;
 

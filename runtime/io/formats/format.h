@@ -6,10 +6,8 @@
 #define IO_FORMATS_FORMAT_H
 
 #include "io/formats/columns.h"
-#include "io/formats/details.h"
 #include "io/formats/options.h"
 #include "io/formats/plain.h"
-#include "io/values/block_fill.h"
 
 typedef struct io_format io_format;
 
@@ -26,8 +24,8 @@ typedef struct {
     char decimal_mark; /* as the first fraction between semicolons has it; otherwise 0 */
     io_roles roles;
     size_t header_fields; /* 0 without a header that names the roles */
-    uint64_t header_hash; /* of that header's line */
-    bool roles_assumed;   /* neither a header nor --columns gave them */
+    uint64_t header_hash; /* of the header's line, to notice it when it is repeated */
+    bool roles_assumed;   /* neither a header nor --columns gave the roles */
     bool third_is_time;   /* the field after the ends is the time, unless a row has both a weight and a time */
     uint64_t edges_in_comment;
 
@@ -35,8 +33,27 @@ typedef struct {
     bool is_declared, is_bipartite;
     uint64_t declared_entries, declared_vertices[2];
     bool has_values;
-    unsigned variant; /* the format's own */
+    unsigned variant; /* a value that only the format interprets */
 } io_layout;
+
+/* What an event has beside its ends and weight: a time and properties. They are gathered while its line is read, and
+ * reach the block only with the event, so that a bad line leaves nothing behind. */
+typedef struct {
+    io_time time;
+    bool is_date, time_unread;
+
+    bool has_properties; /* the fields below are valid only if this is set */
+    double numbers[IO_MAX_PROPERTIES];
+    bool named_exactly[IO_MAX_PROPERTIES];
+    base_bytes json; /* without its closing brace */
+    BASE_VECTOR(base_text) keys;
+} io_details;
+
+typedef enum { IO_VALUE_AS_IT_LOOKS, IO_VALUE_STRING } io_value_kind;
+
+static inline bool io_wants_properties(const io_options *options) {
+    return options->keeps_properties || options->property_count;
+}
 
 typedef struct {
     const io_options *options;
@@ -45,7 +62,7 @@ typedef struct {
 
     io_block *block;
     io_cursor cursor; /* past the line being read */
-    uint64_t line;    /* that line's number in the block */
+    uint64_t line;    /* the number, within the block, of the line being read */
     io_fields fields, names;
     io_fields column_names; /* a table's header, kept for properties */
     io_details details;
@@ -60,9 +77,9 @@ typedef struct {
     const char *first_byte;
     io_cursor start;
     base_text ending;
-    bool forced;         /* by --format */
-    bool starved;        /* a line was asked for that has not arrived, so the verdict may yet change */
-    uint64_t file_bytes; /* 0 if unknown */
+    bool forced;         /* --format chose the format */
+    bool needs_more;     /* a line was asked for that has not arrived, so the verdict may yet change */
+    uint64_t file_bytes; /* the size of the file; 0 if unknown */
     io_layout layout;
     base_error refusal;
     uint64_t refused_line;
@@ -75,15 +92,15 @@ struct io_format {
     bool takes_columns;
     io_verdict (*detect)(io_head *head);
 
-    /* Text. False if the record goes on past the text at hand. Comments and blank lines are not passed. */
+    /* Text. False if the record goes on past the text at hand. It is not called for comments or blank lines. */
     bool (*read_line)(io_reader *reader, base_text line);
-    bool counts_lines;     /* so it is read in sequence, and blank lines are passed */
+    bool counts_lines;     /* a line's number matters, so the input is read in sequence and blank lines count */
     size_t max_line_bytes; /* 0 for IO_MAX_LINE_BYTES */
 
     /* Binary. */
     size_t record_bytes;
 
-    /* May be NULL. */
+    /* Checks the totals once the input has ended. May be NULL. */
     remo_status (*check_end)(const io_reader *reader, const io_tally *total, base_error *error);
 };
 
@@ -97,7 +114,7 @@ const io_format *io_format_named(base_text name);
 /* `forced` is the format that --format names, or NULL. Never IO_OTHER_FORMAT. */
 io_verdict io_detect(io_head *head, const io_format *forced, bool is_binary);
 
-/* Both are false at the end of what has arrived. The second passes over comments and blank lines. */
+/* Each is false at the end of what has arrived. io_head_content_line skips comments and blank lines. */
 bool io_head_line(io_head *head, io_cursor *cursor, base_text *line);
 bool io_head_content_line(io_head *head, io_cursor *cursor, base_text *line);
 void io_head_start_body(io_head *head, const io_cursor *cursor);
@@ -119,17 +136,28 @@ typedef enum { IO_NO_NUMBER, IO_NUMBER_AMBIGUOUS, IO_NUMBER_CLEAR } io_number_fo
 /* A finite number with either decimal mark. */
 io_number_form io_layout_number(const io_layout *layout, base_text text, double *value);
 
-/* The current line is bad: a fault, or one more skipped. */
-void io_reader_reject(io_reader *reader, const char *format, ...) __attribute__((format(printf, 2, 3)));
-/* Each of these rejects the line and is false if its text is bad. An empty weight is 1, as is one that nothing needs.
- */
+/* The current line is bad: a fault, or one more skipped. Always false. */
+bool io_reader_reject(io_reader *reader, const char *format, ...) __attribute__((format(printf, 2, 3)));
+/* Each rejects the line and is false if its text is bad. A weight that is empty, or that nothing needs, is 1. */
+bool io_reader_decode(io_reader *reader, const char *what, base_text *text, base_bytes *decoded); /* to UTF-8 */
 bool io_reader_op(io_reader *reader, base_text text, bool *removes);
 bool io_reader_weight(io_reader *reader, base_text text, double *weight);
-/* These two add to the line's details. An unreadable time is bad only if times are needed. `key` is borrowed until the
- * line is done. */
+/* Each adds a time or a property to the line's details. An unreadable time is bad only if times are needed. `key` is
+ * borrowed until the line is done. */
 bool io_reader_time(io_reader *reader, base_text text);
 bool io_reader_property(io_reader *reader, base_text key, base_text value, io_value_kind kind);
+/* Gives the line's details to the event added last. */
+void io_reader_attach_details(io_reader *reader);
 /* An empty `dst` makes it an event on a vertex. */
 void io_reader_add(io_reader *reader, bool removes, base_text src, base_text dst, double weight);
+
+/* Binary records. */
+
+/* To fill an empty block, copy the records to the place that io_binary_room returns, then call io_binary_decode. */
+void *io_binary_room(io_reader *reader, size_t count, io_block *block);
+void io_binary_decode(io_reader *reader, size_t count, io_block *block);
+
+/* The fault of an input that ends with `left_over` bytes of a record. */
+void io_binary_describe_cut(const io_format *format, size_t left_over, base_error *error);
 
 #endif

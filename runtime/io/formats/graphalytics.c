@@ -6,7 +6,7 @@
 #include "io/values/ending.h"
 
 char *io_vertex_list_beside(const char *path) {
-    base_text ending = io_ending_unpacked(path);
+    base_text ending = io_ending_uncompressed(path);
     if (!io_text_is(ending, "e")) return NULL;
     char *beside = base_format("%s", path);
     beside[ending.bytes - path] = ending.bytes[0] == 'e' ? 'v' : 'V';
@@ -21,7 +21,7 @@ static io_verdict detect(io_head *head) {
         io_cursor cursor = head->start;
         base_text line;
         if (!io_text_is(head->ending, "v") || io_columns_map(&head->reader->columns)) return IO_OTHER_FORMAT;
-        if (!io_head_content_line(head, &cursor, &line) && head->starved) return IO_UNDECIDED;
+        if (!io_head_content_line(head, &cursor, &line) && head->needs_more) return IO_UNDECIDED;
         base_text first = io_text_word(&line);
         if (io_text_word(&line).length || memchr(first.bytes, ',', first.length))
             return io_head_refuse(head, cursor.lines,

@@ -1,7 +1,6 @@
 /* The usual names of columns. */
 #include "io/formats/columns.h"
 
-#include "io/values/block_fill.h"
 #include "io/values/encoding.h"
 #include "io/values/number.h"
 
@@ -87,8 +86,7 @@ static match find(const io_fields *names, bool (*matches)(base_text, const char 
 static bool is_wanted_name(base_text name, base_text wanted) {
     if (io_is_utf8(name)) return io_text_equals(name, wanted);
     base_bytes decoded = {0};
-    bool same =
-        io_decode_windows_1252(name, &decoded) && io_text_equals((base_text){decoded.items, decoded.count}, wanted);
+    bool same = io_decode_windows_1252(name, &decoded) && io_text_equals(io_text_in(&decoded), wanted);
     free(decoded.items);
     return same;
 }
@@ -135,8 +133,8 @@ io_names io_header_recognise(const io_fields *row, const io_columns *columns) {
     return telling ? IO_NAMES_LIKELY : IO_NAMES_UNKNOWN;
 }
 
-static remo_status two_claim(const io_fields *names, match rivals, io_role role, base_error *error) {
-    base_text first = io_fields_get(names, rivals.first).text, other = io_fields_get(names, rivals.other).text;
+static remo_status two_claim(const io_fields *names, match candidates, io_role role, base_error *error) {
+    base_text first = io_fields_get(names, candidates.first).text, other = io_fields_get(names, candidates.other).text;
     return base_fail(error, REMO_FAILED, "either `%.*s` or `%.*s` could be the %s; choose as in --columns %s=%.*s",
                      IO_EXCERPT(first), IO_EXCERPT(other), io_role_name(role), io_role_name(role), IO_EXCERPT(first));
 }
@@ -197,9 +195,10 @@ static bool is_read_as_property(const io_options *options, base_text name) {
     return false;
 }
 
-remo_status io_header_check_weight(const io_fields *names, const io_fields *values, const io_roles *roles,
-                                   const io_options *options, base_error *error) {
-    if (roles->of[IO_WEIGHT] != IO_NO_COLUMN || options->expects_numbers) return REMO_OK;
+remo_status io_header_check_weight(const io_fields *names, const io_fields *values, const io_columns *columns,
+                                   const io_roles *roles, const io_options *options, base_error *error) {
+    if (!options->needs_weights || columns->by_name || roles->of[IO_WEIGHT] != IO_NO_COLUMN || options->expects_numbers)
+        return REMO_OK;
     for (int column = 0; column < (int)names->list.count; column++) {
         base_text name = names->list.items[column].text, text = io_fields_get(values, column).text;
         double value;
@@ -218,6 +217,6 @@ remo_status io_header_check_weight(const io_fields *names, const io_fields *valu
 remo_status io_header_check_time(const io_fields *names, const io_columns *columns, const io_roles *roles,
                                  base_error *error) {
     if (columns->names[IO_TIME].length) return REMO_OK;
-    match rivals = {roles->of[IO_TIME], find(names, is_among, TIME_NAMES, roles).first};
-    return rivals.other == IO_NO_COLUMN ? REMO_OK : two_claim(names, rivals, IO_TIME, error);
+    match candidates = {roles->of[IO_TIME], find(names, is_among, TIME_NAMES, roles).first};
+    return candidates.other == IO_NO_COLUMN ? REMO_OK : two_claim(names, candidates, IO_TIME, error);
 }

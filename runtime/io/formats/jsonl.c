@@ -59,23 +59,18 @@ static void tabulate(io_reader *reader, json_t *object) {
     }
 }
 
-static json_t *value_at(json_t *object, int column) {
-    void *item = json_object_iter(object);
-    while (column-- > 0) item = json_object_iter_next(object, item);
-    return json_object_iter_value(item);
-}
-
 static bool check_types(io_reader *reader, json_t *object, const io_roles *roles) {
     for (io_role role = IO_SRC; role <= (reader->options->needs_weights ? IO_WEIGHT : IO_DST); role++) {
         if (roles->of[role] == IO_NO_COLUMN) continue;
-        const json_t *value = value_at(object, roles->of[role]);
+        void *item = json_object_iter(object);
+        for (int column = 0; column < roles->of[role]; column++) item = json_object_iter_next(object, item);
+        const json_t *value = json_object_iter_value(item);
         bool rounded = role != IO_WEIGHT && json_is_real(value) && json_real_value(value) >= LARGEST_EXACT_REAL;
         if (!rounded && (json_is_string(value) || json_is_number(value) || json_is_null(value))) continue;
-        io_reader_reject(reader, "the value of `%.*s` %s",
-                         IO_EXCERPT(io_fields_get(&reader->names, roles->of[role]).text),
-                         rounded ? "is too large to be exact with a fraction or exponent; write it as a whole number"
-                                 : "is neither a string nor a number");
-        return false;
+        return io_reader_reject(
+            reader, "the value of `%.*s` %s", IO_EXCERPT(io_fields_get(&reader->names, roles->of[role]).text),
+            rounded ? "is too large to be exact with a fraction or exponent; write it as a whole number"
+                    : "is neither a string nor a number");
     }
     return true;
 }
@@ -168,8 +163,8 @@ static io_verdict examine_first(io_head *head, json_t *object, uint64_t line) {
     if (io_header_roles(&reader->names, &reader->fields, &reader->columns, needs_weights, &roles, &head->refusal))
         return IO_REFUSED;
     bool is_edge = roles.of[IO_SRC] != IO_NO_COLUMN && roles.of[IO_DST] != IO_NO_COLUMN;
-    if (is_edge && needs_weights && !reader->columns.by_name &&
-        io_header_check_weight(&reader->names, &reader->fields, &roles, reader->options, &head->refusal))
+    if (is_edge && io_header_check_weight(&reader->names, &reader->fields, &reader->columns, &roles, reader->options,
+                                          &head->refusal))
         return IO_REFUSED;
     if (reader->options->needs_times && io_header_check_time(&reader->names, &reader->columns, &roles, &head->refusal))
         return IO_REFUSED;
@@ -189,7 +184,7 @@ static io_verdict detect(io_head *head) {
             !opens_json(next))
             return IO_OTHER_FORMAT;
     }
-    if (!has_line && head->starved) return IO_UNDECIDED;
+    if (!has_line && head->needs_more) return IO_UNDECIDED;
     if (head->reader->columns.by_position && !head->reader->columns.optional)
         return io_head_refuse(head, 0, "the keys of JSON Lines have no positions; say --columns src=KEY,dst=KEY");
     io_head_describe(head, "JSON Lines");

@@ -37,7 +37,7 @@ static io_verdict detect(io_head *head) {
 
     uint64_t size[3];
     size_t count = take_comment(head, &cursor, &line) ? io_parse_counts(line, size, 3) : 0;
-    if (head->starved) return IO_UNDECIDED;
+    if (head->needs_more) return IO_UNDECIDED;
     io_verdict verdict = IO_ACCEPTED;
     if (count == 3 || (count == 2 && !layout->is_bipartite)) {
         layout->declared_entries = size[0];

@@ -66,7 +66,7 @@ static io_verdict detect(io_head *head) {
         return io_head_refuse(head, cursor.lines, "a METIS file starts with `VERTICES EDGES [FLAGS [CONSTRAINTS]]`");
     if (!head->forced) {
         if (!has_header || options->columns || options->header != IO_HEADER_DETECT) return IO_OTHER_FORMAT;
-        if (!io_text_among(head->ending, "graph metis chaco") && (!body_fits(head, cursor) || head->starved))
+        if (!io_text_among(head->ending, "graph metis chaco") && (!body_fits(head, cursor) || head->needs_more))
             return IO_OTHER_FORMAT;
     }
     head->layout.direction = IO_UNDIRECTED;

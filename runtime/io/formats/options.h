@@ -2,9 +2,7 @@
 #ifndef IO_FORMATS_OPTIONS_H
 #define IO_FORMATS_OPTIONS_H
 
-#include "base/error.h"
 #include "io/values/block.h"
-#include "io/values/time.h"
 
 /* The values of --format, for help texts. */
 #define IO_FORMAT_NAMES "edges, events, csv, tsv, jsonl, mtx, dimacs, metis, konect, vertices, bin, wbin"
@@ -16,15 +14,15 @@ typedef struct {
     const char *columns; /* --columns, or NULL */
     io_header header;
     bool skip_bad, follow;
-    bool needs_weights; /* some algorithm reads them; otherwise blocks need carry none */
+    bool needs_weights; /* some algorithm reads weights; otherwise blocks need carry none */
     size_t block_bytes; /* of input per block; any value from 1, and 0 for the default */
 
     io_time_options time;
     bool needs_times;                  /* an unreadable time is a bad line, and a lone third column is the time */
-    bool keeps_properties;             /* for io_block_properties */
-    const char *const *property_names; /* those to be read into a block's `numbers`; at most IO_MAX_PROPERTIES */
+    bool keeps_properties;             /* keep all properties as JSON, for io_block_properties */
+    const char *const *property_names; /* properties to read into a block's `numbers`; at most IO_MAX_PROPERTIES */
     size_t property_count;
-    bool expects_numbers; /* as properties, so a column of them is not suspected of being the weight */
+    bool expects_numbers; /* a column of numbers is taken for a property, and not suspected of being the weight */
 } io_options;
 
 /* For a Graphalytics NAME.e, the path of the NAME.v beside it, to be freed; otherwise NULL. Its vertices belong to the

@@ -5,8 +5,6 @@
 #include <emmintrin.h>
 #endif
 
-#include "io/values/block_fill.h"
-
 enum { SHORTEST_LINE = 4, MAX_ID_DIGITS = 18, EXACT_DIGITS = 15, MAX_IGNORED_BYTES = 256 };
 enum { MAX_TIME_DIGITS = 19, FINE_DECIMALS = 9 };
 
@@ -136,57 +134,6 @@ BASE_INLINE bool take_line_end(const char **at, char separator, size_t fields_al
     return **at == '\n';
 }
 
-static void finish_lines(io_cursor *cursor, const char *next_line, io_block *block, size_t count, bool weighted,
-                         bool any_removal) {
-    size_t first = block->count, added = count - first;
-    block->has_weights |= weighted && added;
-    block->has_removals |= any_removal;
-    block->tally.entries += added;
-    block->count = count;
-    io_block_clear_properties(block, first);
-    cursor->lines += added;
-    cursor->at = next_line;
-}
-
-/* The flags are constants in each of the four copies of this loop. */
-BASE_INLINE void read_lines(const io_plain *plain, io_cursor *cursor, const char *stop, io_block *block, bool has_lead,
-                            bool weighted) {
-    const char separator = plain->separator, adds = plain->lead, drops = (char)(adds == IO_LEAD_SIGN ? '-' : adds);
-    const uint64_t declared = plain->declared_vertices;
-    const size_t max_extra = plain->time_field ? BASE_MIN(plain->max_extra, plain->time_field - 1) : plain->max_extra;
-    const bool needs_extra = plain->min_extra;
-    uint64_t *restrict ends = block->ends;
-    double *restrict weights = block->weights;
-    bool *restrict removes = block->removes;
-    bool any_removal = false;
-    size_t event = block->count;
-    const char *line = cursor->at;
-    while (line < stop) {
-        const char *at = line;
-        bool removal = false;
-        if (has_lead) {
-            if (((at[0] != adds) & (at[0] != drops)) || at[1] != separator) break;
-            removal = at[0] != adds;
-            at += 2;
-        }
-        uint64_t ids[2];
-        if (!take_ids(&at, separator, ids)) break;
-        if (declared && (ids[0] - 1 >= declared || ids[1] - 1 >= declared)) break;
-        if (needs_extra && (*at != separator || at[1] < '-' || at[1] > '9')) break;
-        double weight = 1;
-        bool has_weight = weighted && *at == separator && !io_is_line_end(at[1]);
-        if (has_weight && (at++, !take_weight(&at, &weight))) break;
-        if (!take_line_end(&at, separator, max_extra - has_weight)) break;
-        ends[2 * event] = ids[0];
-        ends[2 * event + 1] = ids[1];
-        weights[event] = removal ? 1 : weight;
-        removes[event++] = removal;
-        any_removal |= removal;
-        line = at + 1;
-    }
-    finish_lines(cursor, line, block, event, weighted, any_removal);
-}
-
 BASE_INLINE bool take_time(const char **at, io_time *time) {
     uint64_t whole, fraction;
     size_t count = scan_digits(*at, &whole);
@@ -202,7 +149,7 @@ BASE_INLINE bool take_time(const char **at, io_time *time) {
     return true;
 }
 
-/* `_` or, where that can be told, nothing; with the separator behind it. */
+/* Takes `_`, or nothing where blanks do not separate the fields, and the separator behind it. */
 BASE_INLINE bool take_empty_field(const char **at, char separator) {
     size_t length = **at == '_';
     if ((*at)[length] != separator || (!length && separator == ' ')) return false;
@@ -210,52 +157,80 @@ BASE_INLINE bool take_empty_field(const char **at, char separator) {
     return true;
 }
 
-/* With the separator behind it. */
+/* Takes a weight or an empty field, and the separator behind it. */
 BASE_INLINE bool take_weight_field(const char **at, char separator, bool weighted, double *weight) {
     if (take_empty_field(at, separator)) return true;
     *at += !weighted && **at == '-';
     return take_weight(at, weight) && *(*at)++ == separator;
 }
 
-/* Every line here has a time. */
-static void read_timed_lines(const io_plain *plain, io_cursor *cursor, const char *stop, io_block *block) {
+BASE_INLINE bool are_declared(const io_plain *plain, const uint64_t ids[2]) {
+    return !plain->declared_vertices ||
+           (ids[0] - 1 < plain->declared_vertices && ids[1] - 1 < plain->declared_vertices);
+}
+
+/* From the first end to the end of a line that has no time. */
+BASE_INLINE bool take_edge(const io_plain *plain, const char **at, bool weighted, uint64_t ids[2], double *weight) {
     const char separator = plain->separator;
-    const bool has_sign = plain->lead, weighted = plain->weighted, has_weight_field = plain->time_field == 2;
-    const uint64_t declared = plain->declared_vertices;
-    const size_t fields_after = plain->max_extra - plain->time_field;
+    if (!take_ids(at, separator, ids) || !are_declared(plain, ids)) return false;
+    if (plain->min_extra && (**at != separator || (*at)[1] < '-' || (*at)[1] > '9')) return false;
+    bool has_weight = weighted && **at == separator && !io_is_line_end((*at)[1]);
+    if (has_weight && (++*at, !take_weight(at, weight))) return false;
+    size_t max_extra = plain->time_field ? BASE_MIN(plain->max_extra, plain->time_field - 1) : plain->max_extra;
+    return take_line_end(at, separator, max_extra - has_weight);
+}
+
+/* From the first end to the end of a line that has a time, and may be an event on a vertex. */
+BASE_INLINE bool take_timed_event(const io_plain *plain, const char **at, uint64_t ids[2], double *weight,
+                                  io_time *time) {
+    const char separator = plain->separator, *first_end = *at;
+    if (take_ids(at, separator, ids)) {
+        if (*(*at)++ != separator || !are_declared(plain, ids)) return false;
+        if (plain->time_field == 2 && !take_weight_field(at, separator, plain->weighted, weight)) return false;
+    } else {
+        *at = first_end;
+        ids[1] = IO_NO_ID;
+        if (!plain->lead || !take_id(at, &ids[0]) || *(*at)++ != separator || !take_empty_field(at, separator))
+            return false;
+        if (plain->time_field == 2 && !take_empty_field(at, separator)) return false;
+    }
+    return take_time(at, time) && take_line_end(at, separator, plain->max_extra - plain->time_field);
+}
+
+/* The flags are constants in the copies of this loop that read no times. */
+BASE_INLINE void read_lines(const io_plain plain, io_cursor *cursor, const char *stop, io_block *block, bool has_lead,
+                            bool weighted, bool timed) {
+    const char adds = plain.lead, drops = (char)(adds == IO_LEAD_SIGN ? '-' : adds);
     uint64_t *restrict ends = block->ends;
     double *restrict weights = block->weights;
     bool *restrict removes = block->removes;
-    io_time *restrict times = block->times;
-    bool any_removal = false, any_vertex = false;
-    size_t event = block->count;
+    bool any_removal = false;
+    size_t first = block->count, event = first;
     const char *line = cursor->at;
     while (line < stop) {
-        bool removal = line[0] == '-';
-        if (has_sign && (((line[0] != '+') & !removal) || line[1] != separator)) break;
-        const char *first_end = has_sign ? line + 2 : line, *at = first_end;
+        if (has_lead && (((line[0] != adds) & (line[0] != drops)) || line[1] != plain.separator)) break;
+        bool removal = has_lead && line[0] != adds;
+        const char *at = has_lead ? line + 2 : line;
         uint64_t ids[2];
         double weight = 1;
-        if (take_ids(&at, separator, ids)) {
-            if (*at++ != separator || (declared && (ids[0] - 1 >= declared || ids[1] - 1 >= declared))) break;
-            if (has_weight_field && !take_weight_field(&at, separator, weighted, &weight)) break;
-        } else {
-            at = first_end;
-            ids[1] = IO_NO_ID;
-            if (!has_sign || !take_id(&at, &ids[0]) || *at++ != separator || !take_empty_field(&at, separator)) break;
-            if (has_weight_field && !take_empty_field(&at, separator)) break;
-        }
-        if (!take_time(&at, &times[event]) || !take_line_end(&at, separator, fields_after)) break;
+        if (timed ? !take_timed_event(&plain, &at, ids, &weight, &block->times[event])
+                  : !take_edge(&plain, &at, weighted, ids, &weight))
+            break;
         ends[2 * event] = ids[0];
         ends[2 * event + 1] = ids[1];
         weights[event] = weighted && !removal ? weight : 1;
         removes[event++] = removal;
         any_removal |= removal;
-        any_vertex |= ids[1] == IO_NO_ID;
+        if (timed && ids[1] == IO_NO_ID) block->has_vertex_events = true;
         line = at + 1;
     }
-    block->has_vertex_events |= any_vertex;
-    finish_lines(cursor, line, block, event, weighted, any_removal);
+    block->has_weights |= weighted && event > first;
+    block->has_removals |= any_removal;
+    block->tally.entries += event - first;
+    block->count = event;
+    io_block_clear_properties(block, first);
+    cursor->lines += event - first;
+    cursor->at = line;
 }
 
 /* The format reads a block's first timed line, which is how a stream without times never pays for them. */
@@ -264,13 +239,13 @@ void io_plain_read(const io_plain *plain, io_cursor *cursor, const char *stop, i
     io_block_reserve(block, (size_t)(stop - cursor->at) / SHORTEST_LINE + 1);
     io_block_mark_line(block, cursor->lines + 1);
     if (block->has_times)
-        read_timed_lines(plain, cursor, stop, block);
+        read_lines(*plain, cursor, stop, block, plain->lead, plain->weighted, true);
     else if (plain->lead && plain->weighted)
-        read_lines(plain, cursor, stop, block, true, true);
+        read_lines(*plain, cursor, stop, block, true, true, false);
     else if (plain->lead)
-        read_lines(plain, cursor, stop, block, true, false);
+        read_lines(*plain, cursor, stop, block, true, false, false);
     else if (plain->weighted)
-        read_lines(plain, cursor, stop, block, false, true);
+        read_lines(*plain, cursor, stop, block, false, true, false);
     else
-        read_lines(plain, cursor, stop, block, false, false);
+        read_lines(*plain, cursor, stop, block, false, false, false);
 }

@@ -11,13 +11,13 @@
 #define IO_LEAD_SIGN '+'
 
 typedef struct {
-    char separator;   /* 0 turns the fast path off */
-    char lead;        /* a field before the ends: 0 for none, IO_LEAD_SIGN for + or -, or else that letter */
-    bool weighted;    /* the field after the ends is a weight that is needed */
-    size_t min_extra; /* fields after the ends: 0 or 1 */
-    size_t max_extra;
+    char separator;             /* 0 turns the fast path off */
+    char lead;                  /* a field before the ends: 0 for none, IO_LEAD_SIGN for + or -, or else that letter */
+    bool weighted;              /* the field after the ends is a weight that is needed */
+    size_t min_extra;           /* the fewest fields after the ends: 0 or 1 */
+    size_t max_extra;           /* the most fields after the ends */
     size_t time_field;          /* which field after the ends is the time, from 1; 0 for none */
-    bool reads_times;           /* otherwise a line that has one is left to the format */
+    bool reads_times;           /* if false, a line with a time is left to the format */
     uint64_t declared_vertices; /* ids lie between 1 and this; 0 for no bounds */
 } io_plain;
 

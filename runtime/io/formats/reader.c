@@ -1,6 +1,9 @@
 /* The loop over lines, and the values that all text formats share. */
 #include "io/formats/format.h"
 
+#include <stdarg.h>
+#include <stdio.h>
+
 #include "io/values/encoding.h"
 #include "io/values/number.h"
 
@@ -8,21 +11,25 @@ void io_reader_free(io_reader *reader) {
     io_fields_free(&reader->fields);
     io_fields_free(&reader->names);
     io_fields_free(&reader->column_names);
-    io_details_free(&reader->details);
+    free(reader->details.json.items);
+    free(reader->details.keys.items);
     free(reader->decoded[0].items);
     free(reader->decoded[1].items);
     free(reader->scratch.items);
 }
 
-void io_reader_reject(io_reader *reader, const char *format, ...) {
+bool io_reader_reject(io_reader *reader, const char *format, ...) {
     if (reader->options->skip_bad) {
         reader->block->tally.skipped++;
-        return;
+        return false;
     }
+    char cause[sizeof reader->block->fault];
     va_list arguments;
     va_start(arguments, format);
-    io_block_fail_with(reader->block, reader->line, format, arguments);
+    vsnprintf(cause, sizeof cause, format, arguments);
     va_end(arguments);
+    io_block_fail(reader->block, reader->line, "%s", cause);
+    return false;
 }
 
 void io_reader_read_text(io_reader *reader, io_cursor *cursor, const char *stop, io_block *block) {
@@ -38,7 +45,8 @@ void io_reader_read_text(io_reader *reader, io_cursor *cursor, const char *stop,
         base_text line;
         reader->cursor = *cursor;
         reader->line = cursor->lines + 1;
-        io_details_start(&reader->details);
+        reader->details.time = IO_NO_TIME;
+        reader->details.time_unread = reader->details.has_properties = false;
         bool whole = io_cursor_line(&reader->cursor, &line);
         if (line.length > max_line_bytes) {
             io_block_fail(block, reader->line, "the line is longer than the limit of %zu MiB", max_line_bytes >> 20);
@@ -59,15 +67,10 @@ void io_reader_finish_block(const io_reader *reader, io_block *block) {
 }
 
 bool io_reader_op(io_reader *reader, base_text text, bool *removes) {
-    if (text.length == 1 && (text.bytes[0] == '+' || text.bytes[0] == '1')) {
-        *removes = false;
-        return true;
-    }
-    *removes = io_text_among(text, IO_REMOVE_WORDS);
-    if (*removes || io_text_among(text, IO_ADD_WORDS)) return true;
-    io_reader_reject(reader, "the op `%.*s` is none of + a add 1 (to add) and - d delete 0 -1 (to remove)",
-                     IO_EXCERPT(text));
-    return false;
+    *removes = !io_text_among(text, IO_ADD_WORDS);
+    if (!*removes || io_text_among(text, IO_REMOVE_WORDS)) return true;
+    return io_reader_reject(reader, "the op `%.*s` is none of + a add 1 (to add) and - d delete 0 -1 (to remove)",
+                            IO_EXCERPT(text));
 }
 
 /* Semicolons come from places that write a decimal comma, so there it is the point that may group thousands. */
@@ -87,22 +90,14 @@ bool io_reader_weight(io_reader *reader, base_text text, double *weight) {
     io_number_form form = io_layout_number(&reader->layout, text, weight);
     if (form == IO_NUMBER_CLEAR) return true;
     if (form == IO_NUMBER_AMBIGUOUS)
-        io_reader_reject(reader,
-                         "cannot tell decimals from thousands in the weight `%.*s`; write the column with one "
-                         "decimal mark and no grouping",
-                         IO_EXCERPT(text));
-    else
-        io_reader_reject(reader, "the weight `%.*s` is not a finite number%s", IO_EXCERPT(text),
-                         reader->layout.roles_assumed ? "; if that column is no weight, give the roles with --columns"
-                                                      : "");
-    return false;
+        return io_reader_reject(reader,
+                                "cannot tell decimals from thousands in the weight `%.*s`; write the column with one "
+                                "decimal mark and no grouping",
+                                IO_EXCERPT(text));
+    return io_reader_reject(
+        reader, "the weight `%.*s` is not a finite number%s", IO_EXCERPT(text),
+        reader->layout.roles_assumed ? "; if that column is no weight, give the roles with --columns" : "");
 }
-
-typedef struct {
-    bool is_number;
-    uint64_t number;
-    base_text name;
-} vertex_id;
 
 /* Spreadsheets write the id 7 as 7.0. */
 static base_text without_zero_fraction(base_text text, char separator) {
@@ -113,52 +108,35 @@ static base_text without_zero_fraction(base_text text, char separator) {
     return mark == '.' || (mark == ',' && separator == ';') ? (base_text){text.bytes, length - 1} : text;
 }
 
-static bool is_plain_ascii(base_text text) {
-    bool plain = true;
-    for (size_t i = 0; i < text.length; i++) plain &= (signed char)text.bytes[i] > 0;
-    return plain;
-}
-
-/* Each name is decoded by itself, so that it does not matter which rank meets it, or after what. */
-static bool decode_name(io_reader *reader, base_text *name, base_bytes *decoded) {
-    if (memchr(name->bytes, 0, name->length)) {
-        io_reader_reject(reader, "a name holds a NUL byte; binary records need --format bin or --format wbin");
-        return false;
-    }
-    if (io_is_utf8(*name)) return true;
+/* Each text is decoded by itself, so that it does not matter which rank meets it, or after what. */
+bool io_reader_decode(io_reader *reader, const char *what, base_text *text, base_bytes *decoded) {
+    if (io_is_utf8(*text)) return true;
     decoded->count = 0;
-    if (!io_decode_windows_1252(*name, decoded)) {
-        io_reader_reject(reader, "the encoding of the name `%.*s` is neither UTF-8 nor Windows-1252; save it as UTF-8",
-                         IO_EXCERPT(*name));
-        return false;
-    }
+    if (!io_decode_windows_1252(*text, decoded))
+        return io_reader_reject(reader,
+                                "the encoding of the %s `%.*s` is neither UTF-8 nor Windows-1252; save it as UTF-8",
+                                what, IO_EXCERPT(*text));
     reader->saw_windows_1252 = true;
-    *name = (base_text){decoded->items, decoded->count};
+    *text = io_text_in(decoded);
     return true;
 }
 
-BASE_INLINE bool parse_id(io_reader *reader, base_text text, base_bytes *decoded, vertex_id *id) {
-    id->is_number = io_is_digit(text.bytes[0]) &&
-                    io_id_is_number(without_zero_fraction(text, reader->layout.separator), &id->number);
-    if (id->is_number) return true;
-    id->name = text;
-    if (!is_plain_ascii(text) && !decode_name(reader, &id->name, decoded)) return false;
-    if (id->name.length <= IO_MAX_NAME_BYTES) return true;
-    io_reader_reject(reader, "the name `%.*s...` is longer than the limit of %d bytes", IO_EXCERPT(id->name),
-                     IO_MAX_NAME_BYTES);
-    return false;
-}
-
-static uint64_t enter_id(io_block *block, const vertex_id *id) {
-    return id->is_number ? io_block_id_of_number(block, id->number) : io_block_id_of_name(block, id->name);
+/* Leaves the id as io_block_id_of_text takes it. */
+BASE_INLINE bool normalize_id(io_reader *reader, base_text *id, base_bytes *decoded) {
+    base_text whole = without_zero_fraction(*id, reader->layout.separator);
+    if (whole.length < id->length && io_id_is_number(whole, &(uint64_t){0})) *id = whole;
+    if (memchr(id->bytes, 0, id->length))
+        return io_reader_reject(reader, "a name holds a NUL byte; binary records need --format bin or --format wbin");
+    if (!io_reader_decode(reader, "name", id, decoded)) return false;
+    if (id->length <= IO_MAX_NAME_BYTES) return true;
+    return io_reader_reject(reader, "the name `%.*s...` is longer than the limit of %d bytes", IO_EXCERPT(*id),
+                            IO_MAX_NAME_BYTES);
 }
 
 void io_reader_add(io_reader *reader, bool removes, base_text src, base_text dst, double weight) {
-    vertex_id ids[2] = {{0}};
-    if (!parse_id(reader, src, &reader->decoded[0], &ids[0])) return;
-    if (dst.length && !parse_id(reader, dst, &reader->decoded[1], &ids[1])) return;
-    uint64_t first = enter_id(reader->block, &ids[0]);
-    uint64_t second = dst.length ? enter_id(reader->block, &ids[1]) : IO_NO_ID;
+    if (!normalize_id(reader, &src, &reader->decoded[0]) || !normalize_id(reader, &dst, &reader->decoded[1])) return;
+    uint64_t first = io_block_id_of_text(reader->block, src);
+    uint64_t second = dst.length ? io_block_id_of_text(reader->block, dst) : IO_NO_ID;
     io_block_add(reader->block, removes, first, second, weight, reader->line);
-    if (!io_details_are_empty(&reader->details)) io_details_attach(&reader->details, reader->options, reader->block);
+    io_reader_attach_details(reader);
 }

@@ -6,7 +6,7 @@
 typedef struct {
     size_t tabs, commas, semicolons, bars, spaces;
     size_t commas_before_space;
-} census;
+} mark_counts;
 
 const char *io_separator_name(char separator) {
     switch (separator) {
@@ -29,8 +29,8 @@ bool io_line_is_numeric(base_text line) {
 static bool is_mark(char c) { return c == ',' || c == ';' || c == '|'; }
 
 /* Counts outside quotes. A quote opens only where a field could start. */
-static census count_marks(base_text line) {
-    census seen = {0};
+static mark_counts count_marks(base_text line) {
+    mark_counts seen = {0};
     bool quoted = false;
     char before = ' ';
     for (size_t i = 0; i < line.length; before = line.bytes[i++]) {
@@ -63,7 +63,7 @@ static bool starts_with_words(base_text line) {
 char io_separator_of(base_text line, char preferred) {
     /* A tab in front may be an empty field, but one behind says nothing. */
     while (line.length && io_is_blank(line.bytes[line.length - 1])) line.length--;
-    census seen = count_marks(line);
+    mark_counts seen = count_marks(line);
     if (preferred == '\t' && seen.tabs) return '\t';
     if (seen.tabs && seen.spaces && io_line_is_numeric(line)) return IO_BLANKS;
     if (preferred == ',' && seen.commas - seen.commas_before_space > seen.tabs) seen.tabs = 0;

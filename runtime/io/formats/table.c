@@ -3,7 +3,7 @@
 
 #include "base/hash.h"
 
-static bool split_row(io_reader *reader, base_text line, bool *unfinished) {
+static io_split split_row(io_reader *reader, base_text line) {
     const io_layout *layout = &reader->layout;
     char separator = layout->separator;
     /* Lists of numbers often mix tabs and spaces. */
@@ -11,11 +11,10 @@ static bool split_row(io_reader *reader, base_text line, bool *unfinished) {
         io_line_is_numeric(line))
         separator = IO_BLANKS;
     io_split split = io_fields_split(&reader->fields, line, separator, &reader->cursor);
-    *unfinished = split == IO_SPLIT_UNFINISHED;
     if (split == IO_SPLIT_UNCLOSED) io_reader_reject(reader, "a quote opens here and is not closed");
     if (split == IO_SPLIT_STRAY_QUOTE)
         io_reader_reject(reader, "text follows a closing quote; a quote within a quoted field is written twice");
-    return split == IO_SPLIT_DONE;
+    return split;
 }
 
 /* Catches rows that would otherwise be read as something they are not. */
@@ -25,35 +24,28 @@ static bool check_shape(io_reader *reader, base_text line, const io_roles *roles
     size_t count = fields->list.count;
     bool adds_pairs = io_wants_properties(reader->options) &&
                       io_pair_key_length(io_fields_get(fields, (int)layout->header_fields).text);
-    if (layout->header_fields && count > layout->header_fields && !adds_pairs) {
-        io_reader_reject(reader, "the row has %zu fields but the header has %zu; a field that holds a %s needs quotes",
-                         count, layout->header_fields, io_separator_name(layout->separator));
-        return false;
-    }
-    if (layout->roles_assumed && roles->of[IO_OP] == IO_NO_COLUMN && count > IO_EDGE_FIELDS &&
-        io_line_is_numeric(line)) {
-        io_reader_reject(reader,
-                         "the row has %zu numbers, more than `u v weight time`; give their roles with --columns, or "
-                         "use --format metis for lists of neighbours",
-                         count);
-        return false;
-    }
-    if (layout->roles_assumed && io_field_is_sign(fields->list.items[0]) != (roles->of[IO_OP] == 0)) {
-        io_reader_reject(reader, "`%.*s` %s; give the roles of the columns with --columns", IO_EXCERPT(line),
-                         roles->of[IO_OP] ? "starts with a sign, unlike the first row"
-                                          : "does not start with + or - like the first event");
-        return false;
-    }
+    if (layout->header_fields && count > layout->header_fields && !adds_pairs)
+        return io_reader_reject(reader,
+                                "the row has %zu fields but the header has %zu; a field that holds a %s needs quotes",
+                                count, layout->header_fields, io_separator_name(layout->separator));
+    if (layout->roles_assumed && roles->of[IO_OP] == IO_NO_COLUMN && count > IO_EDGE_FIELDS && io_line_is_numeric(line))
+        return io_reader_reject(
+            reader,
+            "the row has %zu numbers, more than `u v weight time`; give their roles with --columns, or "
+            "use --format metis for lists of neighbours",
+            count);
+    if (layout->roles_assumed && io_field_is_sign(fields->list.items[0]) != (roles->of[IO_OP] == 0))
+        return io_reader_reject(reader, "`%.*s` %s; give the roles of the columns with --columns", IO_EXCERPT(line),
+                                roles->of[IO_OP] ? "starts with a sign, unlike the first row"
+                                                 : "does not start with + or - like the first event");
     if (reader->options->header != IO_HEADER_ABSENT &&
         io_header_may_name_source(io_fields_get(fields, roles->of[IO_SRC]).text) &&
         (layout->header_fields ? base_hash_bytes(line.bytes, line.length) == layout->header_hash
-                               : io_header_recognise(fields, &reader->columns) == IO_NAMES_CERTAIN)) {
-        io_reader_reject(reader, "`%.*s` looks like a header%s", IO_EXCERPT(line),
-                         layout->header_fields
-                             ? " again; --skip-bad passes over it"
-                             : "; --header skips the lines above it, and --no-header makes it an edge");
-        return false;
-    }
+                               : io_header_recognise(fields, &reader->columns) == IO_NAMES_CERTAIN))
+        return io_reader_reject(reader, "`%.*s` looks like a header%s", IO_EXCERPT(line),
+                                layout->header_fields
+                                    ? " again; --skip-bad passes over it"
+                                    : "; --header skips the lines above it, and --no-header makes it an edge");
     return true;
 }
 
@@ -189,12 +181,11 @@ static void read_row(io_reader *reader, base_text line) {
 }
 
 static bool read_line(io_reader *reader, base_text line) {
-    bool unfinished;
-    bool is_split = split_row(reader, line, &unfinished);
-    if (unfinished) return false;
-    if (is_split && !reader->fields.list.count) return true;
+    io_split split = split_row(reader, line);
+    if (split == IO_SPLIT_UNFINISHED) return false;
+    if (split == IO_SPLIT_DONE && !reader->fields.list.count) return true;
     reader->block->tally.entries++;
-    if (is_split) read_row(reader, line);
+    if (split == IO_SPLIT_DONE) read_row(reader, line);
     return true;
 }
 

@@ -43,7 +43,7 @@ static bool split(table *t, row *r, char separator, io_fields *fields) {
     io_split result = io_fields_split(fields, r->line, separator, &r->after);
     if (result != IO_SPLIT_DONE) fields->list.count = 0;
     r->count = fields->list.count;
-    t->head->starved |= result == IO_SPLIT_UNFINISHED;
+    t->head->needs_more |= result == IO_SPLIT_UNFINISHED;
     return result != IO_SPLIT_UNFINISHED;
 }
 
@@ -160,7 +160,7 @@ static io_verdict weigh_unknown_header(table *t) {
         shape_repeats |= r.separator == t->first.separator;
     }
     /* Three words may be a title or a header as well as an edge, so here a pipe is given time to show which. */
-    if (third_is_word && t->head->starved && (!shape_repeats || third_numeric)) return IO_UNDECIDED;
+    if (third_is_word && t->head->needs_more && (!shape_repeats || third_numeric)) return IO_UNDECIDED;
     if (rows && ends_numeric && third_numeric) {
         take_header(t, t->first, false);
         return IO_ACCEPTED;
@@ -173,7 +173,7 @@ static io_verdict weigh_unknown_header(table *t) {
                           IO_EXCERPT(t->first.line));
 }
 
-/* Seconds from 1989 to 2100, or the same in milli-, micro- or nanoseconds. */
+/* A Unix time from 1989 to 2100, in seconds, milli-, micro- or nanoseconds. */
 static bool looks_like_time(base_text text) {
     double value;
     if (!io_parse_f64(text, '.', &value) || memchr(text.bytes, 'e', text.length)) return false;
@@ -264,8 +264,7 @@ static io_verdict take_named_roles(table *t) {
                               "the header `%.*s` does not say which columns are the ends of an edge; name them with "
                               "--columns src=NAME,dst=NAME",
                               IO_EXCERPT(t->header.line));
-    if (needs_weights && !t->columns->by_name &&
-        io_header_check_weight(t->names, t->fields, roles, head->reader->options, &head->refusal))
+    if (io_header_check_weight(t->names, t->fields, t->columns, roles, head->reader->options, &head->refusal))
         return IO_REFUSED;
     bool clock_follows =
         t->header.separator == IO_BLANKS && io_starts_like_clock(io_fields_get(t->fields, roles->of[IO_TIME] + 1).text);
@@ -396,7 +395,7 @@ static void read_hints(table *t) {
 /* `u v` above `v w` is more likely an edge than a header, but either is possible. */
 static io_verdict check_header_is_no_edge(table *t) {
     if (t->header.count > 3 || io_header_recognise(t->names, t->columns) != IO_NAMES_LIKELY) return IO_ACCEPTED;
-    bool starved = t->head->starved, recurs = false;
+    bool needs_more = t->head->needs_more, recurs = false;
     row r = t->header;
     for (size_t count = 0; count < MAX_TITLE_ROWS && !recurs && next_row(t, r.after, t->header.separator, &r);
          count++) {
@@ -405,7 +404,7 @@ static io_verdict check_header_is_no_edge(table *t) {
         for (int pair = 0; pair < 4; pair++)
             recurs |= io_text_equals(io_fields_get(t->fields, pair / 2).text, io_fields_get(t->names, pair % 2).text);
     }
-    t->head->starved = starved;
+    t->head->needs_more = needs_more;
     if (!recurs) return IO_ACCEPTED;
     return io_head_refuse(t->head, t->header.number,
                           "`%.*s` looks like a header, but its words are ids in the rows below; say --header to skip "
@@ -422,7 +421,7 @@ static io_verdict find_header(table *t) {
     if (!t->has_header) find_commented_header(t, insisted);
     if (t->has_header) return IO_ACCEPTED;
     if (insisted) {
-        if (t->head->starved) return IO_UNDECIDED;
+        if (t->head->needs_more) return IO_UNDECIDED;
         row header;
         if (next_row(t, t->start, 0, &header)) take_header(t, header, t->columns->by_name);
         return IO_ACCEPTED;
@@ -447,7 +446,7 @@ io_verdict io_table_detect(io_head *head) {
     if (verdict != IO_ACCEPTED) return verdict;
 
     io_cursor body = t.has_header ? t.header.after : t.start;
-    if (!find_first_row(&t, body, (char)(t.names_known ? t.header.separator : 0), &t.first) && head->starved)
+    if (!find_first_row(&t, body, (char)(t.names_known ? t.header.separator : 0), &t.first) && head->needs_more)
         return IO_UNDECIDED;
     io_head_start_body(head, &body);
     layout->separator = t.first.separator;

@@ -11,7 +11,6 @@
 
 #include "base/clock.h"
 #include "base/hash.h"
-#include "base/memory.h"
 
 enum { MAX_LINKS = 40, DESCRIPTOR_PATH_BYTES = 32 };
 
@@ -19,8 +18,8 @@ struct io_outfile {
     int descriptor;
     bool owns_descriptor, reader_gone;
     char *name;
-    char *target; /* where the commit puts it; NULL if it is written directly */
-    char *draft;  /* its name until then; NULL while it has none */
+    char *target;    /* the file's path after the commit; NULL if it is written directly */
+    char *temporary; /* the file's path before the commit; NULL while it has no name */
 };
 
 static remo_status cannot_write(const char *name, int cause, base_error *error) {
@@ -54,12 +53,12 @@ remo_status io_outfile_create_feed(const char *path, io_outfile **file, base_err
 
 /* The offset behind the last line end before `end`, or 0. */
 static off_t line_start(int descriptor, off_t end) {
-    char stretch[4096];
+    char chunk[4096];
     while (end) {
-        off_t from = end - BASE_MIN(end, (off_t)sizeof stretch);
-        if (pread(descriptor, stretch, (size_t)(end - from), from) != end - from) return end;
-        const char *found = memrchr(stretch, '\n', (size_t)(end - from));
-        if (found) return from + (found + 1 - stretch);
+        off_t from = end - BASE_MIN(end, (off_t)sizeof chunk);
+        if (pread(descriptor, chunk, (size_t)(end - from), from) != end - from) return end;
+        const char *found = memrchr(chunk, '\n', (size_t)(end - from));
+        if (found) return from + (found + 1 - chunk);
         end = from;
     }
     return 0;
@@ -80,7 +79,7 @@ remo_status io_outfile_resume_feed(const char *path, io_outfile **file, base_byt
     return end < found.st_size && ftruncate((*file)->descriptor, end) ? cannot_write(path, errno, error) : REMO_OK;
 }
 
-/* With its final slash; 0 for a bare name. */
+/* The length of the path's folder, with its final slash; 0 for a bare name. */
 static int folder_length(const char *path) {
     const char *slash = strrchr(path, '/');
     return slash ? (int)(slash + 1 - path) : 0;
@@ -99,7 +98,7 @@ static char *follow_links(const char *path) {
     return target;
 }
 
-static char *draft_name(const char *target) {
+static char *temporary_name(const char *target) {
     unsigned long long unique = base_mix(base_nanoseconds()) ^ (uint64_t)getpid();
     return base_format("%.*s.remo-%016llx", folder_length(target), target, unique);
 }
@@ -128,23 +127,23 @@ remo_status io_outfile_create(const char *path, io_outfile **file, base_error *e
         return open_directly(path, O_APPEND, file, error);
     if (exists && access(path, W_OK)) return cannot_write(path, errno, error);
 
-    char *target = follow_links(path), *draft = NULL;
+    char *target = follow_links(path), *temporary = NULL;
     int descriptor = open_nameless(target);
     if (descriptor < 0) {
-        draft = draft_name(target);
-        descriptor = open(draft, O_WRONLY | O_CLOEXEC | O_CREAT | O_EXCL, 0666);
+        temporary = temporary_name(target);
+        descriptor = open(temporary, O_WRONLY | O_CLOEXEC | O_CREAT | O_EXCL, 0666);
     }
     if (descriptor < 0) {
         remo_status status = cannot_write(path, errno, error);
         free(target);
-        free(draft);
+        free(temporary);
         return status;
     }
     if (exists) (void)fchmod(descriptor, earlier.st_mode & 0777);
     *file = io_outfile_of_descriptor(descriptor, path);
     (*file)->owns_descriptor = true;
     (*file)->target = target;
-    (*file)->draft = draft;
+    (*file)->temporary = temporary;
     return REMO_OK;
 }
 
@@ -183,19 +182,19 @@ bool io_outfile_reader_gone(const io_outfile *file) { return file->reader_gone; 
 
 /* On failure errno tells why. */
 static bool publish(io_outfile *file) {
-    if (file->target && !file->draft) {
+    if (file->target && !file->temporary) {
         char path[DESCRIPTOR_PATH_BYTES];
         descriptor_path(file->descriptor, path);
-        file->draft = draft_name(file->target);
-        if (linkat(AT_FDCWD, path, AT_FDCWD, file->draft, AT_SYMLINK_FOLLOW)) return false;
+        file->temporary = temporary_name(file->target);
+        if (linkat(AT_FDCWD, path, AT_FDCWD, file->temporary, AT_SYMLINK_FOLLOW)) return false;
     }
     if (file->owns_descriptor) {
         file->owns_descriptor = false;
         if (close(file->descriptor)) return false;
     }
-    if (file->target && rename(file->draft, file->target)) return false;
-    free(file->draft);
-    file->draft = NULL;
+    if (file->target && rename(file->temporary, file->target)) return false;
+    free(file->temporary);
+    file->temporary = NULL;
     return true;
 }
 
@@ -208,8 +207,8 @@ remo_status io_outfile_commit(io_outfile *file, base_error *error) {
 void io_outfile_discard(io_outfile *file) {
     if (!file) return;
     if (file->owns_descriptor) close(file->descriptor);
-    if (file->draft) unlink(file->draft);
-    free(file->draft);
+    if (file->temporary) unlink(file->temporary);
+    free(file->temporary);
     free(file->target);
     free(file->name);
     free(file);

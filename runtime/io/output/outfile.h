@@ -14,7 +14,7 @@ typedef struct io_outfile io_outfile;
 remo_status io_outfile_create(const char *path, io_outfile **file, base_error *error);
 /* Empties the file and writes to it directly, for feeds that others read as they grow. */
 remo_status io_outfile_create_feed(const char *path, io_outfile **file, base_error *error);
-/* Goes on with a feed after its last whole line, whose end is left in `tail`. What a crash left of another is cut off.
+/* Appends to a feed, and copies the end of its last whole line to `tail`. A line that a crash left unfinished is cut.
  */
 remo_status io_outfile_resume_feed(const char *path, io_outfile **file, base_bytes *tail, base_error *error);
 /* Writes directly to a descriptor that stays the caller's; `name` is for messages. */

@@ -6,10 +6,6 @@
 #include "io/values/ending.h"
 #include "io/values/number.h"
 
-const char *io_row_format_ending(io_row_format format) {
-    return format == IO_CSV ? "csv" : format == IO_JSONL ? "jsonl" : "tsv";
-}
-
 io_row_format io_row_format_of(const char *path) {
     base_text ending = io_ending_of(path);
     if (io_text_is(ending, "csv")) return IO_CSV;
@@ -30,10 +26,6 @@ static void add_byte(base_bytes *out, char byte) {
     out->count++;
 }
 
-static void add_number(base_bytes *out, uint64_t number) {
-    end_at(out, io_print_u64(base_bytes_room(out, IO_NUMBER_BYTES), number));
-}
-
 /* NULL for a cell whose text has no bound on its length. */
 BASE_INLINE char *print_short_cell(char *at, const io_cell *cell) {
     switch (cell->kind) {
@@ -45,6 +37,10 @@ BASE_INLINE char *print_short_cell(char *at, const io_cell *cell) {
     case IO_CELL_ID: return cell->id.name.bytes ? NULL : io_print_u64(at, cell->id.number);
     default: return NULL;
     }
+}
+
+static void add_short_cell(base_bytes *out, const io_cell *cell) {
+    end_at(out, print_short_cell(base_bytes_room(out, IO_NUMBER_BYTES), cell));
 }
 
 /* The letter that stands for a byte after a backslash, or 0. */
@@ -115,10 +111,10 @@ static void add_ids(base_bytes *out, io_row_format format, const io_id *ids, siz
         if (ids[i].name.bytes)
             add_name(out, format, ids[i].name, in_list);
         else
-            add_number(out, ids[i].number);
+            add_short_cell(out, &(io_cell){.kind = IO_CELL_ID, .id = ids[i]});
         if (!values) continue;
         add_byte(out, ':');
-        end_at(out, print_short_cell(base_bytes_room(out, IO_NUMBER_BYTES), &values[i]));
+        add_short_cell(out, &values[i]);
     }
     if (quoted) add_byte(out, '"');
 }
@@ -144,39 +140,28 @@ void io_json_write_string(base_bytes *out, base_text text) {
     end_at(out, at);
 }
 
-static void add_json_id(base_bytes *out, const io_id *id) {
-    if (id->name.bytes)
-        io_json_write_string(out, id->name);
-    else
-        add_number(out, id->number);
-}
-
-static void add_json_number(base_bytes *out, const io_cell *cell) {
-    bool as_string = cell->kind == IO_CELL_F64 && !isfinite(cell->f64); /* JSON has no number for these */
-    if (as_string) add_byte(out, '"');
-    end_at(out, print_short_cell(base_bytes_room(out, IO_NUMBER_BYTES), cell));
-    if (as_string) add_byte(out, '"');
-}
-
 void io_json_write_cell(base_bytes *out, const io_cell *cell) {
     if (cell->kind == IO_CELL_EMPTY) {
         base_bytes_add_string(out, "null");
-    } else if (cell->kind == IO_CELL_ID) {
-        add_json_id(out, &cell->id);
+    } else if (cell->kind == IO_CELL_ID && cell->id.name.bytes) {
+        io_json_write_string(out, cell->id.name);
     } else if (cell->kind == IO_CELL_IDS) {
         add_byte(out, '[');
         for (size_t i = 0; i < cell->ids.count; i++) {
             if (i) add_byte(out, ',');
             if (cell->ids.values) add_byte(out, '[');
-            add_json_id(out, &cell->ids.items[i]);
+            io_json_write_cell(out, &(io_cell){.kind = IO_CELL_ID, .id = cell->ids.items[i]});
             if (!cell->ids.values) continue;
             add_byte(out, ',');
-            add_json_number(out, &cell->ids.values[i]);
+            io_json_write_cell(out, &cell->ids.values[i]);
             add_byte(out, ']');
         }
         add_byte(out, ']');
     } else {
-        add_json_number(out, cell);
+        bool as_string = cell->kind == IO_CELL_F64 && !isfinite(cell->f64); /* JSON has no number for these */
+        if (as_string) add_byte(out, '"');
+        add_short_cell(out, cell);
+        if (as_string) add_byte(out, '"');
     }
 }
 

@@ -33,8 +33,6 @@ typedef struct io_cell {
 
 /* By the ending of the path; IO_TSV for an unknown one. */
 io_row_format io_row_format_of(const char *path);
-/* "tsv", "csv" or "jsonl". */
-const char *io_row_format_ending(io_row_format format);
 
 /* Each appends a whole line. JSON Lines has no header, and uses `columns` as keys. */
 void io_row_write_header(base_bytes *out, io_row_format format, const char *const *columns, size_t count);

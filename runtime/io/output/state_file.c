@@ -23,7 +23,7 @@ static remo_status cannot(const char *action, const char *path, int cause, base_
     return base_fail(error, REMO_FAILED, "cannot %s %s: %s", action, path, strerror(cause));
 }
 
-/* These two return 0, or the cause of the failure. */
+/* write_at and read_at return 0, or the errno of the failure. */
 static int write_at(int descriptor, const void *bytes, size_t length, uint64_t offset) {
     for (size_t done = 0; done < length;) {
         ssize_t written = pwrite(descriptor, (const char *)bytes + done, length - done, (off_t)(offset + done));
@@ -147,22 +147,22 @@ io_record_state io_state_file_read(const io_state_file *file, uint64_t *offset, 
 }
 
 bool io_state_file_search(const io_state_file *file, uint64_t *offset, uint32_t kind, uint32_t length) {
-    enum { STRETCH_BYTES = 1 << 16 };
+    enum { CHUNK_BYTES = 1 << 16 };
     const uint32_t start[] = {htole32(length), htole32(kind)};
-    char *stretch = base_alloc(STRETCH_BYTES, 1);
+    char *chunk = base_alloc(CHUNK_BYTES, 1);
     base_bytes payload = {0};
     bool found = false;
     while (!found && *offset + sizeof(frame) <= file->size) {
-        size_t bytes = BASE_MIN(file->size - *offset, STRETCH_BYTES);
-        if (read_at(file->descriptor, stretch, bytes, *offset)) break;
-        const char *likely = memmem(stretch, bytes, start, sizeof start);
-        uint64_t place = *offset += likely ? (size_t)(likely - stretch) : bytes - sizeof start;
+        size_t bytes = BASE_MIN(file->size - *offset, CHUNK_BYTES);
+        if (read_at(file->descriptor, chunk, bytes, *offset)) break;
+        const char *likely = memmem(chunk, bytes, start, sizeof start);
+        uint64_t place = *offset += likely ? (size_t)(likely - chunk) : bytes - sizeof start;
         base_error ignored;
         found = likely && io_state_file_read(file, &place, &kind, &payload, &ignored) == IO_RECORD_READ;
         *offset += !found;
     }
     free(payload.items);
-    free(stretch);
+    free(chunk);
     return found;
 }
 

@@ -27,14 +27,13 @@ void io_state_file_close(io_state_file *file);
 
 /* Empties `record` but for room for the frame. The payload is then added to it. */
 void io_state_record_begin(base_bytes *record);
-/* All of it, or nothing. */
+/* Appends the whole record, or nothing. */
 remo_status io_state_file_append(io_state_file *file, uint32_t kind, base_bytes *record, base_error *error);
-/* To a length at which a record ends, or to 0, which leaves just the head. */
+/* Truncates to a length at which a record ends, or to 0, which leaves just the head. */
 remo_status io_state_file_trim(io_state_file *file, uint64_t size, base_error *error);
 
 typedef enum { IO_RECORD_READ, IO_RECORD_NONE_LEFT, IO_RECORD_BROKEN, IO_RECORD_UNREADABLE } io_record_state;
-/* Steps `*offset`, which starts as IO_STATE_HEAD_BYTES, over a record that is whole. Only the last state sets `error`.
- */
+/* Steps `*offset`, which starts as IO_STATE_HEAD_BYTES, over a whole record. Only IO_RECORD_UNREADABLE sets `error`. */
 io_record_state io_state_file_read(const io_state_file *file, uint64_t *offset, uint32_t *kind, base_bytes *payload,
                                    base_error *error);
 /* Looks at every offset from `*offset` on for a whole record of that kind and length, and stops there. */

@@ -16,13 +16,13 @@ static const char LOG[] = "log-", PART[] = "checkpoint-";
 
 /* After one rank is killed, mpirun takes two seconds to end the others, and the same command may be waiting by then. */
 remo_status io_state_folder_lock(const char *folder, int *lock, base_error *error) {
-    enum { TRIES = 60, NAP_NANOSECONDS = 50000000 };
+    enum { TRIES = 60, RETRY_NANOSECONDS = 50000000 };
     if (io_make_folder(folder, error)) return error->status;
     char *path = base_format("%s/lock", folder);
     *lock = open(path, O_RDWR | O_CREAT | O_CLOEXEC, 0666);
     int cause = *lock < 0 ? errno : EAGAIN;
     for (int tries = 0; (cause == EAGAIN || cause == EACCES) && *lock >= 0 && tries < TRIES; tries++) {
-        if (tries) nanosleep(&(struct timespec){.tv_nsec = NAP_NANOSECONDS}, NULL);
+        if (tries) nanosleep(&(struct timespec){.tv_nsec = RETRY_NANOSECONDS}, NULL);
         cause = fcntl(*lock, F_OFD_SETLK, &(struct flock){.l_type = F_WRLCK}) ? errno : 0;
     }
     if (*lock >= 0 && (cause == EAGAIN || cause == EACCES))
@@ -115,16 +115,16 @@ remo_status io_state_manifest_read(const char *folder, base_bytes *payload, bool
 }
 
 remo_status io_state_manifest_write(const char *folder, base_bytes *record, base_error *error) {
-    char *path = base_format("%s/manifest", folder), *draft = base_format("%s.new", path);
+    char *path = base_format("%s/manifest", folder), *temporary = base_format("%s.new", path);
     io_state_file *file = NULL;
     bool failed =
-        io_state_file_create(draft, &file, error) || io_state_file_append(file, MANIFEST_RECORD, record, error) ||
+        io_state_file_create(temporary, &file, error) || io_state_file_append(file, MANIFEST_RECORD, record, error) ||
         io_state_file_sync(file, error) || io_state_folder_sync(folder, error) ||
-        (rename(draft, path) && base_fail(error, REMO_FAILED, "cannot write %s: %s", path, strerror(errno))) ||
+        (rename(temporary, path) && base_fail(error, REMO_FAILED, "cannot write %s: %s", path, strerror(errno))) ||
         io_state_folder_sync(folder, error);
     io_state_file_close(file);
-    if (failed) unlink(draft);
+    if (failed) unlink(temporary);
     free(path);
-    free(draft);
+    free(temporary);
     return failed ? error->status : REMO_OK;
 }

@@ -1,10 +1,9 @@
 /* Reads a text that is in memory as a whole, such as the body of a request. */
-#include "io/sources/source.h"
+#include "io/sources/source_state.h"
 
 #include <inttypes.h>
 
 #include "io/formats/declared.h"
-#include "io/sources/stream.h"
 
 /* They all go into the one block, so a short header must not be able to ask for gigabytes. */
 enum { SPARE_VERTICES = 1 << 16 };
@@ -42,13 +41,8 @@ static void read_padded(io_reader *reader, const io_format *forced, base_text te
     io_reader_finish_block(reader, block);
 }
 
-remo_status io_read_body(base_text body, const io_options *options, io_block *block, uint64_t *fault_line,
-                         base_error *error) {
-    return io_read_body_as(body, options, &(io_body_form){0}, block, fault_line, error);
-}
-
-remo_status io_read_body_as(base_text body, const io_options *options, const io_body_form *form, io_block *block,
-                            uint64_t *fault_line, base_error *error) {
+remo_status io_read_body(base_text body, const io_options *options, const io_body_form *form, io_block *block,
+                         uint64_t *fault_line, base_error *error) {
     io_block_clear(block);
     *fault_line = 0;
     const char *kind = io_unlike_text(body);
@@ -60,18 +54,17 @@ remo_status io_read_body_as(base_text body, const io_options *options, const io_
     own.header = form->header;
     if (form->columns) own.columns = form->columns;
     io_reader reader = {.options = &own};
-    if (io_options_check(&own, error)) return error->status;
-    const io_format *forced = own.format ? io_format_named(io_text_of(own.format)) : NULL;
+    const io_format *forced;
+    if (io_options_parse(&own, &forced, &reader.columns, error)) return error->status;
     if (forced && forced->record_bytes)
         return base_fail(error, REMO_WRONG_CALL, "`%s` is a binary format; send the events as text", own.format);
-    if (io_columns_parse(own.columns, &reader.columns, error)) return error->status;
     reader.columns.optional = !form->columns;
 
     base_bytes padded = {0};
     BASE_RESERVE(padded, body.length + IO_PADDING + 1);
     base_bytes_add(&padded, body.bytes, body.length);
     io_pad(&padded);
-    read_padded(&reader, forced, (base_text){padded.items, padded.count}, block);
+    read_padded(&reader, forced, io_text_in(&padded), block);
     free(padded.items);
     io_reader_free(&reader);
     if (!block->faulty) return REMO_OK;

@@ -14,8 +14,8 @@ enum {
     MAX_HEAD_BYTES = 16 << 20
 };
 
-static remo_status parse_options(const io_options *options, const io_format **forced, io_columns *columns,
-                                 base_error *error) {
+remo_status io_options_parse(const io_options *options, const io_format **forced, io_columns *columns,
+                             base_error *error) {
     if (options->time.format && io_time_format_check(options->time.format, error)) return error->status;
     if (options->property_count > IO_MAX_PROPERTIES)
         return base_fail(error, REMO_WRONG_CALL, "%zu properties are read, past the limit of %d",
@@ -39,7 +39,7 @@ static remo_status parse_options(const io_options *options, const io_format **fo
 remo_status io_options_check(const io_options *options, base_error *error) {
     const io_format *forced;
     io_columns columns;
-    return parse_options(options, &forced, &columns, error);
+    return io_options_parse(options, &forced, &columns, error);
 }
 
 static void describe(io_source *source) {
@@ -49,7 +49,8 @@ static void describe(io_source *source) {
                                                                : "";
     const char *layout = source->reader.layout.format ? source->reader.layout.description : "nothing read";
     snprintf(source->description, sizeof source->description, "%s%s%s%s",
-             stream->unpacker ? io_packing_name(stream->packing) : "", stream->unpacker ? ", " : "", encoding, layout);
+             stream->decompressor ? io_compression_name(stream->compression) : "", stream->decompressor ? ", " : "",
+             encoding, layout);
 }
 
 static void refuse(io_source *source, uint64_t line, const base_error *refusal) {
@@ -65,10 +66,10 @@ static bool reads_alike(const io_layout *a, const io_layout *b) {
 
 /* More of a pipe has arrived since its first events went out. They cannot be taken back. */
 static void confirm(io_source *source, io_head *head, io_verdict verdict) {
-    if (head->starved && verdict != IO_ACCEPTED) return;
+    if (head->needs_more && verdict != IO_ACCEPTED) return;
     if (verdict == IO_ACCEPTED && reads_alike(&head->layout, &source->reader.layout)) {
         source->reader.layout = head->layout;
-        if (!head->starved) source->stage = IO_SETTLED;
+        if (!head->needs_more) source->stage = IO_SETTLED;
         return;
     }
     if (verdict == IO_ACCEPTED)
@@ -81,7 +82,7 @@ static void confirm(io_source *source, io_head *head, io_verdict verdict) {
 
 static void adopt(io_source *source, const io_head *head) {
     const base_bytes *bytes = &source->stream.bytes;
-    source->stage = head->starved ? IO_PROVISIONAL : IO_SETTLED;
+    source->stage = head->needs_more ? IO_PROVISIONAL : IO_SETTLED;
     source->reader.layout = head->layout;
     source->taken = head->layout.body_offset;
     source->after_cr = source->taken && bytes->items[source->taken - 1] == '\r';
@@ -98,21 +99,21 @@ static void examine(io_source *source, io_flow flow) {
     io_head head = {.reader = &source->reader,
                     .first_byte = bytes->items,
                     .start = {bytes->items, bytes->items + bytes->count, flow == IO_FLOW_ENDED, 0},
-                    .ending = io_ending_unpacked(stream->inlet.path),
-                    .file_bytes = io_stream_is_seekable(stream) ? stream->inlet.shared_bytes : 0};
+                    .ending = io_ending_uncompressed(stream->file.path),
+                    .file_bytes = io_stream_is_seekable(stream) ? stream->file.shared_bytes : 0};
     io_verdict verdict = io_detect(&head, source->forced, stream->content == IO_CONTENT_BINARY);
     source->head_bytes = bytes->count;
-    if (bytes->count >= MAX_HEAD_BYTES && head.starved) {
-        head.starved = false;
+    if (bytes->count >= MAX_HEAD_BYTES && head.needs_more) {
+        head.needs_more = false;
         if (verdict == IO_UNDECIDED)
             verdict =
                 io_head_refuse(&head, 0, "no edge is within the limit of %d MiB from the start", MAX_HEAD_BYTES >> 20);
     }
     if (source->stage == IO_PROVISIONAL)
         confirm(source, &head, verdict);
-    else if (verdict == IO_REFUSED && !head.starved)
+    else if (verdict == IO_REFUSED && !head.needs_more)
         refuse(source, head.refused_line, &head.refusal);
-    else if (verdict == IO_ACCEPTED && (!head.starved || flow == IO_FLOW_WAITING))
+    else if (verdict == IO_ACCEPTED && (!head.needs_more || flow == IO_FLOW_WAITING))
         adopt(source, &head);
 }
 
@@ -131,22 +132,22 @@ void io_source_detect(io_source *source) {
 
 static io_expectation expectation_of(const char *path, const io_format *forced) {
     if (forced) return forced->record_bytes ? IO_EXPECT_BINARY : IO_EXPECT_TEXT;
-    return io_text_among(io_ending_unpacked(path), "bin wbin") ? IO_NAMED_BINARY : IO_EXPECT_ANY;
+    return io_text_among(io_ending_uncompressed(path), "bin wbin") ? IO_NAMED_BINARY : IO_EXPECT_ANY;
 }
 
 remo_status io_source_open(const char *path, const io_options *options, io_source **opened, base_error *error) {
     io_source *source = base_alloc(1, sizeof *source);
     source->reader.options = options;
     source->block_bytes = options->block_bytes ? BASE_MIN(options->block_bytes, MAX_BLOCK_BYTES) : DEFAULT_BLOCK_BYTES;
-    remo_status status = parse_options(options, &source->forced, &source->reader.columns, error);
-    if (!status)
-        status = io_stream_open(&source->stream, path, options->follow, expectation_of(path, source->forced), error);
+    remo_status status = io_options_parse(options, &source->forced, &source->reader.columns, error);
+    source->stream.expectation = expectation_of(path, source->forced);
+    if (!status) status = io_input_file_open(&source->stream.file, path, options->follow, error);
     if (status) {
         free(source);
         return status;
     }
     /* Nothing is taken from a pipe until its reader asks. */
-    if (source->stream.inlet.shared_bytes) io_source_detect(source);
+    if (source->stream.file.shared_bytes) io_source_detect(source);
     describe(source);
     *opened = source;
     return REMO_OK;
@@ -184,6 +185,9 @@ const char *io_source_unit(const io_source *source) {
     return source->stream.content == IO_CONTENT_BINARY ? "record" : "line";
 }
 
-void io_source_stop_following(io_source *source) { source->stream.inlet.ends_when_dry = true; }
+void io_source_stop_following(io_source *source) { source->stream.file.stops_at_end = true; }
 
-int io_source_descriptor(const io_source *source) { return io_inlet_descriptor(&source->stream.inlet); }
+int io_source_descriptor(const io_source *source) {
+    const io_input_file *file = &source->stream.file;
+    return file->is_regular || file->hung_up ? -1 : file->descriptor;
+}

@@ -11,20 +11,17 @@
 /* REMO_WRONG_CALL for a --format, --columns or --time-format that could suit no input. */
 remo_status io_options_check(const io_options *options, base_error *error);
 
-/* Reads a whole text into one block, or fails with the cause and its line (0 if no one line is at fault). Any thread
- * may call it. The text need not look like the inputs that the options were given for: its format and header are
- * detected, `columns` applies as far as the text has such columns, and no bad line is skipped. */
-remo_status io_read_body(base_text body, const io_options *options, io_block *block, uint64_t *fault_line,
-                         base_error *error);
-
 /* What the sender of a body says of it, which holds as strictly as options do for a file. Zero says nothing. */
 typedef struct {
     const char *format, *columns;
     io_header header;
 } io_body_form;
 
-remo_status io_read_body_as(base_text body, const io_options *options, const io_body_form *form, io_block *block,
-                            uint64_t *fault_line, base_error *error);
+/* Reads a whole text into one block, or fails with the cause and its line (0 if no one line is at fault). Any thread
+ * may call it. The text need not look like the inputs that the options were given for: its format and header are
+ * detected, `columns` applies as far as the text has such columns, and no bad line is skipped. */
+remo_status io_read_body(base_text body, const io_options *options, const io_body_form *form, io_block *block,
+                         uint64_t *fault_line, base_error *error);
 /* Whether any rank can open it by this path, and read it more than once. */
 bool io_is_shared_file(const char *path);
 
@@ -52,14 +49,14 @@ typedef enum {
 } io_read;
 
 io_read io_source_read_next(io_source *source, io_block *block);
-/* From now on the input ends where it runs dry, as if it were not being followed. */
+/* From now on the input ends where nothing more has arrived, as if it were not being followed. */
 void io_source_stop_following(io_source *source);
 /* After IO_READ_DRAINED: a descriptor that turns readable when there is more, or -1 to try again shortly. */
 int io_source_descriptor(const io_source *source);
 
 /* After the last block, given the sum of every block's tally: fails if the body falls short of what was declared. */
 remo_status io_source_check_end(const io_source *source, const io_tally *total, base_error *error);
-/* Likewise, for what deserves a word but is no failure: true if a comment promises more edges than there were. */
+/* After the last block: true, with a warning, if a comment promises more edges than there were. */
 bool io_source_warning(const io_source *source, const io_tally *total, base_error *warning);
 /* How the input was read, guesses included, for the summary: "gzip, tab-separated, columns src,dst". */
 const char *io_source_description(const io_source *source);

@@ -1,10 +1,9 @@
 /* Reads an input from start to end, taking from a pipe what has arrived. */
 #include "io/sources/source_state.h"
 
-#include "io/formats/binary.h"
 #include "io/formats/declared.h"
 
-enum { OVERHANG_BYTES = 4096 };
+enum { READ_AHEAD_BYTES = 4096 };
 
 static size_t pending_bytes(const io_source *source) { return source->stream.bytes.count - source->taken; }
 
@@ -18,7 +17,7 @@ static io_flow fill(io_source *source, size_t wanted) {
     return io_stream_fill(&source->stream, wanted);
 }
 
-/* These two return IO_FLOW_FULL while more is at hand, and otherwise why not. */
+/* read_records and read_lines return IO_FLOW_FULL while more input is at hand, and otherwise why there is none. */
 static io_flow read_records(io_source *source, io_block *block) {
     const io_format *format = source->reader.layout.format;
     size_t most = BASE_MAX(source->block_bytes / format->record_bytes, 1);
@@ -36,7 +35,7 @@ static io_flow read_records(io_source *source, io_block *block) {
 static io_flow read_lines(io_source *source, io_block *block) {
     const base_bytes *bytes = &source->stream.bytes;
     size_t budget = source->block_bytes;
-    for (size_t wanted = budget + OVERHANG_BYTES;; wanted = 2 * pending_bytes(source) + OVERHANG_BYTES) {
+    for (size_t wanted = budget + READ_AHEAD_BYTES;; wanted = 2 * pending_bytes(source) + READ_AHEAD_BYTES) {
         io_flow flow = fill(source, wanted);
         if (source->after_cr && pending_bytes(source)) {
             source->taken += bytes->items[source->taken] == '\n';
@@ -57,7 +56,7 @@ static io_flow read_lines(io_source *source, io_block *block) {
 /* Once the body has all its entries; a followed file has no other end. */
 static bool declared_vertices_are_due(const io_source *source, io_flow flow) {
     const io_layout *layout = &source->reader.layout;
-    return (flow == IO_FLOW_ENDED || (flow == IO_FLOW_WAITING && source->stream.inlet.follows)) &&
+    return (flow == IO_FLOW_ENDED || (flow == IO_FLOW_WAITING && source->stream.file.follows)) &&
            source->declared_blocks_read < io_declared_block_count(layout) &&
            source->total.entries >= layout->declared_entries;
 }

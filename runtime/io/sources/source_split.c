@@ -5,16 +5,15 @@
  * A block holds the records that begin within it. Block 0 also counts the lines of the head. */
 #include "io/sources/source_state.h"
 
-#include "io/formats/binary.h"
 #include "io/formats/declared.h"
 
 /* Read past a block's end in the same call, since its last line usually ends there. */
-enum { OVERHANG_BYTES = 512 };
+enum { READ_AHEAD_BYTES = 512 };
 
 uint64_t io_source_split_bytes(const io_source *source) {
     bool splits = source->stage == IO_SETTLED && io_stream_is_seekable(&source->stream) &&
                   !source->reader.layout.format->counts_lines;
-    return splits ? source->stream.inlet.shared_bytes : 0;
+    return splits ? source->stream.file.shared_bytes : 0;
 }
 
 static uint64_t stride_of(const io_source *source) {
@@ -43,7 +42,7 @@ static void read_records(io_source *source, uint64_t begin, uint64_t end, io_blo
     void *room = io_binary_room(&source->reader, count, block);
     if (length % format->record_bytes)
         io_binary_describe_cut(format, length % format->record_bytes, &error);
-    else if (!io_inlet_read_at(&source->stream.inlet, begin, room, length, &error)) {
+    else if (!io_input_file_read_at(&source->stream.file, begin, room, length, &error)) {
         io_binary_decode(&source->reader, count, block);
         return;
     }
@@ -55,7 +54,7 @@ static remo_status load(io_source *source, uint64_t origin, uint64_t end, base_e
     base_bytes *window = &source->window;
     size_t more = end - origin - window->count;
     char *room = base_bytes_room(window, more + IO_PADDING);
-    remo_status status = io_inlet_read_at(&source->stream.inlet, origin + window->count, room, more, error);
+    remo_status status = io_input_file_read_at(&source->stream.file, origin + window->count, room, more, error);
     if (!status) window->count += more;
     io_pad(window);
     return status;
@@ -68,7 +67,7 @@ static remo_status load_block(io_source *source, uint64_t split_bytes, uint64_t 
     *origin = begin - (index > 0 || source->reader.layout.lines_before_body > 0);
     *first = begin;
     source->window.count = 0;
-    remo_status status = load(source, *origin, BASE_MIN(end + OVERHANG_BYTES, split_bytes), error);
+    remo_status status = load(source, *origin, BASE_MIN(end + READ_AHEAD_BYTES, split_bytes), error);
     if (status || *origin == begin) return status;
     io_cursor cursor = {.at = source->window.items, .end = source->window.items + source->window.count};
     io_cursor_pass(&cursor, io_find_line_end(cursor.at, cursor.end));
@@ -81,16 +80,15 @@ static remo_status load_last_line(io_source *source, uint64_t split_bytes, uint6
                                   base_error *error) {
     base_bytes *window = &source->window;
     while (true) {
-        size_t line_end =
-            (size_t)(io_find_line_end(window->items + last, window->items + window->count) - window->items);
-        if (line_end < window->count) {
-            window->count = line_end + 1 + (window->items[line_end] == '\r' && window->items[line_end + 1] == '\n');
+        io_cursor cursor = {.at = window->items + last, .end = window->items + window->count};
+        if (io_cursor_line(&cursor, &(base_text){0})) {
+            window->count = (size_t)(cursor.at - window->items);
             io_pad(window);
             return REMO_OK;
         }
-        size_t overhang = window->count - last;
-        if (origin + window->count == split_bytes || overhang > IO_MAX_LINE_BYTES) return REMO_OK;
-        remo_status status = load(source, origin, BASE_MIN(origin + window->count + overhang, split_bytes), error);
+        size_t read_ahead = window->count - last;
+        if (origin + window->count == split_bytes || read_ahead > IO_MAX_LINE_BYTES) return REMO_OK;
+        remo_status status = load(source, origin, BASE_MIN(origin + window->count + read_ahead, split_bytes), error);
         if (status) return status;
     }
 }
@@ -137,7 +135,7 @@ bool io_source_read_block(io_source *source, uint64_t split_bytes, uint64_t inde
 
 void io_source_resume(io_source *source, uint64_t index) {
     uint64_t origin, first;
-    if (load_block(source, source->stream.inlet.shared_bytes, index, &origin, &first, &source->refusal)) {
+    if (load_block(source, source->stream.file.shared_bytes, index, &origin, &first, &source->refusal)) {
         source->stage = IO_UNREADABLE;
         return;
     }

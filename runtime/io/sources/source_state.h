@@ -20,14 +20,14 @@ struct io_source {
     size_t block_bytes;
 
     io_stage stage;
-    size_t head_bytes; /* how many detection last saw */
+    size_t head_bytes; /* how many bytes detection last saw */
     base_error refusal;
     uint64_t refused_line;
     char description[512];
 
     /* In sequence. */
-    size_t taken;  /* of the stream's bytes */
-    bool after_cr; /* so an LF that comes next ends no further line */
+    size_t taken;  /* how many of the stream's bytes have been parsed */
+    bool after_cr; /* the last line ended in CR, so an LF that comes next belongs to it */
     bool started, finished;
     io_tally total;
     uint64_t declared_blocks_read;
@@ -36,6 +36,9 @@ struct io_source {
     base_bytes window;
 };
 
+/* `*forced` is the format that --format names, or NULL. */
+remo_status io_options_parse(const io_options *options, const io_format **forced, io_columns *columns,
+                             base_error *error);
 /* Reads on until the stage is final, or the input has no more for now. */
 void io_source_detect(io_source *source);
 /* Completes a block, and brings the description up to date. */

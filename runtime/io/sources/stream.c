@@ -9,22 +9,17 @@ enum { PROBE_BYTES = 16, WORD_BYTES = 8 };
 #define ZSTD_MAGIC "\x28\xb5\x2f\xfd"
 #define ZSTD_SKIPPABLE_MAGIC "\x50\x2a\x4d\x18"
 
-remo_status io_stream_open(io_stream *stream, const char *path, bool follow, io_expectation expectation,
-                           base_error *error) {
-    *stream = (io_stream){.expectation = expectation};
-    return io_inlet_open(&stream->inlet, path, follow, error);
-}
-
 void io_stream_close(io_stream *stream) {
-    io_inlet_close(&stream->inlet);
-    io_unpacker_free(stream->unpacker);
+    io_input_file_close(&stream->file);
+    io_decompressor_free(stream->decompressor);
     free(stream->utf16.items);
     free(stream->bytes.items);
 }
 
-static io_flow read_unpacked(io_stream *stream, base_bytes *out, size_t wanted) {
-    if (stream->unpacker) return io_unpacker_read(stream->unpacker, &stream->inlet, out, wanted, &stream->error);
-    return io_inlet_read(&stream->inlet, out, wanted, &stream->error);
+static io_flow read_decompressed(io_stream *stream, base_bytes *out, size_t wanted) {
+    if (stream->decompressor)
+        return io_decompressor_read(stream->decompressor, &stream->file, out, wanted, &stream->error);
+    return io_input_file_read(&stream->file, out, wanted, &stream->error);
 }
 
 static base_text probe_of(const io_stream *stream) {
@@ -56,15 +51,15 @@ static bool holds_short_line(const io_stream *stream) {
     return memchr(probe.bytes, '\n', length) || memchr(probe.bytes, '\r', length);
 }
 
-static io_packing packing_of(const io_stream *stream) {
+static io_compression compression_of(const io_stream *stream) {
     base_text probe = probe_of(stream);
-    /* Either magic number is also an ordinary id; the id after it then has zeros where packed data has none. */
-    if (expects_binary(stream) && !io_ending_is_packed(stream->inlet.path) && probe.length == PROBE_BYTES &&
+    /* Either magic number is also an ordinary id; the id after it then has zeros where compressed data has none. */
+    if (expects_binary(stream) && !io_ending_is_compressed(stream->file.path) && probe.length == PROBE_BYTES &&
         !memcmp(probe.bytes + 4, "\0\0\0", 4) && !memcmp(probe.bytes + 12, "\0\0\0", 4))
-        return IO_PLAIN;
+        return IO_UNCOMPRESSED;
     if (starts_with(probe, GZIP_MAGIC)) return IO_GZIP;
     bool skippable_frame = !expects_binary(stream) && starts_with(probe, ZSTD_SKIPPABLE_MAGIC);
-    return skippable_frame || starts_with(probe, ZSTD_MAGIC) ? IO_ZSTD : IO_PLAIN;
+    return skippable_frame || starts_with(probe, ZSTD_MAGIC) ? IO_ZSTD : IO_UNCOMPRESSED;
 }
 
 static const char *unreadable_kind(base_text probe) {
@@ -114,17 +109,13 @@ const char *io_unlike_text(base_text bytes) {
 
 /* IO_FLOW_FULL once the content is known. */
 static io_flow identify(io_stream *stream) {
-    io_flow flow = read_unpacked(stream, &stream->bytes, PROBE_BYTES);
+    io_flow flow = read_decompressed(stream, &stream->bytes, PROBE_BYTES);
     if (flow == IO_FLOW_BROKEN || (flow == IO_FLOW_WAITING && !holds_short_line(stream))) return flow;
     base_text probe = probe_of(stream);
-    if (!stream->packing_known) {
-        stream->packing_known = true;
-        stream->packing = packing_of(stream);
-        if (stream->packing != IO_PLAIN) {
-            stream->unpacker = io_unpacker_create(stream->packing, probe);
-            stream->bytes.count = 0;
-            return identify(stream);
-        }
+    if (!stream->decompressor && (stream->compression = compression_of(stream)) != IO_UNCOMPRESSED) {
+        stream->decompressor = io_decompressor_create(stream->compression, probe);
+        stream->bytes.count = 0;
+        return identify(stream);
     }
     if (!expects_binary(stream) && unreadable_kind(probe)) {
         base_fail(&stream->error, REMO_FAILED, "this is %s", unreadable_kind(probe));
@@ -145,7 +136,7 @@ static io_flow read_utf16(io_stream *stream, size_t wanted) {
     base_bytes *raw = &stream->utf16;
     io_flow flow = IO_FLOW_FULL;
     while (flow == IO_FLOW_FULL && stream->bytes.count < wanted) {
-        flow = read_unpacked(stream, raw, raw->count + 2 * (wanted - stream->bytes.count));
+        flow = read_decompressed(stream, raw, raw->count + 2 * (wanted - stream->bytes.count));
         base_text rest = {raw->items, raw->count};
         if (!io_decode_utf16(&rest, stream->big_endian, &stream->bytes) || (flow == IO_FLOW_ENDED && rest.length)) {
             base_fail(&stream->error, REMO_FAILED,
@@ -164,7 +155,7 @@ io_flow io_stream_fill(io_stream *stream, size_t wanted) {
     if (flow == IO_FLOW_FULL && stream->content == IO_CONTENT_UNKNOWN) flow = identify(stream);
     if (flow == IO_FLOW_FULL && stream->bytes.count < wanted)
         flow = stream->content == IO_CONTENT_UTF16 ? read_utf16(stream, wanted)
-                                                   : read_unpacked(stream, &stream->bytes, wanted);
+                                                   : read_decompressed(stream, &stream->bytes, wanted);
     if (flow != IO_FLOW_WAITING) stream->stopped = flow;
     io_pad(&stream->bytes);
     return flow;
@@ -176,11 +167,11 @@ void io_stream_drop(io_stream *stream, size_t count) {
 }
 
 bool io_stream_is_seekable(const io_stream *stream) {
-    return stream->inlet.shared_bytes && !stream->unpacker && stream->content != IO_CONTENT_UTF16;
+    return stream->file.shared_bytes && !stream->decompressor && stream->content != IO_CONTENT_UTF16;
 }
 
 void io_stream_seek(io_stream *stream, uint64_t offset) {
-    stream->inlet.offset = offset;
+    stream->file.offset = offset;
     stream->bytes.count = 0;
     stream->stopped = IO_FLOW_FULL;
 }

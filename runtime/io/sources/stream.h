@@ -1,12 +1,12 @@
 /* An input's content as UTF-8 or binary records, whatever it was wrapped in.
  *
- *   inlet -> [ gzip | zstd ] -> [ UTF-16 ] -> bytes
+ *   file -> [ gzip | zstd ] -> [ UTF-16 ] -> bytes
  *
  * The first few bytes decide each stage. */
 #ifndef IO_SOURCES_STREAM_H
 #define IO_SOURCES_STREAM_H
 
-#include "io/sources/unpack.h"
+#include "io/sources/decompress.h"
 
 /* This many zero bytes follow the content, so that parsers may load whole words and need no bounds checks. */
 enum { IO_PADDING = 64 };
@@ -16,20 +16,19 @@ typedef enum { IO_CONTENT_UNKNOWN, IO_CONTENT_TEXT, IO_CONTENT_UTF16, IO_CONTENT
 typedef enum { IO_EXPECT_ANY, IO_EXPECT_TEXT, IO_EXPECT_BINARY, IO_NAMED_BINARY } io_expectation;
 
 typedef struct {
-    io_inlet inlet;
+    io_input_file file;
     io_expectation expectation;
-    bool packing_known, big_endian;
-    io_packing packing;
-    io_unpacker *unpacker;
+    bool big_endian;
+    io_compression compression;
+    io_decompressor *decompressor;
     io_content content;
-    base_bytes utf16; /* not decoded yet */
+    base_bytes utf16; /* UTF-16 that is not decoded yet */
     base_bytes bytes;
-    io_flow stopped; /* IO_FLOW_ENDED and IO_FLOW_BROKEN stay */
+    io_flow stopped; /* IO_FLOW_ENDED or IO_FLOW_BROKEN once the input has stopped */
     base_error error;
 } io_stream;
 
-remo_status io_stream_open(io_stream *stream, const char *path, bool follow, io_expectation expectation,
-                           base_error *error);
+/* To open one, set its `expectation`, leave the rest zero, and open its `file`. */
 void io_stream_close(io_stream *stream);
 
 /* Reads until `bytes` holds `wanted` or more. They mean nothing while `content` is IO_CONTENT_UNKNOWN. */

@@ -1,6 +1,7 @@
-#include "io/values/block_fill.h"
+#include "io/values/block.h"
 
 #include <math.h>
+#include <stdarg.h>
 #include <stdio.h>
 
 #include "base/hash.h"
@@ -23,8 +24,7 @@ typedef struct {
 
 struct io_block_storage {
     size_t capacity;
-    size_t time_capacity, number_capacity; /* apart, so that a stream without them allocates none */
-    BASE_VECTOR(byte_range) properties;    /* of each event, in property_bytes */
+    BASE_VECTOR(byte_range) properties; /* of each event, in property_bytes */
     base_bytes property_bytes;
     BASE_VECTOR(line_run) runs;
     base_bytes name_bytes;
@@ -77,16 +77,12 @@ void io_block_free(io_block *block) {
     *block = (io_block){0};
 }
 
+/* A stream that has no use for one of these arrays never allocates it. */
 static void fit_optional_arrays(io_block *block) {
     struct io_block_storage *storage = storage_of(block);
-    if (block->has_times && storage->time_capacity < storage->capacity) {
-        storage->time_capacity = storage->capacity;
-        block->times = base_resize(block->times, storage->time_capacity, sizeof *block->times);
-    }
-    if (storage->number_capacity < storage->capacity * block->number_count) {
-        storage->number_capacity = storage->capacity * block->number_count;
-        block->numbers = base_resize(block->numbers, storage->number_capacity, sizeof *block->numbers);
-    }
+    if (block->has_times) block->times = base_resize(block->times, storage->capacity, sizeof *block->times);
+    if (block->number_count)
+        block->numbers = base_resize(block->numbers, storage->capacity, block->number_count * sizeof *block->numbers);
     if (block->has_properties) BASE_RESERVE(storage->properties, storage->capacity);
 }
 
@@ -230,34 +226,17 @@ static void grow_slots(struct io_block_storage *storage) {
     storage->slot_count = count;
 }
 
-/* Quicker than base_hash_bytes, whose results are fixed: its last word overlaps the one before. */
-static uint32_t hash_name(base_text name) {
-    uint64_t hash = name.length, word = 0;
-    if (name.length < sizeof word) {
-        for (size_t i = 0; i < name.length; i++) word = word << 8 | (unsigned char)name.bytes[i];
-    } else {
-        for (size_t i = 0; i + sizeof word < name.length; i += sizeof word) {
-            memcpy(&word, name.bytes + i, sizeof word);
-            hash = base_mix(hash ^ word);
-        }
-        memcpy(&word, name.bytes + name.length - sizeof word, sizeof word);
-    }
-    return (uint32_t)base_mix(hash ^ word);
-}
-
 uint64_t io_block_id_of_name(io_block *block, base_text name) {
     struct io_block_storage *storage = storage_of(block);
     if (2 * block->name_count >= storage->slot_count) grow_slots(storage);
-    uint32_t hash = hash_name(name);
+    uint32_t hash = (uint32_t)base_hash_bytes(name.bytes, name.length);
     size_t mask = storage->slot_count - 1, at = hash & mask;
     for (; storage->slots[at].name; at = (at + 1) & mask) {
         if (storage->slots[at].hash != hash) continue;
         size_t index = storage->slots[at].name - 1;
-        base_text known = io_block_name(block, index);
-        if (known.length == name.length && !memcmp(known.bytes, name.bytes, name.length)) return IO_NAMED + index;
+        if (io_text_identical(io_block_name(block, index), name)) return IO_NAMED + index;
     }
-    memcpy(base_bytes_room(&storage->name_bytes, name.length), name.bytes, name.length);
-    storage->name_bytes.count += name.length;
+    base_bytes_add(&storage->name_bytes, name.bytes, name.length);
     BASE_PUSH(storage->name_ends, storage->name_bytes.count);
     storage->slots[at] = (name_slot){hash, (uint32_t)block->name_count + 1};
     return IO_NAMED + block->name_count++;
@@ -278,16 +257,12 @@ bool io_id_is_number(base_text text, uint64_t *number) {
     return !(text.length > 1 && text.bytes[0] == '0') && io_parse_u64(text, number);
 }
 
-void io_block_fail_with(io_block *block, uint64_t line, const char *format, va_list arguments) {
-    vsnprintf(block->fault, sizeof block->fault, format, arguments);
-    io_make_printable(block->fault);
-    block->faulty = true;
-    block->fault_line = line;
-}
-
 void io_block_fail(io_block *block, uint64_t line, const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
-    io_block_fail_with(block, line, format, arguments);
+    vsnprintf(block->fault, sizeof block->fault, format, arguments);
     va_end(arguments);
+    io_make_printable(block->fault);
+    block->faulty = true;
+    block->fault_line = line;
 }

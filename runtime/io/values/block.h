@@ -19,20 +19,17 @@
 
 #define IO_NAMED ((UINT64_C(1) << 62) - 1)
 #define IO_NO_ID UINT64_MAX
-enum {
-    IO_MAX_NAME_BYTES = 4096,
-    IO_MAX_PROPERTIES = 256,
-    IO_MAX_PROPERTY_BYTES = 64 << 10
-}; /* the last two per event */
+enum { IO_MAX_NAME_BYTES = 4096 };
+enum { IO_MAX_PROPERTIES = 256, IO_MAX_PROPERTY_BYTES = 64 << 10 }; /* of one event */
 
 typedef enum { IO_DIRECTION_UNSAID, IO_UNDIRECTED, IO_DIRECTED } io_direction;
 
 /* Counts that add up over the blocks of one input. */
 typedef struct {
-    uint64_t lines;        /* consumed, with headers, comments and blank ones; records, in a binary input */
+    uint64_t lines;        /* lines read, with headers, comments and blank ones; records, in a binary input */
     uint64_t entries;      /* what a header's declared count is held against */
     uint64_t skipped;      /* bad lines passed over under skip_bad */
-    uint64_t unread_times; /* taken for absent, which only happens without needs_times */
+    uint64_t unread_times; /* times taken for absent, which only happens without needs_times */
 } io_tally;
 
 typedef struct io_block {
@@ -45,11 +42,11 @@ typedef struct io_block {
     size_t name_count;
 
     io_time *times;
-    bool has_times;  /* some event has one */
+    bool has_times;  /* some event has a time */
     bool has_dates;  /* some time was written as a date */
     double *numbers; /* in the order of the options' property_names */
     size_t number_count;
-    bool has_properties; /* io_block_properties may find some */
+    bool has_properties; /* some event may have JSON properties */
 
     io_tally tally;
     io_direction direction; /* what the input's format declares */
@@ -75,20 +72,38 @@ base_text io_block_properties(const io_block *block, size_t event);
 /* Moves all that the events have but their lines. `to` is at most `from`; the caller sets the block's count. */
 void io_block_move_events(io_block *block, size_t to, size_t from, size_t count);
 
-/* The rest keep their lines. */
+/* The events that remain keep their line numbers. */
 void io_block_drop_first(io_block *block, size_t count);
 
 /* For filling a block by hand. A text is at most IO_MAX_NAME_BYTES long, and is a number if io_id_is_number says so. */
 uint64_t io_block_id_of_text(io_block *block, base_text text);
 uint64_t io_block_id_of_number(io_block *block, uint64_t number);
 void io_block_add(io_block *block, bool removes, uint64_t src, uint64_t dst, double weight, uint64_t line);
-/* For the event added last. */
+/* Gives a time to the event added last. */
 void io_block_set_time(io_block *block, io_time time);
+
+/* For readers that fill the arrays directly. */
+
+/* Makes room for `more` events in `ends`, `weights`, `removes` and whichever other arrays are in use. */
+void io_block_reserve(io_block *block, size_t more);
+/* Each starts an optional array, unless it is in use already. Earlier events get no value in it. */
+void io_block_keep_times(io_block *block);
+void io_block_keep_numbers(io_block *block, size_t number_count);
+/* Gives the events from `from` on no numbers and no properties. */
+void io_block_clear_properties(io_block *block, size_t from);
+void io_block_set_properties(io_block *block, size_t event, base_text json);
+/* The events from index `count` on stand one to a line, the first of them on `line`. */
+void io_block_mark_line(io_block *block, uint64_t line);
+/* io_block_id_of_text, for a text known not to be a number. */
+uint64_t io_block_id_of_name(io_block *block, base_text name);
+
+/* Ends the block with a fault. */
+void io_block_fail(io_block *block, uint64_t line, const char *format, ...) __attribute__((format(printf, 3, 4)));
 
 /* True for the one decimal spelling of an unsigned 64-bit number: `7`, but not `007` or `+7`. */
 bool io_id_is_number(base_text text, uint64_t *number);
 
-/* Appends the form that block_code.h draws. Decoding replaces the block's content, and is false, with the block empty,
+/* Appends the form that block_code.c draws. Decoding replaces the block's content, and is false, with the block empty,
  * unless the bytes are exactly one valid block. Its events then stand on lines 1, 2, ... and its tally is zero. */
 void io_block_encode(const io_block *block, base_bytes *out);
 bool io_block_decode(base_text bytes, io_block *block);
@@ -96,7 +111,7 @@ bool io_block_decode(base_text bytes, io_block *block);
 /* Takes the events from `from` up to `to` into a running hash of all that they have. The result does not depend on
  * how the events were cut into blocks. It is stored on disk, so it is fixed. */
 uint64_t io_block_digest(const io_block *block, uint64_t digest_before, size_t from, size_t to);
-/* The digest of two runs of events, one after the other, where the second was hashed starting from 0. */
+/* Joins the digests of two runs of events. The later run has `after_count` events, and was hashed starting from 0. */
 uint64_t io_digest_join(uint64_t before, uint64_t after_from_zero, uint64_t after_count);
 
 #endif

@@ -3,7 +3,6 @@
 #define IO_VALUES_DATE_H
 
 #include "io/values/number.h"
-#include "io/values/text.h"
 #include "io/values/time.h"
 
 /* Attoseconds since 1970 in UTC, which makes a nanosecond as many as a unit has spans. No day has a leap second. */
@@ -11,7 +10,7 @@ typedef io_span io_instant;
 #define IO_INSTANT_SECOND INT64_C(1000000000000000000)
 enum { IO_INSTANT_DECIMALS = 18 };
 
-/* As it was written, so not yet known to exist. */
+/* A date as it was written, which may not exist. */
 typedef struct {
     int year, month, day, hour, minute, second;
     bool counts_days; /* `day` is the day of the year */
@@ -19,7 +18,7 @@ typedef struct {
     int minutes_east;
 } io_date;
 
-/* Fails, with a clause, for a date such as the 30th of February. */
+/* Fails, with the reason as part of a sentence, for a date such as the 30th of February. */
 remo_status io_date_instant(const io_date *date, io_instant *instant, base_error *error);
 bool io_instant_has_date(io_instant instant);
 io_date io_date_of(io_instant instant);
@@ -28,10 +27,5 @@ io_date io_date_of(io_instant instant);
 bool io_date_parse_iso(base_text text, io_date *date);
 bool io_date_parse_format(base_text text, const char *format, io_date *date);
 void io_date_write_iso(base_bytes *out, io_instant instant);
-
-/* Each takes one part off the front of `rest`, or is false. */
-bool io_date_take_number(base_text *rest, size_t least_digits, size_t most_digits, int *number);
-bool io_date_take_fraction(base_text *rest, io_date *date); /* the digits behind the mark */
-bool io_date_take_zone(base_text *rest, io_date *date);     /* Z, UTC, GMT, +01, +0100 or +01:00 */
 
 #endif

@@ -13,12 +13,14 @@ static inline base_text io_ending_within(base_text path) {
 
 static inline base_text io_ending_of(const char *path) { return io_ending_within(io_text_of(path)); }
 
-static inline bool io_ending_is_packed(const char *path) { return io_text_among(io_ending_of(path), "gz zst zstd"); }
+static inline bool io_ending_is_compressed(const char *path) {
+    return io_text_among(io_ending_of(path), "gz zst zstd");
+}
 
 /* `csv` for both edges.csv and edges.csv.gz. */
-static inline base_text io_ending_unpacked(const char *path) {
+static inline base_text io_ending_uncompressed(const char *path) {
     base_text ending = io_ending_of(path);
-    return io_ending_is_packed(path) ? io_ending_within(io_text_between(path, ending.bytes - 1)) : ending;
+    return io_ending_is_compressed(path) ? io_ending_within(io_text_between(path, ending.bytes - 1)) : ending;
 }
 
 #endif

@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-enum { MAX_DIGITS = 800, MAX_EXPONENT = 100000, EXACT_DIGITS = 15, EXACT_POWER = 22 };
+enum { MAX_DIGITS = 800, MAX_EXPONENT = 10000, EXACT_DIGITS = 15, EXACT_POWER = 22 };
 
 bool io_parse_u64(base_text text, uint64_t *number) {
     uint64_t value = 0;
@@ -15,18 +15,16 @@ bool io_parse_u64(base_text text, uint64_t *number) {
     return text.length > 0;
 }
 
-static bool take_minus(const char **at, const char *end) {
-    return *at < end && (**at == '-' || **at == '+') && *(*at)++ == '-';
-}
-
-static bool parse_exponent(const char *at, const char *end, int *exponent) {
-    if (*at != 'e' && *at != 'E') return false;
-    at++;
-    bool negative = take_minus(&at, end);
+bool io_parse_decimal(base_text text, char point, io_decimal *decimal) {
+    *decimal = (io_decimal){.negative = io_take_one_of(&text, "+-") == '-', .fraction = {"", 0}};
+    decimal->whole = io_take_digits(&text, SIZE_MAX);
+    if (io_take_one_of(&text, (char[]){point, 0})) decimal->fraction = io_take_digits(&text, SIZE_MAX);
+    if (!decimal->whole.length && !decimal->fraction.length) return false;
+    if (!io_take_one_of(&text, "eE")) return !text.length;
+    int sign = io_take_one_of(&text, "+-") == '-' ? -1 : 1;
     uint64_t size;
-    if (!io_parse_u64((base_text){at, (size_t)(end - at)}, &size)) return false;
-    size = BASE_MIN(size, MAX_EXPONENT);
-    *exponent += negative ? -(int)size : (int)size;
+    if (!io_parse_u64(text, &size)) return false;
+    decimal->exponent = sign * (int)BASE_MIN(size, MAX_EXPONENT);
     return true;
 }
 
@@ -46,24 +44,20 @@ static double scale(char *digits, size_t count, int exponent) {
 }
 
 bool io_parse_f64(base_text text, char point, double *value) {
-    if (!text.length || text.length > MAX_DIGITS) return false;
-    const char *at = text.bytes, *end = at + text.length;
+    io_decimal parts;
+    if (text.length > MAX_DIGITS || !io_parse_decimal(text, point, &parts)) return false;
     char digits[MAX_DIGITS + 1 + IO_NUMBER_BYTES];
-    size_t count = 0;
-    int exponent = 0;
-    bool negative = take_minus(&at, end);
-    while (at < end && io_is_digit(*at)) digits[count++] = *at++;
-    if (at < end && *at == point)
-        for (at++; at < end && io_is_digit(*at); exponent--) digits[count++] = *at++;
-    if (!count || (at < end && !parse_exponent(at, end, &exponent))) return false;
-    double size = scale(digits, count, exponent);
-    *value = negative && size != 0 ? -size : size;
+    memcpy(mempcpy(digits, parts.whole.bytes, parts.whole.length), parts.fraction.bytes, parts.fraction.length);
+    double size =
+        scale(digits, parts.whole.length + parts.fraction.length, parts.exponent - (int)parts.fraction.length);
+    *value = parts.negative && size != 0 ? -size : size;
     return isfinite(size);
 }
 
 bool io_may_group_thousands(base_text number, char mark) {
-    const char *at = number.bytes, *end = at + number.length;
-    take_minus(&at, end);
-    size_t length = (size_t)(end - at);
-    return length >= 5 && length <= 7 && *at != '0' && *at != mark && end[-4] == mark && !memchr(at, 'e', length);
+    io_take_one_of(&number, "+-");
+    const char *at = number.bytes;
+    size_t length = number.length;
+    return length >= 5 && length <= 7 && *at != '0' && *at != mark && at[length - 4] == mark &&
+           !memchr(at, 'e', length);
 }

@@ -14,26 +14,14 @@ typedef struct {
 
 enum { EIGHT_DIGITS = 100000000 };
 
-#define FOURTH_DIGITS(so_far)                                                                                     \
-    ((so_far) | 0 << 24), ((so_far) | 1 << 24), ((so_far) | 2 << 24), ((so_far) | 3 << 24), ((so_far) | 4 << 24), \
-        ((so_far) | 5 << 24), ((so_far) | 6 << 24), ((so_far) | 7 << 24), ((so_far) | 8 << 24), ((so_far) | 9 << 24)
-#define THIRD_DIGITS(so_far)                                                                                     \
-    FOURTH_DIGITS((so_far) | 0 << 16), FOURTH_DIGITS((so_far) | 1 << 16), FOURTH_DIGITS((so_far) | 2 << 16),     \
-        FOURTH_DIGITS((so_far) | 3 << 16), FOURTH_DIGITS((so_far) | 4 << 16), FOURTH_DIGITS((so_far) | 5 << 16), \
-        FOURTH_DIGITS((so_far) | 6 << 16), FOURTH_DIGITS((so_far) | 7 << 16), FOURTH_DIGITS((so_far) | 8 << 16), \
-        FOURTH_DIGITS((so_far) | 9 << 16)
-#define SECOND_DIGITS(so_far)                                                                              \
-    THIRD_DIGITS((so_far) | 0 << 8), THIRD_DIGITS((so_far) | 1 << 8), THIRD_DIGITS((so_far) | 2 << 8),     \
-        THIRD_DIGITS((so_far) | 3 << 8), THIRD_DIGITS((so_far) | 4 << 8), THIRD_DIGITS((so_far) | 5 << 8), \
-        THIRD_DIGITS((so_far) | 6 << 8), THIRD_DIGITS((so_far) | 7 << 8), THIRD_DIGITS((so_far) | 8 << 8), \
-        THIRD_DIGITS((so_far) | 9 << 8)
-
-/* The eight digits of a number, a value in each byte and the first digit lowest. */
+/* The eight digits of a number, a value in each byte and the first digit lowest. Each step halves every lane at once:
+ * into fours, twos and single digits, dividing by 100 and by 10 with a multiplication and a shift. */
 BASE_INLINE uint64_t spread_digits(uint32_t number) {
-    static const uint32_t fours[10000] = {SECOND_DIGITS(0), SECOND_DIGITS(1), SECOND_DIGITS(2), SECOND_DIGITS(3),
-                                          SECOND_DIGITS(4), SECOND_DIGITS(5), SECOND_DIGITS(6), SECOND_DIGITS(7),
-                                          SECOND_DIGITS(8), SECOND_DIGITS(9)};
-    return fours[number / 10000] | (uint64_t)fours[number % 10000] << 32;
+    uint64_t fours = number / 10000 | (uint64_t)(number % 10000) << 32;
+    uint64_t hundreds = fours * 10486 >> 20 & UINT64_C(0x0000007f0000007f);
+    uint64_t twos = hundreds | (fours - 100 * hundreds) << 16;
+    uint64_t tens = twos * 103 >> 10 & UINT64_C(0x000f000f000f000f);
+    return tens | (twos - 10 * tens) << 8;
 }
 
 static char *put_digits(char *out, uint64_t digits, int dropped) {

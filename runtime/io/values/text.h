@@ -7,11 +7,13 @@
 #include "base/bytes.h"
 
 static inline bool io_is_blank(char c) { return c == ' ' || c == '\t'; }
+static inline bool io_is_digit(char c) { return c >= '0' && c <= '9'; }
 static inline bool io_is_line_end(char c) { return c == '\n' || c == '\r'; }
 static inline char io_lower(char c) { return (char)(c >= 'A' && c <= 'Z' ? c - 'A' + 'a' : c); }
 static inline bool io_is_letter(char c) { return io_lower(c) >= 'a' && io_lower(c) <= 'z'; }
 
 static inline base_text io_text_of(const char *string) { return (base_text){string, strlen(string)}; }
+static inline base_text io_text_in(const base_bytes *bytes) { return (base_text){bytes->items, bytes->count}; }
 static inline base_text io_text_between(const char *start, const char *end) {
     return (base_text){start, (size_t)(end - start)};
 }
@@ -19,7 +21,14 @@ static inline base_text io_text_after(base_text text, size_t skipped) {
     return (base_text){text.bytes + skipped, text.length - skipped};
 }
 
-/* The comparisons ignore case. */
+/* The arguments of a "%.*s" that quotes the start of a user's text in a message. */
+#define IO_EXCERPT(text) (int)BASE_MIN((text).length, 60), (text).bytes
+
+static inline bool io_text_identical(base_text a, base_text b) {
+    return a.length == b.length && !memcmp(a.bytes, b.bytes, a.length);
+}
+
+/* The comparisons below ignore case. */
 static inline bool io_text_equals(base_text a, base_text b) {
     if (a.length != b.length) return false;
     for (size_t i = 0; i < a.length; i++)
@@ -58,6 +67,14 @@ static inline char io_take_one_of(base_text *rest, const char *choices) {
         return *choices;
     }
     return 0;
+}
+
+/* Takes the digits at the front of `rest` off it, up to `most` of them. */
+static inline base_text io_take_digits(base_text *rest, size_t most) {
+    base_text digits = {rest->bytes, 0};
+    while (digits.length < BASE_MIN(most, rest->length) && io_is_digit(digits.bytes[digits.length])) digits.length++;
+    *rest = io_text_after(*rest, digits.length);
+    return digits;
 }
 
 static inline bool io_take_start(base_text *rest, const char *start) {

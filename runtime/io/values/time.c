@@ -1,7 +1,5 @@
-/* The code of times. */
+/* Converts between times and the words that stand for them, as time.h draws it. */
 #include "io/values/time.h"
-
-#include "io/values/time_code.h"
 
 #define MIDDLE_TIMES (INT64_C(1) << 43)
 #define MIDDLE_STEP INT64_C(100000)

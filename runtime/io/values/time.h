@@ -9,7 +9,8 @@
  *   2^43 <= t          1       2^32 * 1e9 + (2^43 - 2^32) * 1e4 + (t - 2^43), up to INT64_MAX - 1
  *   t < 0                      minus the word of -t
  *
- * Text is rounded to the nearest step, and a half away from zero. Words are stored on disk, so this code is fixed. */
+ * Text is rounded to the nearest step, and a half away from zero. Words are stored on disk, so this encoding is fixed.
+ */
 #ifndef IO_VALUES_TIME_H
 #define IO_VALUES_TIME_H
 
@@ -40,6 +41,9 @@ io_span io_time_value(io_time time);
 io_time io_time_of_whole(uint64_t number);
 /* The latest time that is not after the value; IO_NO_TIME or IO_END_OF_TIME if it is out of range. */
 io_time io_time_floor(io_span value);
+/* `tenths` has one more decimal than a span, and is cut off behind it, so that this is the only rounding. IO_NO_TIME or
+ * IO_END_OF_TIME if it is out of range. */
+io_time io_time_nearest(io_span tenths);
 double io_time_to_f64(io_time time);
 
 /* Tries the format, if there is one, then a number, then ISO 8601. On failure the error is a clause such as "day and
@@ -48,7 +52,7 @@ remo_status io_time_parse(base_text text, const io_time_options *options, io_tim
                           base_error *error);
 /* A number above 0 in the column's unit, or one with a unit of its own such as 90s, 1h or 7d. */
 remo_status io_span_parse(base_text text, const io_time_options *options, io_span *span, base_error *error);
-/* Written as a duration is, but 0. */
+/* True for a duration of zero, such as `0` or `0s`, which io_span_parse refuses. */
 bool io_span_is_zero(base_text text);
 remo_status io_time_unit_parse(base_text text, uint64_t *unit_nanoseconds, base_error *error);
 /* REMO_WRONG_CALL for a --time-format that has an unknown directive, or could never give a whole date. */

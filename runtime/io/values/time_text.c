@@ -1,12 +1,10 @@
 /* Times, durations and units, to and from text. */
 #include "io/values/time.h"
 
-#include "io/values/block_fill.h"
 #include "io/values/date.h"
 #include "io/values/number.h"
-#include "io/values/time_code.h"
 
-enum { SPAN_DECIMALS = 9, MAX_EXPONENT = 10000 };
+enum { SPAN_DECIMALS = 9 };
 
 /* Tenths of a span: past any time, and far from overflow. */
 #define TOO_LARGE ((io_span)INT64_MAX * IO_SPAN_UNIT * 100)
@@ -21,8 +19,7 @@ static const struct {
 /* 0 for an unknown name. Case matters, since M could be months. */
 static uint64_t unit_named(base_text name) {
     for (size_t i = 0; i < BASE_COUNT(UNITS); i++)
-        if (name.length == strlen(UNITS[i].name) && !memcmp(name.bytes, UNITS[i].name, name.length))
-            return UNITS[i].nanoseconds;
+        if (io_text_identical(name, io_text_of(UNITS[i].name))) return UNITS[i].nanoseconds;
     return 0;
 }
 
@@ -30,26 +27,15 @@ static uint64_t unit_of(const io_time_options *options) {
     return options->unit_nanoseconds ? options->unit_nanoseconds : SECOND;
 }
 
-static bool parse_exponent(base_text text, int64_t *exponent) {
-    uint64_t size;
-    if (!io_take_one_of(&text, "eE")) return false;
-    bool negative = io_take_one_of(&text, "+-") == '-';
-    if (!io_parse_u64(text, &size)) return false;
-    *exponent = (negative ? -1 : 1) * (int64_t)BASE_MIN(size, MAX_EXPONENT);
-    return true;
-}
-
 /* In tenths of a span, cut off behind that digit. Going through a double would lose nanoseconds. */
 static bool parse_decimal(base_text text, io_span *tenths) {
-    bool negative = io_take_one_of(&text, "+-") == '-';
-    base_text whole = io_take_digits(&text, SIZE_MAX), fraction = {"", 0};
-    char mark = io_take_one_of(&text, ".,");
-    if (mark) fraction = io_take_digits(&text, SIZE_MAX);
-    if (mark == ',' && !(whole.length && fraction.length)) return false;
-    int64_t exponent = 0;
-    if (!(whole.length + fraction.length) || (text.length && !parse_exponent(text, &exponent))) return false;
+    io_decimal parts;
+    if (!io_parse_decimal(text, '.', &parts) &&
+        !(io_parse_decimal(text, ',', &parts) && parts.whole.length && parts.fraction.length))
+        return false;
+    base_text whole = parts.whole, fraction = parts.fraction;
     io_span size = 0;
-    for (int64_t i = 0; i < (int64_t)whole.length + exponent + SPAN_DECIMALS + 1 && size < TOO_LARGE; i++) {
+    for (int64_t i = 0; i < (int64_t)whole.length + parts.exponent + SPAN_DECIMALS + 1 && size < TOO_LARGE; i++) {
         size_t at = (size_t)i;
         size *= 10;
         if (at < whole.length)
@@ -57,7 +43,7 @@ static bool parse_decimal(base_text text, io_span *tenths) {
         else if (at - whole.length < fraction.length)
             size += fraction.bytes[at - whole.length] - '0';
     }
-    *tenths = negative ? -size : size;
+    *tenths = parts.negative ? -size : size;
     return true;
 }
 

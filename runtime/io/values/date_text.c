@@ -1,4 +1,5 @@
-/* --time-format. The C library's strptime follows the locale and has no fractions. */
+/* Dates to and from text: ISO 8601 with the near forms that can be read in only one way (a space for the T, slashes
+ * behind the year), and --time-format, since the C library's strptime follows the locale and has no fractions. */
 #include "io/values/date.h"
 
 static const char DIRECTIVES[] = "YymbBhdejaAHkIlpMSfzZFTRD%";
@@ -10,6 +11,71 @@ typedef struct {
     io_date date;
     bool twelve_hours, afternoon;
 } scan;
+
+static bool take_number(base_text *rest, size_t least_digits, size_t most_digits, int *number) {
+    base_text digits = io_take_digits(rest, most_digits);
+    *number = 0;
+    for (size_t i = 0; i < digits.length; i++) *number = *number * 10 + digits.bytes[i] - '0';
+    return digits.length >= least_digits;
+}
+
+static bool take_fraction(base_text *rest, io_date *date) {
+    base_text digits = io_take_digits(rest, SIZE_MAX);
+    date->attoseconds = 0;
+    for (size_t i = 0; i < IO_INSTANT_DECIMALS; i++)
+        date->attoseconds = date->attoseconds * 10 + (i < digits.length ? digits.bytes[i] - '0' : 0);
+    return digits.length;
+}
+
+static bool digit_follows(base_text rest) { return rest.length && io_is_digit(rest.bytes[0]); }
+
+static bool take_zone(base_text *rest, io_date *date) {
+    if (io_take_one_of(rest, "Zz")) return true;
+    bool is_named = io_take_start(rest, "utc") || io_take_start(rest, "gmt");
+    char sign = io_take_one_of(rest, "+-");
+    if (!sign) return is_named;
+    int hours, minutes = 0;
+    if (!take_number(rest, 2, 2, &hours)) return false;
+    if ((io_take_one_of(rest, ":") || digit_follows(*rest)) && !take_number(rest, 2, 2, &minutes)) return false;
+    date->minutes_east = (sign == '-' ? -1 : 1) * (hours * 60 + minutes);
+    return hours < 24 && minutes < 60;
+}
+
+static bool take_day(base_text *rest, io_date *date) {
+    if (!take_number(rest, 4, 4, &date->year)) return false;
+    const char mark[] = {io_take_one_of(rest, "-/"), 0};
+    size_t least_digits = mark[0] ? 1 : 2;
+    return take_number(rest, least_digits, 2, &date->month) && io_take_one_of(rest, mark) == mark[0] &&
+           take_number(rest, least_digits, 2, &date->day);
+}
+
+static bool take_clock(base_text *rest, io_date *date) {
+    if (!take_number(rest, 1, 2, &date->hour)) return false;
+    bool has_colons = io_take_one_of(rest, ":");
+    if (!has_colons && !digit_follows(*rest)) return true;
+    if (!take_number(rest, 2, 2, &date->minute)) return false;
+    if (has_colons ? !io_take_one_of(rest, ":") : !digit_follows(*rest)) return true;
+    return take_number(rest, 2, 2, &date->second) && (!io_take_one_of(rest, ".,") || take_fraction(rest, date));
+}
+
+bool io_date_parse_iso(base_text text, io_date *date) {
+    *date = (io_date){0};
+    if (!take_day(&text, date)) return false;
+    if (!text.length) return true;
+    if (!io_take_one_of(&text, "Tt \t")) return false;
+    text = io_text_trim(text);
+    if (!take_clock(&text, date)) return false;
+    text = io_text_trim(text);
+    return !text.length || (take_zone(&text, date) && !text.length);
+}
+
+void io_date_write_iso(base_bytes *out, io_instant instant) {
+    io_date date = io_date_of(instant);
+    base_bytes_printf(out, "%04d-%02d-%02dT%02d:%02d:%02d", date.year, date.month, date.day, date.hour, date.minute,
+                      date.second);
+    io_write_fraction(out, (uint64_t)date.attoseconds, IO_INSTANT_DECIMALS);
+    base_bytes_printf(out, "Z");
+}
 
 /* A name in full, or its first three letters. Its place among `names`, from 1; 0 if there is none. */
 static int take_name(base_text *rest, const char *names) {
@@ -37,12 +103,12 @@ static bool take_literal(base_text *rest, char wanted) {
 
 static bool take_padded(scan *s, int *number) {
     skip_blanks(&s->rest);
-    return io_date_take_number(&s->rest, 1, 2, number);
+    return take_number(&s->rest, 1, 2, number);
 }
 
 /* As POSIX has it: 69 is 1969, and 68 is 2068. */
 static bool take_short_year(scan *s) {
-    if (!io_date_take_number(&s->rest, 2, 2, &s->date.year)) return false;
+    if (!take_number(&s->rest, 2, 2, &s->date.year)) return false;
     s->date.year += s->date.year < 69 ? 2000 : 1900;
     return true;
 }
@@ -52,7 +118,7 @@ static bool take_format(scan *s, const char *format);
 static bool take_directive(scan *s, char letter) {
     io_date *date = &s->date;
     switch (letter) {
-    case 'Y': return io_date_take_number(&s->rest, 4, 4, &date->year);
+    case 'Y': return take_number(&s->rest, 4, 4, &date->year);
     case 'y': return take_short_year(s);
     case 'm': return take_padded(s, &date->month);
     case 'b':
@@ -60,7 +126,7 @@ static bool take_directive(scan *s, char letter) {
     case 'h': date->month = take_name(&s->rest, MONTHS); return date->month;
     case 'd':
     case 'e': date->counts_days = false; return take_padded(s, &date->day);
-    case 'j': date->counts_days = true; return io_date_take_number(&s->rest, 1, 3, &date->day);
+    case 'j': date->counts_days = true; return take_number(&s->rest, 1, 3, &date->day);
     case 'a':
     case 'A': return take_name(&s->rest, WEEKDAYS);
     case 'H':
@@ -70,9 +136,9 @@ static bool take_directive(scan *s, char letter) {
     case 'p': s->afternoon = io_take_start(&s->rest, "pm"); return s->afternoon || io_take_start(&s->rest, "am");
     case 'M': return take_padded(s, &date->minute);
     case 'S': return take_padded(s, &date->second);
-    case 'f': return io_date_take_fraction(&s->rest, date);
+    case 'f': return take_fraction(&s->rest, date);
     case 'z':
-    case 'Z': return io_date_take_zone(&s->rest, date);
+    case 'Z': return take_zone(&s->rest, date);
     case 'F': return take_format(s, "%Y-%m-%d");
     case 'D': return take_format(s, "%m/%d/%y");
     case 'T': return take_format(s, "%H:%M:%S");
