@@ -79,9 +79,17 @@ static void compare(const transcript *wanted, transcript got, bool may_fail) {
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     static const char *const endings[] = {"txt", "csv", "tsv", "graph", "gr", "mtx", "v", "e", "bin", "wbin", "jsonl"};
     static const char *const formats[] = {"edges", "events", "tsv", "jsonl", "mtx", "dimacs", "metis", "konect", "bin"};
-    static const char *const columns[] = {
-        "op,src,dst,weight,time", "_,dst,src", "src=a,dst=b", "weight=c", "src,dst", "src,dst,time", "time,_,src,dst",
-        "op,src,dst,time,weight", "time=_"};
+    static const char *const columns[] = {"op,src,dst,weight,time",
+                                          "_,dst,src",
+                                          "src=a,dst=b",
+                                          "weight=c",
+                                          "src,dst",
+                                          "src,dst,time",
+                                          "time,_,src,dst",
+                                          "op,src,dst,time,weight",
+                                          "time=_",
+                                          "key=c",
+                                          "op,src,dst,key,time"};
     static const char *const time_formats[] = {NULL, NULL, "%d/%m/%y %I:%M %p", "%a %b %e %T.%f %z %Y"};
     static const uint64_t units[] = {0, 1, 1000000, 86400000000000};
     static const char *const numbers[] = {"c", "weight"};

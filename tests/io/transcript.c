@@ -39,6 +39,7 @@ static void add_details(base_bytes *out, const io_block *block, size_t event) {
         add_number(out, " #", block->numbers[event * block->number_count + k]);
     base_text properties = io_block_properties(block, event);
     if (properties.length) base_bytes_printf(out, " %.*s", (int)properties.length, properties.bytes);
+    if (block->has_keys && block->keys[event]) base_bytes_printf(out, " key:%" PRIx64, block->keys[event]);
 }
 
 void transcript_add(transcript *result, const io_block *block) {

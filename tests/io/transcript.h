@@ -1,7 +1,8 @@
 /* Reads an input the way the engine does, and writes down what came out.
  *
  *   "+ a b 0.5; - a b; + 7"    the events; a weight of 1 is left out
- *   "+ a b @17 #3 {"fee":3}"   then come the time, the numbers, and the properties */
+ *   "+ a b @17 #3 {"fee":3}"   then come the time, the numbers, and the properties
+ *   "+ a b key:1f..."          and last a key, in hexadecimal */
 #ifndef TESTS_IO_TRANSCRIPT_H
 #define TESTS_IO_TRANSCRIPT_H
 

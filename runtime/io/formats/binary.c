@@ -112,6 +112,7 @@ static io_verdict detect(io_head *head) {
         io_binary_describe_cut(format, head->file_bytes % format->record_bytes, &head->refusal);
         return IO_REFUSED;
     }
+    head->layout.has_ops = format == &io_format_wbin;
     io_head_describe(head, "%s", format == &io_format_bin ? "binary pairs" : "binary pairs with weights");
     return IO_ACCEPTED;
 }

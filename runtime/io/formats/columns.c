@@ -1,7 +1,7 @@
 #include "io/formats/columns.h"
 
 const char *io_role_name(io_role role) {
-    static const char *const names[IO_ROLES] = {"op", "src", "dst", "weight", "time"};
+    static const char *const names[IO_ROLES] = {"op", "src", "dst", "weight", "time", "key"};
     return names[role];
 }
 
@@ -26,10 +26,11 @@ static remo_status parse_item(base_text item, int position, io_columns *columns,
     io_role role = 0;
     while (role < IO_ROLES && !io_text_is(word, io_role_name(role))) role++;
     if (role == IO_ROLES)
-        return base_fail(error, REMO_WRONG_CALL,
-                         "--columns: `%.*s` is not a role; list op, src, dst, weight, time or _ by position, or name "
-                         "the columns as in src=From,dst=To",
-                         IO_EXCERPT(word));
+        return base_fail(
+            error, REMO_WRONG_CALL,
+            "--columns: `%.*s` is not a role; list op, src, dst, weight, time, key or _ by position, or name "
+            "the columns as in src=From,dst=To",
+            IO_EXCERPT(word));
     if (columns->positions.of[role] != IO_NO_COLUMN || columns->names[role].length)
         return base_fail(error, REMO_WRONG_CALL, "--columns: %s is given twice", io_role_name(role));
     if (!equals) {
@@ -37,7 +38,7 @@ static remo_status parse_item(base_text item, int position, io_columns *columns,
         return REMO_OK;
     }
     columns->names[role] = io_text_trim(io_text_between(equals + 1, item.bytes + item.length));
-    columns->by_name |= role != IO_TIME || !io_columns_turn_off(columns, role);
+    columns->by_name |= role < IO_TIME || !io_columns_turn_off(columns, role);
     bool is_end = role == IO_SRC || role == IO_DST;
     if (!columns->names[role].length || (is_end && io_text_is(columns->names[role], "_")))
         return base_fail(error, REMO_WRONG_CALL, "--columns: %s= needs the name of a column", io_role_name(role));
@@ -59,4 +60,12 @@ remo_status io_columns_parse(const char *text, io_columns *columns, base_error *
         (columns->positions.of[IO_SRC] == IO_NO_COLUMN || columns->positions.of[IO_DST] == IO_NO_COLUMN))
         return base_fail(error, REMO_WRONG_CALL, "--columns needs both src and dst");
     return REMO_OK;
+}
+
+bool io_options_name_keys(const io_options *options) {
+    io_columns columns;
+    base_error unused;
+    if (io_columns_parse(options->columns, &columns, &unused)) return false;
+    return columns.positions.of[IO_KEY] != IO_NO_COLUMN ||
+           (columns.names[IO_KEY].length && !io_columns_turn_off(&columns, IO_KEY));
 }

@@ -6,16 +6,16 @@
 #include "io/formats/fields.h"
 #include "io/formats/options.h"
 
-typedef enum { IO_OP, IO_SRC, IO_DST, IO_WEIGHT, IO_TIME, IO_ROLES } io_role;
+typedef enum { IO_OP, IO_SRC, IO_DST, IO_WEIGHT, IO_TIME, IO_KEY, IO_ROLES } io_role;
 enum { IO_NO_COLUMN = -1 };
 
 typedef struct {
     int of[IO_ROLES];
 } io_roles;
 
-#define IO_NO_ROLES ((io_roles){{IO_NO_COLUMN, IO_NO_COLUMN, IO_NO_COLUMN, IO_NO_COLUMN, IO_NO_COLUMN}})
-#define IO_EDGE_ROLES ((io_roles){{IO_NO_COLUMN, 0, 1, 2, 3}})
-#define IO_EVENT_ROLES ((io_roles){{0, 1, 2, 3, 4}})
+#define IO_NO_ROLES ((io_roles){{IO_NO_COLUMN, IO_NO_COLUMN, IO_NO_COLUMN, IO_NO_COLUMN, IO_NO_COLUMN, IO_NO_COLUMN}})
+#define IO_EDGE_ROLES ((io_roles){{IO_NO_COLUMN, 0, 1, 2, 3, IO_NO_COLUMN}})
+#define IO_EVENT_ROLES ((io_roles){{0, 1, 2, 3, 4, IO_NO_COLUMN}})
 
 #define IO_ADD_WORDS "+ 1 a add insert +1"
 #define IO_REMOVE_WORDS "- 0 -1 d delete del remove"
@@ -28,7 +28,7 @@ typedef struct {
     bool optional;             /* --columns was given for another input, and applies only as far as it fits this one */
 } io_columns;
 
-/* False for no --columns, and for `time=_` alone, which suits any input. */
+/* False for no --columns, and for `time=_` or `key=_` alone, which suit any input. */
 static inline bool io_columns_map(const io_columns *columns) { return columns->by_position || columns->by_name; }
 static inline bool io_columns_turn_off(const io_columns *columns, io_role role) {
     return io_text_is(columns->names[role], "_");

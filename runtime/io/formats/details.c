@@ -17,6 +17,7 @@ void io_reader_attach_details(io_reader *reader) {
         io_block_set_time(block, details->time);
         block->has_dates |= details->is_date;
     }
+    if (details->key && block->ends[2 * event + 1] != IO_NO_ID) io_block_set_key(block, details->key);
     if (!details->has_properties) return;
     io_block_keep_numbers(block, reader->options->property_count);
     for (size_t k = 0; k < block->number_count; k++)

@@ -41,6 +41,7 @@ static io_verdict detect(io_head *head) {
                               "--format edges");
     }
     layout->has_values = io_text_among(problem, "sp max");
+    layout->keeps_least = layout->has_values;
     layout->direction = layout->has_values ? IO_DIRECTED : IO_UNDIRECTED;
     layout->variant = layout->has_values ? 'a' : io_text_is(problem, "tw") ? 0 : 'e';
     layout->declared_vertices[0] = size[0];

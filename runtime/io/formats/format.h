@@ -16,6 +16,7 @@ typedef struct {
     size_t body_offset;
     uint64_t lines_before_body;
     io_direction direction;
+    bool has_ops, keeps_least; /* as in io_block */
     io_plain plain;
     char description[384];
 
@@ -36,11 +37,12 @@ typedef struct {
     unsigned variant; /* a value that only the format interprets */
 } io_layout;
 
-/* What an event has beside its ends and weight: a time and properties. They are gathered while its line is read, and
- * reach the block only with the event, so that a bad line leaves nothing behind. */
+/* What an event has beside its ends and weight: a time, a key and properties. They are gathered while its line is read,
+ * and reach the block only with the event, so that a bad line leaves nothing behind. */
 typedef struct {
     io_time time;
     bool is_date, time_unread;
+    uint64_t key;
 
     bool has_properties; /* the fields below are valid only if this is set */
     double numbers[IO_MAX_PROPERTIES];
@@ -148,6 +150,8 @@ bool io_reader_time(io_reader *reader, base_text text);
 bool io_reader_property(io_reader *reader, base_text key, base_text value, io_value_kind kind);
 /* Gives the line's details to the event added last. */
 void io_reader_attach_details(io_reader *reader);
+/* Adds a key to the line's details, unless the text is empty. Two texts are one key if they would be one vertex. */
+bool io_reader_key(io_reader *reader, base_text text);
 /* An empty `dst` makes it an event on a vertex. */
 void io_reader_add(io_reader *reader, bool removes, base_text src, base_text dst, double weight);
 

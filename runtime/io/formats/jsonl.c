@@ -60,8 +60,9 @@ static void tabulate(io_reader *reader, json_t *object) {
 }
 
 static bool check_types(io_reader *reader, json_t *object, const io_roles *roles) {
-    for (io_role role = IO_SRC; role <= (reader->options->needs_weights ? IO_WEIGHT : IO_DST); role++) {
-        if (roles->of[role] == IO_NO_COLUMN) continue;
+    for (io_role role = IO_SRC; role < IO_ROLES; role++) {
+        bool is_read = role == IO_WEIGHT ? reader->options->needs_weights : role != IO_TIME;
+        if (!is_read || roles->of[role] == IO_NO_COLUMN) continue;
         void *item = json_object_iter(object);
         for (int column = 0; column < roles->of[role]; column++) item = json_object_iter_next(object, item);
         const json_t *value = json_object_iter_value(item);
@@ -89,7 +90,8 @@ static bool read_details(io_reader *reader, json_t *object, base_text line, cons
         if (is_string) text = (base_text){json_string_value(value), json_string_length(value)};
         if (column == roles->of[IO_TIME]) {
             if (!io_reader_time(reader, io_text_trim(text))) return false;
-        } else if (wants_properties && (column == roles->of[IO_WEIGHT] || !io_roles_use(roles, column))) {
+        } else if (wants_properties &&
+                   (column == roles->of[IO_WEIGHT] || column == roles->of[IO_KEY] || !io_roles_use(roles, column))) {
             if (!io_reader_property(reader, key, text, is_string ? IO_VALUE_STRING : IO_VALUE_AS_IT_LOOKS))
                 return false;
         }
@@ -123,6 +125,7 @@ static void read_object(io_reader *reader, json_t *object, base_text line) {
                              IO_EXCERPT(io_fields_get(&reader->names, roles.of[role]).text));
         return;
     }
+    if (!io_reader_key(reader, io_fields_get(fields, roles.of[IO_KEY]).text)) return;
     double weight = 1;
     if ((removes || io_reader_weight(reader, weight_text, &weight)) && read_details(reader, object, line, &roles))
         io_reader_add(reader, removes, src, dst, weight);
@@ -168,6 +171,7 @@ static io_verdict examine_first(io_head *head, json_t *object, uint64_t line) {
         return IO_REFUSED;
     if (reader->options->needs_times && io_header_check_time(&reader->names, &reader->columns, &roles, &head->refusal))
         return IO_REFUSED;
+    head->layout.has_ops = roles.of[IO_OP] != IO_NO_COLUMN;
     io_head_describe_roles(head, &roles, &reader->names);
     return IO_ACCEPTED;
 }

@@ -6,8 +6,6 @@
 #include "io/formats/declared.h"
 #include "io/values/number.h"
 
-enum { DYNAMIC = 1 };
-
 static const char KINDS[] = "unweighted positive posweighted signed multisigned weighted multiweighted dynamic "
                             "multiposweighted";
 
@@ -31,7 +29,7 @@ static io_verdict detect(io_head *head) {
     }
     layout->is_bipartite = io_text_is(shape, "bip");
     layout->direction = io_text_is(shape, "asym") ? IO_DIRECTED : IO_UNDIRECTED;
-    layout->variant = io_text_is(kind, "dynamic") ? DYNAMIC : 0;
+    layout->has_ops = io_text_is(kind, "dynamic");
     io_head_describe(head, "KONECT (%.*s %.*s)", IO_EXCERPT(shape), IO_EXCERPT(kind));
     io_head_start_body(head, &cursor);
 
@@ -45,7 +43,7 @@ static io_verdict detect(io_head *head) {
         layout->declared_vertices[1] = layout->is_bipartite ? size[2] : 0;
         verdict = io_declared_accept(head, cursor.lines);
     }
-    if (!layout->variant) layout->plain = io_declared_plain(head, 0, 2);
+    if (!layout->has_ops) layout->plain = io_declared_plain(head, 0, 2);
     if (!io_columns_turn_off(&head->reader->columns, IO_TIME))
         io_plain_place_time(&layout->plain, 2, &head->reader->options->time);
     return verdict;
@@ -64,8 +62,8 @@ static bool read_line(io_reader *reader, base_text line) {
     bool removes = false;
     reader->block->tally.entries++;
     if (!io_declared_ends(reader, &line, ends)) return true;
-    if (reader->layout.variant == DYNAMIC ? !io_reader_op(reader, io_text_word(&line), &removes)
-                                          : !io_declared_value(reader, &line, &weight))
+    if (reader->layout.has_ops ? !io_reader_op(reader, io_text_word(&line), &removes)
+                               : !io_declared_value(reader, &line, &weight))
         return true;
     if (io_columns_turn_off(&reader->columns, IO_TIME) || io_reader_time(reader, time_of(line)))
         io_declared_add(reader, removes, ends[0], ends[1], weight);

@@ -25,6 +25,9 @@ typedef struct {
     bool expects_numbers; /* a column of numbers is taken for a property, and not suspected of being the weight */
 } io_options;
 
+/* True if --columns gives records a key. */
+bool io_options_name_keys(const io_options *options);
+
 /* For a Graphalytics NAME.e, the path of the NAME.v beside it, to be freed; otherwise NULL. Its vertices belong to the
  * graph, so it is to be read first unless it is among the inputs already. */
 char *io_vertex_list_beside(const char *path);

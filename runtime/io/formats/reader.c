@@ -46,6 +46,7 @@ void io_reader_read_text(io_reader *reader, io_cursor *cursor, const char *stop,
         reader->cursor = *cursor;
         reader->line = cursor->lines + 1;
         reader->details.time = IO_NO_TIME;
+        reader->details.key = 0;
         reader->details.time_unread = reader->details.has_properties = false;
         bool whole = io_cursor_line(&reader->cursor, &line);
         if (line.length > max_line_bytes) {
@@ -63,10 +64,13 @@ void io_reader_read_text(io_reader *reader, io_cursor *cursor, const char *stop,
 
 void io_reader_finish_block(const io_reader *reader, io_block *block) {
     block->direction = reader->layout.direction;
+    block->has_ops |= reader->layout.has_ops;
+    block->keeps_least = reader->layout.keeps_least;
     io_block_keep_numbers(block, reader->options->property_count);
 }
 
 bool io_reader_op(io_reader *reader, base_text text, bool *removes) {
+    reader->block->has_ops = true;
     *removes = !io_text_among(text, IO_ADD_WORDS);
     if (!*removes || io_text_among(text, IO_REMOVE_WORDS)) return true;
     return io_reader_reject(reader, "the op `%.*s` is none of + a add 1 (to add) and - d delete 0 -1 (to remove)",
@@ -122,19 +126,28 @@ bool io_reader_decode(io_reader *reader, const char *what, base_text *text, base
 }
 
 /* Leaves the id as io_block_id_of_text takes it. */
-BASE_INLINE bool normalize_id(io_reader *reader, base_text *id, base_bytes *decoded) {
+BASE_INLINE bool normalize_id(io_reader *reader, const char *what, base_text *id, base_bytes *decoded) {
     base_text whole = without_zero_fraction(*id, reader->layout.separator);
     if (whole.length < id->length && io_id_is_number(whole, &(uint64_t){0})) *id = whole;
     if (memchr(id->bytes, 0, id->length))
-        return io_reader_reject(reader, "a name holds a NUL byte; binary records need --format bin or --format wbin");
-    if (!io_reader_decode(reader, "name", id, decoded)) return false;
+        return io_reader_reject(reader, "a %s holds a NUL byte; binary records need --format bin or --format wbin",
+                                what);
+    if (!io_reader_decode(reader, what, id, decoded)) return false;
     if (id->length <= IO_MAX_NAME_BYTES) return true;
-    return io_reader_reject(reader, "the name `%.*s...` is longer than the limit of %d bytes", IO_EXCERPT(*id),
+    return io_reader_reject(reader, "the %s `%.*s...` is longer than the limit of %d bytes", what, IO_EXCERPT(*id),
                             IO_MAX_NAME_BYTES);
 }
 
+bool io_reader_key(io_reader *reader, base_text text) {
+    if (!normalize_id(reader, "key", &text, &reader->decoded[0])) return false;
+    if (text.length) reader->details.key = io_key_of_text(text);
+    return true;
+}
+
 void io_reader_add(io_reader *reader, bool removes, base_text src, base_text dst, double weight) {
-    if (!normalize_id(reader, &src, &reader->decoded[0]) || !normalize_id(reader, &dst, &reader->decoded[1])) return;
+    if (!normalize_id(reader, "name", &src, &reader->decoded[0]) ||
+        !normalize_id(reader, "name", &dst, &reader->decoded[1]))
+        return;
     uint64_t first = io_block_id_of_text(reader->block, src);
     uint64_t second = dst.length ? io_block_id_of_text(reader->block, dst) : IO_NO_ID;
     io_block_add(reader->block, removes, first, second, weight, reader->line);

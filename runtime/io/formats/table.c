@@ -49,7 +49,8 @@ static bool check_shape(io_reader *reader, base_text line, const io_roles *roles
     return true;
 }
 
-static base_text end_of(const io_reader *reader, const io_roles *roles, io_role role) {
+/* The text of an end or a key. */
+static base_text id_text(const io_reader *reader, const io_roles *roles, io_role role) {
     io_field field = io_fields_get(&reader->fields, roles->of[role]);
     if (field.text.length == 1 && field.text.bytes[0] == '_' && !field.quoted &&
         (roles->of[IO_OP] != IO_NO_COLUMN || io_columns_map(&reader->columns)))
@@ -130,7 +131,9 @@ static bool read_properties(io_reader *reader, const io_roles *roles, base_text 
         if (column == roles->of[IO_OP] || column == roles->of[IO_SRC] || column == roles->of[IO_DST]) continue;
         io_field field = fields->list.items[column];
         base_text name = io_fields_get(&reader->column_names, column).text;
-        if (io_pair_key_length(field.text) && (!name.length || io_roles_use(roles, column))) {
+        bool is_key = column == roles->of[IO_KEY];
+        if (is_key && !name.length) name = io_text_of("key");
+        if (!is_key && io_pair_key_length(field.text) && (!name.length || io_roles_use(roles, column))) {
             io_pair pair = io_pair_at(fields, column);
             if (!weight_text->length && io_text_is(pair.key, "weight")) *weight_text = pair.value;
             bool has_value = pair.value.length || pair.kind == IO_VALUE_STRING;
@@ -161,7 +164,7 @@ static void read_row(io_reader *reader, base_text line) {
 
     bool has_op = roles.of[IO_OP] != IO_NO_COLUMN, removes = false;
     if (has_op && !io_reader_op(reader, io_fields_get(fields, roles.of[IO_OP]).text, &removes)) return;
-    base_text src = end_of(reader, &roles, IO_SRC), dst = end_of(reader, &roles, IO_DST);
+    base_text src = id_text(reader, &roles, IO_SRC), dst = id_text(reader, &roles, IO_DST);
     base_text weight_text = value_of(fields, &roles, IO_WEIGHT);
     bool on_vertex = has_op && !dst.length && (!weight_text.length || io_text_is(weight_text, "_"));
     if (!src.length || (!dst.length && !on_vertex)) {
@@ -176,6 +179,7 @@ static void read_row(io_reader *reader, base_text line) {
         return;
     double weight = 1;
     if (!removes && !on_vertex && !io_reader_weight(reader, weight_text, &weight)) return;
+    if (roles.of[IO_KEY] != IO_NO_COLUMN && !io_reader_key(reader, id_text(reader, &roles, IO_KEY))) return;
     base_text time_text = value_of(fields, &roles, IO_TIME);
     if (!time_text.length || io_reader_time(reader, time_text)) io_reader_add(reader, removes, src, dst, weight);
 }

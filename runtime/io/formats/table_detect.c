@@ -320,8 +320,9 @@ static io_plain plain_of(const table *t) {
     int src = column[IO_OP] == 0;
     bool weighted = options->needs_weights && column[IO_WEIGHT] != IO_NO_COLUMN;
     bool points_in_doubt = weighted && layout->separator == ';' && layout->decimal_mark != '.';
-    if (points_in_doubt || column[IO_OP] > 0 || column[IO_SRC] != src || column[IO_DST] != src + 1 ||
-        (weighted && column[IO_WEIGHT] != src + 2) || (io_wants_properties(options) && names_properties(t)))
+    if (points_in_doubt || column[IO_KEY] != IO_NO_COLUMN || column[IO_OP] > 0 || column[IO_SRC] != src ||
+        column[IO_DST] != src + 1 || (weighted && column[IO_WEIGHT] != src + 2) ||
+        (io_wants_properties(options) && names_properties(t)))
         return (io_plain){0};
     io_plain plain = {.separator = layout->separator,
                       .lead = src ? IO_LEAD_SIGN : 0,
@@ -460,6 +461,7 @@ io_verdict io_table_detect(io_head *head) {
         layout->header_fields = header_width(&t);
         layout->header_hash = base_hash_bytes(t.header.line.bytes, t.header.line.length);
     }
+    layout->has_ops = layout->roles.of[IO_OP] != IO_NO_COLUMN;
     describe(&t, by_names);
     bool needs_weights = reader->options->needs_weights;
     if (needs_weights && layout->separator == ';' && layout->roles.of[IO_WEIGHT] != IO_NO_COLUMN)

@@ -55,6 +55,7 @@ void io_block_clear(io_block *block) {
                         .weights = block->weights,
                         .removes = block->removes,
                         .times = block->times,
+                        .keys = block->keys,
                         .numbers = block->numbers,
                         .storage = storage};
 }
@@ -73,6 +74,7 @@ void io_block_free(io_block *block) {
     free(block->weights);
     free(block->removes);
     free(block->times);
+    free(block->keys);
     free(block->numbers);
     *block = (io_block){0};
 }
@@ -81,6 +83,7 @@ void io_block_free(io_block *block) {
 static void fit_optional_arrays(io_block *block) {
     struct io_block_storage *storage = storage_of(block);
     if (block->has_times) block->times = base_resize(block->times, storage->capacity, sizeof *block->times);
+    if (block->has_keys) block->keys = base_resize(block->keys, storage->capacity, sizeof *block->keys);
     if (block->number_count)
         block->numbers = base_resize(block->numbers, storage->capacity, block->number_count * sizeof *block->numbers);
     if (block->has_properties) BASE_RESERVE(storage->properties, storage->capacity);
@@ -106,6 +109,23 @@ void io_block_keep_times(io_block *block) {
 void io_block_set_time(io_block *block, io_time time) {
     if (time != IO_NO_TIME) io_block_keep_times(block);
     if (block->has_times) block->times[block->count - 1] = time;
+}
+
+void io_block_keep_keys(io_block *block) {
+    if (block->has_keys) return;
+    block->has_keys = true;
+    fit_optional_arrays(block);
+    memset(block->keys, 0, block->count * sizeof *block->keys);
+}
+
+void io_block_set_key(io_block *block, uint64_t key) {
+    if (key) io_block_keep_keys(block);
+    if (block->has_keys) block->keys[block->count - 1] = key;
+}
+
+uint64_t io_key_of_text(base_text text) {
+    uint64_t hash = base_hash_bytes(text.bytes, text.length);
+    return hash ? hash : 1;
 }
 
 static void clear_numbers(io_block *block, size_t from) {
@@ -154,6 +174,7 @@ void io_block_move_events(io_block *block, size_t to, size_t from, size_t count)
     if (block->has_weights) move_items(block->weights, sizeof *block->weights, to, from, count);
     if (block->has_removals) move_items(block->removes, sizeof *block->removes, to, from, count);
     if (block->has_times) move_items(block->times, sizeof *block->times, to, from, count);
+    if (block->has_keys) move_items(block->keys, sizeof *block->keys, to, from, count);
     if (block->number_count) move_items(block->numbers, block->number_count * sizeof *block->numbers, to, from, count);
     if (block->has_properties) move_items(block->storage->properties.items, sizeof(byte_range), to, from, count);
 }
@@ -203,6 +224,7 @@ void io_block_add(io_block *block, bool removes, uint64_t src, uint64_t dst, dou
     block->has_removals |= removes;
     block->has_vertex_events |= dst == IO_NO_ID;
     if (block->has_times) block->times[event] = IO_NO_TIME;
+    if (block->has_keys) block->keys[event] = 0;
     if (block->number_count || block->has_properties) io_block_clear_properties(block, event);
 }
 

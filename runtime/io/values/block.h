@@ -4,6 +4,7 @@
  *   weights  [ 0 ][ 1 ] ...                              only if has_weights; otherwise every weight is 1
  *   removes  [ 0 ][ 1 ] ...                              only if has_removals
  *   times    [ 0 ][ 1 ] ...                              only if has_times; IO_NO_TIME for an event that has none
+ *   keys     [ 0 ][ 1 ] ...                              only if has_keys; 0 for an event that has none
  *   numbers  [ 0: a b c ][ 1: a b c ] ...                number_count properties an event; NaN for an absent one
  *
  * An id below IO_NAMED is that number. Any other is IO_NAMED + an index into the block's own list of distinct names.
@@ -48,8 +49,13 @@ typedef struct io_block {
     size_t number_count;
     bool has_properties; /* some event may have JSON properties */
 
+    uint64_t *keys; /* as io_key_of_text gives them; an event on a vertex has none */
+    bool has_keys;  /* some event has a key */
+
     io_tally tally;
     io_direction direction; /* what the input's format declares */
+    bool has_ops;           /* the input marks its events as adds or removals; not kept by io_block_encode */
+    bool keeps_least;       /* the format means the least weight by parallel edges; not kept by io_block_encode */
 
     /* A fault ends the block, and the input. With skip_bad, only one that cannot be passed over is reported. */
     bool faulty;
@@ -79,8 +85,11 @@ void io_block_drop_first(io_block *block, size_t count);
 uint64_t io_block_id_of_text(io_block *block, base_text text);
 uint64_t io_block_id_of_number(io_block *block, uint64_t number);
 void io_block_add(io_block *block, bool removes, uint64_t src, uint64_t dst, double weight, uint64_t line);
-/* Gives a time to the event added last. */
+/* Each gives a value to the event added last. IO_NO_TIME and key 0 are no value. */
 void io_block_set_time(io_block *block, io_time time);
+void io_block_set_key(io_block *block, uint64_t key);
+/* A hash that is never 0. It is stored on disk, so it is fixed. */
+uint64_t io_key_of_text(base_text text);
 
 /* For readers that fill the arrays directly. */
 
@@ -88,6 +97,7 @@ void io_block_set_time(io_block *block, io_time time);
 void io_block_reserve(io_block *block, size_t more);
 /* Each starts an optional array, unless it is in use already. Earlier events get no value in it. */
 void io_block_keep_times(io_block *block);
+void io_block_keep_keys(io_block *block);
 void io_block_keep_numbers(io_block *block, size_t number_count);
 /* Gives the events from `from` on no numbers and no properties. */
 void io_block_clear_properties(io_block *block, size_t from);

@@ -1,4 +1,5 @@
-/* A block as bytes, for the event log. This format is permanent: a later version may only add flags.
+/* A block as bytes, for the event log. This format is permanent: a later version may only add to it, under a
+ * flag or a spare bit of the direction.
  *
  * Everything is little-endian, with no padding. With n events:
  *
@@ -11,7 +12,8 @@
  *   times       i64 x n               with TIMES: as in time.h
  *   numbers     f64 x n x numbers     finite, or NaN for an absent one
  *   properties  [ u32 length ][ JSON ] x n    with PROPERTIES: an object of numbers and strings with no blanks between
- *                                             them, or a length of 0 */
+ *                                             them, or a length of 0
+ *   keys        u64 x n               with KEYS: as io_key_of_text gives them, or 0 for an event that has none */
 #include "io/values/block.h"
 
 #include <endian.h>
@@ -30,7 +32,7 @@ enum {
     TIMES = 16,
     DATES = 32, /* the times were written as dates */
     PROPERTIES = 64,
-    ALL_FLAGS = 127
+    KEYS = 128
 };
 
 #define NARROW_NAMED (UINT32_C(1) << 31)
@@ -111,7 +113,7 @@ static void add_text(base_bytes *out, base_text text, size_t length_bytes) {
 void io_block_encode(const io_block *block, base_bytes *out) {
     unsigned flags = (block->has_weights ? WEIGHTS : 0) | (block->has_removals ? REMOVALS : 0) |
                      (block->has_times ? TIMES : 0) | (block->has_dates ? DATES : 0) |
-                     (block->has_properties ? PROPERTIES : 0);
+                     (block->has_properties ? PROPERTIES : 0) | (block->has_keys ? KEYS : 0);
     add_number(out, block->count, sizeof(uint32_t));
     add_number(out, block->name_count, sizeof(uint32_t));
     add_number(out, block->number_count, sizeof(uint16_t));
@@ -133,6 +135,7 @@ void io_block_encode(const io_block *block, base_bytes *out) {
     add_words(out, block->numbers, block->count * block->number_count);
     for (size_t i = 0; block->has_properties && i < block->count; i++)
         add_text(out, io_block_properties(block, i), sizeof(uint32_t));
+    if (block->has_keys) add_words(out, block->keys, block->count);
     out->items[flags_at] = (char)flags;
 }
 
@@ -245,13 +248,20 @@ static bool take_properties(base_unpacker *rest, io_block *block) {
     return true;
 }
 
+static bool take_keys(base_unpacker *rest, io_block *block) {
+    io_block_keep_keys(block);
+    if (!take_words(rest, block->keys, block->count)) return false;
+    for (size_t i = 0; i < block->count; i++)
+        if (block->keys[i] && block->ends[2 * i + 1] == IO_NO_ID) return false;
+    return true;
+}
+
 static bool take_block(base_unpacker *rest, io_block *block) {
     size_t count = take_number(rest, sizeof(uint32_t)), names = take_number(rest, sizeof(uint32_t));
     size_t numbers = take_number(rest, sizeof(uint16_t)), flags = take_number(rest, 1),
            direction = take_number(rest, 1);
     /* A count that the bytes do not bear out must cost no memory. */
-    if (count > (size_t)(rest->end - rest->at) / (2 * sizeof(uint32_t)) || flags > ALL_FLAGS || direction > IO_DIRECTED)
-        return false;
+    if (count > (size_t)(rest->end - rest->at) / (2 * sizeof(uint32_t)) || direction > IO_DIRECTED) return false;
     if (flags & WIDE_WEIGHTS && !(flags & WEIGHTS)) return false;
     io_block_reserve(block, count);
     io_block_mark_line(block, 1);
@@ -262,7 +272,7 @@ static bool take_block(base_unpacker *rest, io_block *block) {
            (!(flags & WEIGHTS) || take_weights(rest, flags & WIDE_WEIGHTS, block)) &&
            (!(flags & REMOVALS) || take_removals(rest, block)) && weights_are_valid(block) &&
            (!(flags & TIMES) || take_times(rest, block)) && take_numbers(rest, numbers, block) &&
-           (!(flags & PROPERTIES) || take_properties(rest, block));
+           (!(flags & PROPERTIES) || take_properties(rest, block)) && (!(flags & KEYS) || take_keys(rest, block));
 }
 
 bool io_block_decode(base_text bytes, io_block *block) {

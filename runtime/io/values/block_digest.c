@@ -10,6 +10,7 @@
 #define SRC_FACTOR UINT64_C(0x9e3779b97f4a7c15)
 #define DST_FACTOR UINT64_C(0xc2b2ae3d27d4eb4f)
 #define TIME_FACTOR UINT64_C(0x165667b19e3779f9)
+#define KEY_FACTOR UINT64_C(0xd6e8feb86659fd93)
 #define ADD_TERM UINT64_C(0x27d4eb2f165667c5)
 #define REMOVAL_TERM UINT64_C(0x85ebca77c2b2ae63)
 #define BITS_OF_ONE UINT64_C(0x3ff0000000000000)
@@ -39,11 +40,12 @@ static uint64_t properties_term(const io_block *block, size_t event) {
     return term;
 }
 
-/* A weight of 1, and an absent time or property, add 0, so it does not matter which arrays the block has. */
+/* A weight of 1, and an absent time, key or property, add 0, so it does not matter which arrays the block has. */
 static uint64_t event_term(const io_block *block, size_t event) {
     uint64_t term = ends_term(lasting_id(block, block->ends[2 * event]), lasting_id(block, block->ends[2 * event + 1]));
     if (block->has_removals) term += block->removes[event] * REMOVAL_TERM;
     if (block->has_times) term += base_mix((uint64_t)block->times[event] ^ (uint64_t)IO_NO_TIME) * TIME_FACTOR;
+    if (block->has_keys) term += block->keys[event] * KEY_FACTOR;
     if (block->has_properties || block->number_count) term += properties_term(block, event);
     return block->has_weights ? term + base_mix(bits_of(block->weights[event]) ^ BITS_OF_ONE) : term;
 }
@@ -51,7 +53,7 @@ static uint64_t event_term(const io_block *block, size_t event) {
 uint64_t io_block_digest(const io_block *block, uint64_t digest_before, size_t from, size_t to) {
     uint64_t digest = digest_before;
     if (block->name_count || block->has_removals || block->has_times || block->has_weights || block->has_properties ||
-        block->number_count)
+        block->number_count || block->has_keys)
         for (size_t i = from; i < to; i++) digest = digest * BASE + base_mix(event_term(block, i));
     else
         for (size_t i = from; i < to; i++)
