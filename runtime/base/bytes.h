@@ -14,6 +14,8 @@ typedef struct {
     size_t length;
 } base_text;
 
+static inline base_text base_text_of(const base_bytes *bytes) { return (base_text){bytes->items, bytes->count}; }
+
 /* Room for `length` more bytes. The caller adds what it wrote to `count`. */
 static inline char *base_bytes_room(base_bytes *bytes, size_t length) {
     BASE_RESERVE(*bytes, bytes->count + length + 1);

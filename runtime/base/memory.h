@@ -4,6 +4,7 @@
 
 #include <stddef.h>
 #include <stdlib.h>
+#include <string.h>
 
 #define BASE_COUNT(array) (sizeof(array) / sizeof *(array))
 #define BASE_MIN(a, b) ((a) < (b) ? (a) : (b))
@@ -31,7 +32,7 @@ void base_region_free(void *region, size_t bytes);
 /* Moves a large region, which will not grow, into a nameless file in that folder; its address stays. Returns 0, or the
  * cause of the failure. The system can then take its pages back, and does so at once on base_region_evict. */
 int base_region_spill(void *region, size_t bytes, const char *folder);
-/* Likewise, but a new one, of zeros. */
+/* Makes a region of zeros in such a file. */
 int base_region_in_file(size_t bytes, const char *folder, void **region);
 void base_region_evict(void *region, size_t bytes);
 enum { BASE_LARGE_REGION = 2 << 20 };
@@ -64,6 +65,15 @@ size_t base_peak_resident_bytes(void);
         BASE_RESERVE(vector, (vector).count + 1);       \
         (vector).items[(vector).count] = (__VA_ARGS__); \
         (vector).count++;                               \
+    } while (0)
+
+/* Takes so many items out from `at` on, and keeps the order of the rest. */
+#define BASE_REMOVE(vector, at, how_many)                                        \
+    do {                                                                         \
+        size_t at_ = (at), gone_ = (how_many);                                   \
+        if (gone_)                                                               \
+            memmove((vector).items + at_, (vector).items + at_ + gone_,          \
+                    (((vector).count -= gone_) - at_) * sizeof *(vector).items); \
     } while (0)
 
 #endif

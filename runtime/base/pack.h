@@ -60,4 +60,23 @@ static inline void base_unpack_raw(base_unpacker *in, void *to, size_t length) {
         memset(to, 0, length);
 }
 
+/* Packs if `out` is set, and otherwise unpacks, so that one function can list a structure's fields for both ways. */
+typedef struct {
+    base_bytes *out;
+    base_unpacker *in;
+} base_codec;
+
+static inline uint64_t base_code_number(base_codec codec, uint64_t number) {
+    if (codec.out) base_pack_number(codec.out, number);
+    return codec.out ? number : base_unpack_number(codec.in);
+}
+
+#define BASE_CODE(codec, field) ((field) = (__typeof__(field))base_code_number(codec, (uint64_t)(field)))
+
+static inline void base_code_bytes(base_codec codec, base_bytes *bytes) {
+    base_text text = codec.out ? base_text_of(bytes) : base_unpack_text(codec.in);
+    if (codec.out) base_pack_text(codec.out, text);
+    if (!codec.out) bytes->count = 0, base_bytes_add(bytes, text.bytes, text.length);
+}
+
 #endif

@@ -5,7 +5,6 @@
 #include <unistd.h>
 
 #include "engine/core/tuning.h"
-#include "engine/output/watch.h"
 #include "io/output/outfile.h"
 
 static bool same_file(const char *a, const char *b) {
@@ -103,8 +102,7 @@ remo_status cli_plan_make(cli_plan *plan, const remo_module *module, const char 
     config->condition_count = plan->conditions.count;
     config->inputs = (const char *const *)plan->inputs.items;
     config->input_count = plan->inputs.count;
-    if (!config->settle_every &&
-        (engine_watch_trigger_count(config) || (config->changes_path && !config->snapshot_folder)))
+    if (!config->settle_every && (engine_trigger_count(config) || (config->changes_path && !config->snapshot_folder)))
         config->settle_every = ENGINE_WATCHED_SETTLE_EVERY;
     return REMO_OK;
 }

@@ -2,120 +2,8 @@
 #ifndef ENGINE_ENGINE_H
 #define ENGINE_ENGINE_H
 
-#include "engine/core/condition.h"
+#include "engine/core/config.h"
 #include "io/sources/source.h"
-#include "io/values/time.h"
-#include "net/net.h"
-
-typedef enum { ENGINE_NO_OUTPUT, ENGINE_TO_DESCRIPTOR, ENGINE_TO_FILE, ENGINE_TO_PARTS } engine_output;
-
-/* Texts end in a terminator. */
-typedef struct {
-    const char *trigger, *vertex, *value;
-    bool raised;
-    uint64_t events;
-} engine_alert;
-
-typedef struct {
-    bool has_at, has_lateness;
-    io_time at;
-    io_span window, step, lateness;
-    bool history;      /* with properties, and even if the stream has no times */
-    bool keeps_events; /* a history at all, if it has */
-    const char *series_path;
-} engine_time_options;
-
-/* The same on every rank, and borrowed for the engine's life. Zero and NULL mean "off". */
-typedef struct {
-    const engine_programs *programs;
-    const engine_condition *conditions;
-    size_t condition_count;
-
-    const char *const *inputs;
-    size_t input_count;
-    io_options reading;
-    io_direction direction; /* overrules the inputs' formats */
-    bool concurrent;
-
-    uint64_t settle_every, settle_from;
-    uint64_t snapshot_every, snapshot_nanoseconds;
-    const char *snapshot_folder;
-
-    engine_output output;
-    const char *output_path;
-    int output_descriptor;
-    const char *alerts_path; /* NULL: standard error */
-    const char *changes_path, *timeline_path;
-    bool verify;
-    bool only_descriptor; /* nothing else is written, so there is no point in going on once its reader has gone */
-
-    bool hosted;                                                /* see engine/output/host.h */
-    bool keeps_weights;                                         /* though no rule reads them */
-    void (*on_alert)(const engine_alert *alert, void *context); /* on rank 0, in place of writing them */
-    void *context;
-
-    engine_time_options time;
-    bool keeps_contacts;   /* for rules that read edge.time; reading.property_names are kept likewise */
-    uint64_t memory_limit; /* of each rank */
-
-    const char *state_folder;
-    uint64_t checkpoint_every;
-    bool live;                            /* see engine/queries/request.h */
-    bool settles_as_needed;               /* settle_every was not asked for, and follows the algorithms of a live job */
-    const remo_algorithm *const *offered; /* what can be attached, the running ones included */
-    size_t offered_count;
-    uint64_t patience_nanoseconds; /* with a silent rank of a live job */
-    const engine_programs
-        *next_programs;          /* set by the engine, while the last of them lags (engine/propagate/catch_up.h) */
-    bool is_newcomer;            /* on this rank alone: it joins a running job */
-    struct engine_rank *present; /* set in an engine that works out a past time for that one */
-
-    uint64_t hub_edges;       /* replaces ENGINE_HUB_EDGES */
-    size_t walk_stride;       /* replaces how much of the graph a step of a checkpoint goes over */
-    uint32_t move_slices;     /* replaces how many a move is cut into */
-    uint32_t catch_up_budget; /* replaces ENGINE_SLICE_ITEMS there */
-    uint32_t most_catch_ups;  /* replaces ENGINE_MOST_CATCH_UPS */
-    bool syncs_at_once;       /* rather than on a thread, whose timing a simulation could not repeat */
-} engine_config;
-
-/* Sums over all ranks. */
-typedef struct {
-    uint64_t vertices, edges, edge_ends;
-    uint64_t absent_removals, withdrawn;
-    uint64_t messages, message_bytes, records;
-    uint64_t moved_edge_ends, spilled_bytes;
-    uint64_t peak_rss_bytes;
-    uint64_t peak_buffer_bytes; /* the greatest, not the sum */
-} engine_totals;
-
-typedef struct {
-    uint64_t events;
-    double seconds;
-} engine_snapshot_time;
-
-/* Every rank has the error; only rank 0 the rest. */
-typedef struct {
-    base_error error;
-    bool error_is_relayed; /* from rank 0, which is the one to print it */
-    bool complete; /* the stream was read to its end, so the figures are whole, though a check may have failed */
-    bool directed;
-    uint32_t ranks;
-    uint64_t events, skipped_lines, late_events, settles, hubs;
-    uint64_t resumed_events, checkpoints;
-    double last_move_seconds;  /* from asking for its first hold to the cut after its last */
-    double last_pause_seconds; /* the longest hold of the last change of ranks or algorithms */
-    double seconds;            /* until the last answer was settled */
-    double total_seconds;      /* until aggregates and results were written and verified too */
-    engine_totals totals;
-    uint64_t *edge_ends_per_rank;
-    char *aggregates, *aggregates_in_brief; /* a JSON object, and words for the summary; or NULL */
-    net_path path;                          /* from rank 0 to the others */
-    BASE_VECTOR(engine_snapshot_time) snapshots;
-    BASE_VECTOR(char *) descriptions; /* the distinct ways in which inputs were read */
-    BASE_VECTOR(char *) warnings;
-} engine_outcome;
-
-typedef struct engine_rank engine_rank;
 
 /* A failure to start is reported like any other: through the steps, to every rank. */
 engine_rank *engine_create(net_port *net, const engine_config *config);
@@ -134,11 +22,7 @@ uint64_t engine_events_applied(const engine_rank *rank);
 
 /* As on Ctrl-C. A newcomer leaves. Otherwise the stream ends where it may, and the job fails where it may not. */
 void engine_interrupt(engine_rank *rank);
-/* Ends this rank alone, when the others are out of reach. */
-void engine_abandon(engine_rank *rank, const base_error *error);
 /* engine_sleep also ends when this turns readable. */
 void engine_wake_on(engine_rank *rank, int descriptor);
-/* Ends the job on every rank. Rank 0 keeps the first error that it hears of; REMO_OK ends it quietly. */
-void engine_fail(engine_rank *rank, const base_error *error);
 
 #endif

@@ -12,6 +12,7 @@ typedef struct {
 typedef struct {
     net_transport base;
     engine_rank *outer;
+    uint32_t tag;
     uint64_t serial, *released;
     BASE_VECTOR(relayed_get) gets;
     BASE_VECTOR(net_view *) views; /* an engine that fails leaves its own to the transport */
@@ -27,8 +28,8 @@ static net_port *outer_port(net_transport *transport) { return ((nested_port *)t
 static uint64_t *begin(net_transport *transport, uint32_t peer, uint64_t credited_lane, size_t words) {
     nested_port *self = (nested_port *)transport;
     net_outbox *outbox = &self->outer->service;
-    uint64_t *run = net_outbox_begin(outbox, outbox->net->members[peer],
-                                     net_outbox_fresh_tag(outbox, SERVICE_NESTED_PORT), BODY + words);
+    uint64_t *run =
+        net_outbox_begin(outbox, outbox->net->members[peer], net_outbox_fresh_tag(outbox, self->tag), BODY + words);
     run[SERIAL] = self->serial;
     run[CREDITED_LANE] = credited_lane;
     return run + BODY;
@@ -109,12 +110,13 @@ static void start_get(net_transport *transport, net_view *view, size_t offset, n
         (relayed_get){get, net_view_get(outer_port(transport), ((relayed_view *)view)->outer, offset, get->count)});
 }
 
-net_port *engine_nested_port_open(engine_rank *outer, uint64_t serial) {
+net_port *engine_nested_port_open(engine_rank *outer, uint32_t tag, uint64_t serial) {
     static const net_window_calls windows = {
         .map = map, .unmap = unmap, .open = open_view, .shut = shut_view, .get = start_get};
     const net_port *net = outer->net;
     nested_port *self = base_alloc(1, sizeof *self);
     self->outer = outer;
+    self->tag = tag;
     self->serial = serial;
     self->released = base_alloc((size_t)net->ranks * NET_LANES, sizeof *self->released);
     self->base = (net_transport){.rank = net_member_place(net, net->rank),

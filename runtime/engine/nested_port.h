@@ -5,9 +5,9 @@
 
 #include "engine/core/rank.h"
 
-/* `serial` is the first word of each run that it sends. net_destroy sends nothing. */
-net_port *engine_nested_port_open(engine_rank *outer, uint64_t serial);
-/* A run of SERVICE_NESTED_PORT, from that seat. */
+/* `serial` is the first word of each run that it sends, under `tag`. net_destroy sends nothing. */
+net_port *engine_nested_port_open(engine_rank *outer, uint32_t tag, uint64_t serial);
+/* One of those runs, from that seat. */
 void engine_nested_port_hear(net_port *port, uint32_t seat, const uint64_t *words, size_t length);
 
 #endif

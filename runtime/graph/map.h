@@ -158,4 +158,19 @@ BASE_INLINE bool graph_map_put_key(graph_map *map, graph_arena *arena, graph_key
 bool graph_map_remove(graph_map *map, graph_arena *arena, graph_key key);
 void graph_map_clear(graph_map *map, graph_arena *arena);
 
+/* Steps `*at`, which starts as 0, past the next entry and returns where its value is; NULL after the last. */
+static inline void *graph_map_next(const graph_map *map, size_t *at, graph_key *key) {
+    while (*at < graph_map_groups(map) * GRAPH_GROUP) {
+        char *group = graph_map_group(map, *at / GRAPH_GROUP);
+        unsigned place = (*at)++ % GRAPH_GROUP;
+        if ((*key = graph_map_key_at(map, group, place))) return graph_map_value_at(map, group, place);
+    }
+    return NULL;
+}
+
+/* Declares `key` and `value`. The map must not change meanwhile. */
+#define GRAPH_EACH_ENTRY(key, value, map) /* NOLINTBEGIN(bugprone-macro-parentheses) */ \
+    for (uint64_t key, at_ = 0; !at_; at_++)                                            \
+        for (void *value; (value = graph_map_next(map, &at_, &key));) /* NOLINTEND(bugprone-macro-parentheses) */
+
 #endif

@@ -40,12 +40,7 @@ void graph_names_remove(graph_names *names, graph_name *name) {
 }
 
 void graph_names_free(graph_names *names) {
-    const graph_map *map = &names->by_key;
-    for (size_t index = 0; index < graph_map_groups(map); index++) {
-        char *group = graph_map_group(map, index);
-        for (unsigned place = 0; place < GRAPH_GROUP; place++)
-            if (graph_map_key_at(map, group, place)) free(*(graph_name **)graph_map_value_at(map, group, place));
-    }
+    GRAPH_EACH_ENTRY(key, name, &names->by_key) free(*(graph_name **)name);
     graph_map_clear(&names->by_key, &names->arena);
     graph_arena_free(&names->arena);
     names->rivals = 0;

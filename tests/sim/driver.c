@@ -3,6 +3,8 @@
 #include <inttypes.h>
 
 #include "engine/core/rank.h"
+#include "engine/input/sequencer.h"
+#include "engine/solvers/solvers.h"
 #include "sim/dice.h"
 #include "sim/disk.h"
 
@@ -42,7 +44,7 @@ static unsigned algorithms_of(const engine_programs *programs) {
 static void watch_program_set(sim_driver *driver) {
     sim_run *run = &driver->run;
     sim_record *record = driver->record;
-    if (run->lead->bare || run->lead->program_set == run->program_set) return;
+    if (run->lead->bare || run->lead->config->programs == run->program_set) return;
     unsigned algorithms = algorithms_of(run->lead->config->programs);
     size_t count = record->program_sets.count;
     if (run->program_set) {
@@ -56,7 +58,7 @@ static void watch_program_set(sim_driver *driver) {
         sim_record_undo(record, UINT64_MAX, driver->promised_program_sets = count);
         run->algorithms = algorithms;
     }
-    run->program_set = run->lead->program_set;
+    run->program_set = run->lead->config->programs;
 }
 
 static void close_requests(sim_driver *driver) {
@@ -68,7 +70,7 @@ static void close_requests(sim_driver *driver) {
 
 static bool is_saving(const sim_network *network) {
     for (uint32_t process = 0; process < sim_network_processes(network); process++)
-        if (sim_network_engine(network, process) && sim_network_engine(network, process)->checkpoint) return true;
+        if (sim_network_engine(network, process) && sim_network_engine(network, process)->saving) return true;
     return false;
 }
 
@@ -76,7 +78,8 @@ static void crash(sim_driver *driver, uint32_t ranks) {
     sim_run *run = &driver->run;
     driver->tally->counts[SIM_CRASHES]++;
     driver->tally->counts[SIM_CRASHES_WHILE_SAVING] += is_saving(run->network);
-    driver->tally->counts[SIM_CRASHES_WHILE_RESUMING] += run->lead->resume && driver->record->resumptions;
+    driver->tally->counts[SIM_CRASHES_WHILE_RESUMING] +=
+        !engine_sequencer_has_started(ENGINE_PART(run->lead, sequencer)) && driver->record->resumptions;
     driver->next_ranks = ranks;
     run->has_crashed = run->may_fail = true;
     sim_network_halt(run->network);
@@ -144,7 +147,7 @@ static bool has_cue(const sim_run *run, sim_cue cue) {
     case SIM_WHILE_SAVING: return is_saving(run->network);
     case SIM_ONCE_SAVED: return engine_so_far(run->lead)->checkpoints > 0;
     case SIM_WHILE_HELD: return run->lead->phase == PHASE_HELD;
-    case SIM_WHILE_LAGGING: return run->lead->phase == PHASE_SOLVING && run->lead->solving->lags;
+    case SIM_WHILE_LAGGING: return run->lead->phase == PHASE_SOLVING && engine_solvers_column(run->lead)->lags;
     default: return cue == SIM_AT_ONCE;
     }
 }

@@ -14,7 +14,7 @@ typedef struct {
     bool is_cued, is_closed, is_stopping, has_crashed;
     bool may_fail; /* a process that the job could need has been killed */
 
-    const void *program_set;                        /* the lead's, when it was last looked at */
+    const engine_programs *program_set;             /* the lead's, when it was last looked at */
     unsigned algorithms;                            /* once every request so far is done */
     size_t requests, posts, calm_requests, shrinks; /* under way */
 

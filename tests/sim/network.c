@@ -3,6 +3,7 @@
 #include <inttypes.h>
 
 #include "base/hash.h"
+#include "engine/core/rank.h"
 #include "net/link.h"
 #include "sim/windows.h"
 
@@ -31,9 +32,9 @@ typedef struct {
     sim_engine_maker *make;
     void *make_context;
     uint64_t *released;
-    uint64_t said;               /* a bit for each kind of control message */
-    BASE_VECTOR(packet) arrived; /* messages, and news of who has gone */
-    BASE_VECTOR(sim_get *) gets; /* to serve, or to finish, at its next progress */
+    uint64_t said[ENGINE_MOST_PARTS + 1]; /* for each address, a bit for each kind of control message */
+    BASE_VECTOR(packet) arrived;          /* messages, and news of who has gone */
+    BASE_VECTOR(sim_get *) gets;          /* to serve, or to finish, at its next progress */
     BASE_VECTOR(sim_link *) links;
     bool awake, gone;
 } sim_rank;
@@ -93,7 +94,9 @@ static uint32_t process_in(const net_transport *transport, uint32_t seat) {
 static void sim_send(net_transport *transport, uint32_t peer, net_message *message) {
     sim_network *network = ((sim_rank *)transport)->network;
     net_message *copy = net_message_new(&network->wires, message->length);
-    if (message->header.lane == NET_CONTROL) ((sim_rank *)transport)->said |= UINT64_C(1) << message->header.stamp % 64;
+    if (message->header.lane == NET_CONTROL)
+        ((sim_rank *)transport)->said[message->header.stamp >> KIND_BITS] |=
+            UINT64_C(1) << (message->header.stamp & KIND_MASK) % 64;
     copy->header = message->header;
     memcpy(copy->words, message->words, message->length * sizeof *copy->words);
     net_message_free(message);
@@ -446,7 +449,7 @@ const net_port *sim_network_port(const sim_network *network, uint32_t process) {
 }
 bool sim_network_has_gone(const sim_network *network, uint32_t process) { return network->ranks.items[process]->gone; }
 bool sim_network_has_said(const sim_network *network, uint32_t process, unsigned kind) {
-    return network->ranks.items[process]->said >> kind & 1;
+    return network->ranks.items[process]->said[kind >> KIND_BITS] >> (kind & KIND_MASK) & 1;
 }
 uint64_t sim_network_tick(const sim_network *network) { return network->tick; }
 bool sim_network_at_rest(const sim_network *network) { return !network->awake.count && !network->heap.count; }

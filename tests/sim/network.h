@@ -52,7 +52,7 @@ engine_rank *sim_network_engine(const sim_network *network, uint32_t process);
 const net_port *sim_network_port(const sim_network *network, uint32_t process);
 /* Whether it has left or been killed. */
 bool sim_network_has_gone(const sim_network *network, uint32_t process);
-/* Whether it has put a message of that kind, one of engine/core/protocol.h's CONTROL_*, on the wire. */
+/* Whether it has put a control message with that engine_tag on the wire. */
 bool sim_network_has_said(const sim_network *network, uint32_t process, unsigned kind);
 uint64_t sim_network_tick(const sim_network *network);
 /* Whether nothing is awake or on its way. */

@@ -2,6 +2,7 @@
 #include "sim/driver_state.h"
 
 #include "engine/core/rank.h"
+#include "engine/scale/coordinator.h"
 
 struct sim_newcomer {
     engine_request request, farewell;
@@ -110,7 +111,8 @@ void sim_processes_kill_newcomer(sim_driver *driver, int choice, bool tells) {
     sim_newcomer *self = choose_newcomer(run, choice, is_outside);
     if (!self) return;
     run->wanted_ranks = 0;
-    run->may_fail |= sim_network_has_said(run->network, self->process, CONTROL_PREPARED);
+    run->may_fail |= sim_network_has_said(run->network, self->process,
+                                          engine_tag(run->lead, &engine_coordinator_part, COORDINATOR_PREPARED));
     driver->tally->counts[SIM_NEWCOMERS_KILLED]++;
     sim_network_kill(run->network, self->process);
     if (!tells || !self->request.ticket) return;
@@ -140,7 +142,7 @@ void sim_processes_cut_link(sim_driver *driver, int choice) {
 /* A column that lags may hold on to the slots of removed vertices, but only so long. */
 static void check_slots(sim_driver *driver, const engine_rank *engine) {
     const graph_store *graph = &engine->graph;
-    if (!engine->next_program_set && graph->index.count + graph->free_slots.count != graph->slots)
+    if (!engine->config->next_programs && graph->index.count + graph->free_slots.count != graph->slots)
         SIM_FAULT(driver->record, "rank %u has %zu slots, %u in use and %zu free", engine->number, graph->slots,
                   graph->index.count, graph->free_slots.count);
 }

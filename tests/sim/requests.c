@@ -25,7 +25,8 @@ static void note_post(sim_driver *driver, sim_post post) {
     BASE_PUSH(driver->record->posts, post);
     driver->promised = post.end;
     driver->tally->counts[SIM_POSTS]++;
-    driver->tally->counts[SIM_POSTS_DURING_CHANGES] += !engine_coordinator_is_idle(driver->run.lead->coordinator);
+    driver->tally->counts[SIM_POSTS_DURING_CHANGES] +=
+        !engine_coordinator_is_idle(ENGINE_PART(driver->run.lead, coordinator));
 }
 
 static char *read_reply(const engine_request *request) {

@@ -46,8 +46,17 @@ typedef struct {
 } engine_quote;
 
 typedef BASE_VECTOR(graph_slot) engine_slots;
+typedef void engine_rule(const remo_batch *batch, remo_word *offers);
+struct engine_column;
 
-typedef struct {
+/* Where rules read more of an edge than its weight, its one number is a handle, and this looks the rest up. */
+typedef struct engine_edge_values {
+    void (*apply)(const struct engine_column *column, engine_rule *rule, const remo_batch *batch, remo_word *offers);
+    double (*weight)(const void *self, double handle);
+    const void *self;
+} engine_edge_values;
+
+typedef struct engine_column {
     const engine_program *program;
     uint32_t index;
     size_t words, support_words, capacity;
@@ -59,7 +68,7 @@ typedef struct {
     size_t seeded;  /* the slots whose edges it has learnt of */
     int64_t budget; /* of edges that it may cross; boundless unless it lags */
 
-    struct engine_details *details;     /* if its rule reads weights, and those are handles */
+    const engine_edge_values *values;   /* if its rule reads weights, and those are handles */
     const struct engine_solver *solver; /* if it has one, it uses only the cells and `changed` here */
     void *solving;
 
@@ -121,15 +130,11 @@ static inline void engine_column_suspect(engine_column *column, graph_slot slot)
     engine_column_list(column, &column->suspects, CELL_IN_SUSPECTS, slot);
 }
 
-typedef void engine_rule(const remo_batch *batch, remo_word *offers);
-/* In engine/time/details.c. */
-void engine_details_apply(const engine_column *column, engine_rule *rule, const remo_batch *batch, remo_word *offers);
-
 /* The one way in which the engine calls a rule. */
 BASE_INLINE void engine_column_apply(const engine_column *column, engine_rule *rule, const remo_batch *batch,
                                      remo_word *offers) {
-    if (BASE_UNLIKELY(column->details))
-        engine_details_apply(column, rule, batch, offers);
+    if (BASE_UNLIKELY(column->values))
+        column->values->apply(column, rule, batch, offers);
     else
         rule(batch, offers);
 }

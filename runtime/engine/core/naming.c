@@ -1,13 +1,18 @@
 #include "engine/core/naming.h"
 
 #include "engine/core/cells.h"
-#include "engine/input/sequencer.h"
-#include "engine/time/time.h"
 
+enum {
+    KEY_WANTED,      /* [ first choice of key ][ turn ][ latest time ][ asker's index ][ text ] */
+    KEY,             /* [ asker's index ][ key ] */
+    SPELLING_WANTED, /* [ key ] */
+    SPELLING         /* [ key ][ text ] */
+};
 enum { QUESTION_KEY, QUESTION_TURN, QUESTION_TIME, QUESTION_INDEX, QUESTION_TEXT };
 
 struct engine_naming {
     engine_rank *rank;
+    uint32_t tag;
     graph_names own;
     BASE_VECTOR(graph_name *) doubtful; /* new, or their vertex was removed */
     uint64_t swept_turn;
@@ -15,6 +20,8 @@ struct engine_naming {
     BASE_VECTOR(graph_key) keys;
     size_t keys_awaited, spellings_awaited;
     graph_names glossary;
+    engine_name_keeper *keeper;
+    const void *keeper_context;
 };
 
 /* An engine for a past time reads the names of the present, which a history keeps for good. */
@@ -46,36 +53,34 @@ void engine_naming_keep_cited(engine_naming *naming) {
     }
 }
 
-engine_naming *engine_naming_create(engine_rank *rank) {
-    engine_naming *naming = base_alloc(1, sizeof *naming);
-    naming->rank = rank;
+static void init(void *self) {
+    engine_naming *naming = self;
+    naming->rank->naming = naming;
+    naming->tag = engine_tag(naming->rank, &engine_naming_part, 0);
     engine_naming_keep_cited(naming);
-    return naming;
 }
 
-void engine_naming_destroy(engine_naming *naming) {
+static void release(void *self) {
+    engine_naming *naming = self;
     graph_names_free(&naming->own);
     graph_names_free(&naming->glossary);
     free(naming->doubtful.items);
     free(naming->keys.items);
-    free(naming);
 }
 
-const graph_key *engine_naming_ask_keys(engine_naming *naming, const io_block *block, const engine_grant *grant) {
+const graph_key *engine_naming_ask_keys(engine_naming *naming, const io_block *block, uint64_t turn,
+                                        io_time needed_at) {
     engine_rank *rank = naming->rank;
     naming->keys_awaited = block->count ? block->name_count : 0;
     BASE_RESERVE(naming->keys, naming->keys_awaited);
-    io_time latest =
-        naming->keys_awaited && rank->config->time.step ? engine_contents_of(rank->config, block).latest : IO_NO_TIME;
-    if (rank->config->time.step) latest = BASE_MAX(latest, grant->clock);
     for (size_t i = 0; i < naming->keys_awaited; i++) {
         base_text text = io_block_name(block, i);
         graph_key first_choice = graph_key_of_name(text);
         uint64_t *question = net_outbox_add(&rank->service, graph_owner(&rank->placement, first_choice),
-                                            SERVICE_KEY_WANTED, QUESTION_TEXT + engine_text_words(text.length));
+                                            naming->tag + KEY_WANTED, QUESTION_TEXT + engine_text_words(text.length));
         question[QUESTION_KEY] = first_choice;
-        question[QUESTION_TURN] = grant->turn;
-        question[QUESTION_TIME] = (uint64_t)latest;
+        question[QUESTION_TURN] = turn;
+        question[QUESTION_TIME] = (uint64_t)needed_at;
         question[QUESTION_INDEX] = i;
         engine_text_write(question + QUESTION_TEXT, text);
     }
@@ -88,7 +93,7 @@ static const uint64_t *next_question(const uint64_t *question) {
     return question + QUESTION_TEXT + engine_text_words(question[QUESTION_TEXT]);
 }
 
-static void give_keys(engine_naming *naming, uint32_t peer, const net_run *run) {
+static void give_keys(engine_naming *naming, uint32_t peer, const engine_message *run) {
     const uint64_t *end = run->words + run->length, *question;
     for (question = run->words; question < end; question = next_question(question))
         graph_map_prefetch(&naming->own.by_key, question[QUESTION_KEY]);
@@ -98,16 +103,14 @@ static void give_keys(engine_naming *naming, uint32_t peer, const net_run *run) 
         base_text text = engine_text_read(question + QUESTION_TEXT);
         graph_name *name = graph_names_enter(&naming->own, question[QUESTION_KEY], text);
         if (!name) {
-            base_error error;
-            base_fail(&error, REMO_FAILED, "the name `%.*s` has the same hash as %d others, which is the limit",
-                      (int)BASE_MIN(text.length, 200), text.bytes, GRAPH_RIVALS);
-            engine_fail(naming->rank, &error);
+            engine_fail_with(naming->rank, "the name `%.*s` has the same hash as %d others, which is the limit",
+                             (int)BASE_MIN(text.length, 200), text.bytes, GRAPH_RIVALS);
             return;
         }
         if (!name->needed_until) doubt(naming, name), name->needed_at = IO_NO_TIME;
         name->needed_until = BASE_MAX(name->needed_until, question[QUESTION_TURN] + 1);
         name->needed_at = BASE_MAX(name->needed_at, (io_time)question[QUESTION_TIME]);
-        uint64_t *answer = net_outbox_add(&naming->rank->service, peer, SERVICE_KEY, 2);
+        uint64_t *answer = net_outbox_add(&naming->rank->service, peer, naming->tag + KEY, 2);
         answer[0] = question[QUESTION_INDEX];
         answer[1] = name->key;
     }
@@ -118,7 +121,7 @@ base_text engine_naming_own(const engine_naming *naming, graph_key key) {
 }
 
 void engine_naming_note_gone(engine_naming *naming, graph_key key) {
-    graph_name *name = graph_names_find(&naming->own, key);
+    graph_name *name = graph_key_is_named(key) ? graph_names_find(&naming->own, key) : NULL;
     if (name && !naming->rank->config->present) doubt(naming, name);
 }
 
@@ -131,7 +134,7 @@ void engine_naming_ask_spelling(engine_naming *naming, graph_key key) {
     engine_rank *rank = naming->rank;
     if (!graph_key_is_named(key) || graph_names_find(&naming->glossary, key)) return;
     graph_names_note(&naming->glossary, key, (base_text){0});
-    *net_outbox_add(&rank->service, graph_owner(&rank->placement, key), SERVICE_SPELLING_WANTED, 1) = key;
+    *net_outbox_add(&rank->service, graph_owner(&rank->placement, key), naming->tag + SPELLING_WANTED, 1) = key;
     naming->spellings_awaited++;
 }
 
@@ -146,20 +149,21 @@ void engine_naming_ask_spellings(engine_naming *naming, const remo_word *row) {
 static void spell(engine_naming *naming, uint32_t peer, graph_key key) {
     base_text text = engine_naming_own(naming, key);
     uint64_t *answer =
-        net_outbox_add(&naming->rank->service, peer, SERVICE_SPELLING, 1 + engine_text_words(text.length));
+        net_outbox_add(&naming->rank->service, peer, naming->tag + SPELLING, 1 + engine_text_words(text.length));
     answer[0] = key;
     engine_text_write(answer + 1, text);
 }
 
-void engine_naming_hear(engine_naming *naming, uint32_t peer, const net_run *run) {
-    const uint64_t *record = run->words, *end = record + run->length;
-    switch (run->tag) {
-    case SERVICE_KEY_WANTED: give_keys(naming, peer, run); break;
-    case SERVICE_KEY:
+static void hear(void *self, const engine_message *message) {
+    engine_naming *naming = self;
+    const uint64_t *record = message->words, *end = record + message->length;
+    switch (message->kind) {
+    case KEY_WANTED: give_keys(naming, message->peer, message); break;
+    case KEY:
         for (; record < end; record += 2, naming->keys_awaited--) naming->keys.items[record[0]] = record[1];
         break;
-    case SERVICE_SPELLING_WANTED:
-        for (; record < end; record++) spell(naming, peer, *record);
+    case SPELLING_WANTED:
+        for (; record < end; record++) spell(naming, message->peer, *record);
         break;
     default:
         for (; record < end; record += 1 + engine_text_words(record[1]), naming->spellings_awaited--)
@@ -174,14 +178,13 @@ graph_names *engine_naming_glossary(engine_naming *naming) { return &naming->glo
 void engine_naming_end_cut(engine_naming *naming) {
     const engine_rank *rank = naming->rank;
     if (naming->glossary.by_key.count) graph_names_free(&naming->glossary);
-    if (naming->swept_turn == rank->turn || rank->checkpoint)
-        return; /* once a turn is enough, however many cuts it has */
+    if (naming->swept_turn == rank->turn || rank->saving) return; /* once a turn is enough, however many cuts it has */
     naming->swept_turn = rank->turn;
     size_t kept = 0;
     for (size_t i = 0; i < naming->doubtful.count; i++) {
         graph_name *name = naming->doubtful.items[i];
         if (name->needed_until == UINT64_MAX || graph_vertex_find(&rank->graph, name->key) != GRAPH_NO_SLOT ||
-            (rank->time && engine_time_remembers(rank->time, name->key)))
+            (naming->keeper && naming->keeper(naming->keeper_context, name->key)))
             name->listed = false;
         else if (name->needed_until > rank->turn || name->needed_at > rank->horizon.view)
             naming->doubtful.items[kept++] = name;
@@ -191,49 +194,66 @@ void engine_naming_end_cut(engine_naming *naming) {
     naming->doubtful.count = kept;
 }
 
-bool engine_naming_pack(const engine_naming *naming, engine_walk *walk, const engine_sink *sink) {
+static bool pack(void *self, engine_walk *walk, const engine_sink *sink) {
+    const engine_naming *naming = self;
     const graph_map *map = &naming->own.by_key;
-    size_t groups = graph_map_groups(map);
-    uint64_t era = groups << 8 | map->salt;
+    uint64_t era = graph_map_groups(map) << 8 | map->salt;
     if (walk->era != era) *walk = (engine_walk){.era = era};
-    if (walk->next == groups) return false;
-    for (size_t end = BASE_MIN(groups, walk->next + ENGINE_CHUNK); walk->next < end; walk->next++) {
-        char *group = graph_map_group(map, walk->next);
-        for (unsigned place = 0; place < GRAPH_GROUP; place++) {
-            graph_key key = graph_map_key_at(map, group, place);
-            base_bytes *body = key ? engine_sink_begin(sink, key) : NULL;
-            if (!body) continue;
-            const graph_name *name = *(graph_name **)graph_map_value_at(map, group, place);
-            base_pack_number(body, (uint64_t)name->needed_at - (uint64_t)IO_NO_TIME);
-            base_pack_text(body, graph_name_text(name));
-            engine_sink_end(sink, ITEM_NAME, key);
-        }
+    graph_key key;
+    for (size_t done = 0; done < ENGINE_DRAIN_EDGES; done++) {
+        graph_name **name = graph_map_next(map, &walk->next, &key);
+        if (!name) return false;
+        base_bytes *body = engine_sink_begin(sink, key);
+        if (!body) continue;
+        base_pack_number(body, (uint64_t)(*name)->needed_at - (uint64_t)IO_NO_TIME);
+        base_pack_text(body, graph_name_text(*name));
+        engine_sink_end(sink, ITEM_NAME, key);
     }
     return true;
 }
 
-void engine_naming_unpack(engine_naming *naming, graph_key key, base_unpacker *in) {
+static bool unpack(void *naming, const engine_item *item, base_unpacker *in) {
+    if (item->kind != ITEM_NAME) return false;
     io_time needed_at = (io_time)(base_unpack_number(in) + (uint64_t)IO_NO_TIME);
-    graph_name *name = note(naming, key, base_unpack_text(in));
+    graph_name *name = note(naming, item->key, base_unpack_text(in));
     name->needed_until = BASE_MAX(name->needed_until, 1);
     name->needed_at = BASE_MAX(name->needed_at, needed_at);
     doubt(naming, name);
+    return true;
 }
 
-void engine_naming_drop_foreign(engine_naming *naming) {
+static void drop_foreign(void *self) {
+    engine_naming *naming = self;
     size_t kept = 0;
     for (size_t i = 0; i < naming->doubtful.count; i++)
         if (engine_owns(naming->rank, naming->doubtful.items[i]->key))
             naming->doubtful.items[kept++] = naming->doubtful.items[i];
     naming->doubtful.count = kept;
     BASE_VECTOR(graph_name *) foreign = {0};
-    const graph_map *map = &naming->own.by_key;
-    for (size_t i = 0; i < graph_map_groups(map) * GRAPH_GROUP; i++) {
-        char *group = graph_map_group(map, i / GRAPH_GROUP);
-        graph_key key = graph_map_key_at(map, group, i % GRAPH_GROUP);
-        if (key && !engine_owns(naming->rank, key))
-            BASE_PUSH(foreign, *(graph_name **)graph_map_value_at(map, group, i % GRAPH_GROUP));
-    }
+    GRAPH_EACH_ENTRY(key, name, &naming->own.by_key)
+        if (!engine_owns(naming->rank, key)) BASE_PUSH(foreign, *(graph_name **)name);
     for (size_t i = 0; i < foreign.count; i++) graph_names_remove(&naming->own, foreign.items[i]);
     free(foreign.items);
+    engine_naming_keep_cited(naming);
 }
+
+static void note_removed(void *self, const graph_slot *slots, size_t count) {
+    engine_naming *naming = self;
+    for (size_t i = 0; i < count; i++) engine_naming_note_gone(naming, naming->rank->graph.keys[slots[i]]);
+}
+
+void engine_naming_ask_keeper(engine_naming *naming, engine_name_keeper *keeper, const void *context) {
+    naming->keeper = keeper;
+    naming->keeper_context = context;
+}
+
+const engine_part engine_naming_part = {
+    .size = sizeof(engine_naming),
+    .init = init,
+    .release = release,
+    .hear = hear,
+    .on[ON_RANKS_CHANGED] = drop_foreign,
+    .vertices[VERTICES_REMOVED] = note_removed,
+    .pack = pack,
+    .unpack = unpack,
+};

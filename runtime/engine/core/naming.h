@@ -7,15 +7,14 @@
 #include "engine/core/rank.h"
 
 typedef struct engine_naming engine_naming;
+extern const engine_part engine_naming_part;
 
-engine_naming *engine_naming_create(engine_rank *rank);
-void engine_naming_destroy(engine_naming *naming);
-/* After the programs or the placement have changed. */
+/* After the programs have changed. */
 void engine_naming_keep_cited(engine_naming *naming);
-void engine_naming_hear(engine_naming *naming, uint32_t peer, const net_run *run);
 
-/* Returns where the keys of the block's names will be, once engine_naming_has_keys. One block at a time. */
-const graph_key *engine_naming_ask_keys(engine_naming *naming, const io_block *block, const engine_grant *grant);
+/* Returns where the keys of the block's names will be, once engine_naming_has_keys. One block at a time.
+ * The names are kept until that turn has been applied and the view has reached `needed_at`. */
+const graph_key *engine_naming_ask_keys(engine_naming *naming, const io_block *block, uint64_t turn, io_time needed_at);
 bool engine_naming_has_keys(const engine_naming *naming);
 
 /* The name of a vertex of this rank. It lasts until the end of the cut that removes the vertex. */
@@ -32,11 +31,8 @@ bool engine_naming_spelt(const engine_naming *naming);
 graph_names *engine_naming_glossary(engine_naming *naming);
 /* Also frees the names that no vertex and no turn still to come needs. */
 void engine_naming_end_cut(engine_naming *naming);
-
-/* Puts some more names into the sink; false once all have been. No name may be freed meanwhile. */
-bool engine_naming_pack(const engine_naming *naming, engine_walk *walk, const engine_sink *sink);
-void engine_naming_unpack(engine_naming *naming, graph_key key, base_unpacker *in);
-/* Frees those that another rank now owns. */
-void engine_naming_drop_foreign(engine_naming *naming);
+/* True for a name that must be kept though its vertex is absent. */
+typedef bool engine_name_keeper(const void *context, graph_key key);
+void engine_naming_ask_keeper(engine_naming *naming, engine_name_keeper *keeper, const void *context);
 
 #endif

@@ -3,7 +3,7 @@
 #ifndef ENGINE_CORE_PROGRAM_SET_H
 #define ENGINE_CORE_PROGRAM_SET_H
 
-#include "engine/engine.h"
+#include "engine/core/config.h"
 
 typedef struct engine_program_set engine_program_set;
 

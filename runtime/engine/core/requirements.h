@@ -2,7 +2,7 @@
 #ifndef ENGINE_CORE_REQUIREMENTS_H
 #define ENGINE_CORE_REQUIREMENTS_H
 
-#include "engine/engine.h"
+#include "engine/core/config.h"
 
 /* The first edge that the block adds and that breaks one ends the block as a fault or, with `skip_bad`, is dropped and
  * counted. */

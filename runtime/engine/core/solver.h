@@ -18,8 +18,9 @@ typedef struct {
 } engine_edge_change;
 
 typedef struct engine_solver {
-    bool needs_in_edges; /* from the start, whatever the column's direction */
-    bool always_lags;    /* when attached, since the size of a graph says little about how long it takes */
+    bool needs_in_edges;      /* from the start, whatever the column's direction */
+    bool seeds_need_in_edges; /* to learn of a graph that it is attached to */
+    bool always_lags;         /* when attached, since the size of a graph says little about how long it takes */
 
     /* The result is passed to the rest as `self`. */
     void *(*create)(engine_rank *rank, engine_column *column);
@@ -72,15 +73,23 @@ typedef struct engine_solver {
     void (*let_go)(void *self, bool regroups);
 } engine_solver;
 
-extern const engine_solver engine_tally_solver, engine_linear_solver, engine_task_solver;
+#define ENGINE_EACH_SOLVED(column, rank)                                     \
+    for (engine_column * (column) = (rank)->columns + (rank)->flowing_count; \
+         (column) < (rank)->columns + (rank)->column_count; (column)++)
+
+static inline bool engine_has_solvers(const engine_rank *rank) { return rank->flowing_count < rank->column_count; }
+
+static inline void engine_solvers_edge_changed(engine_rank *rank, engine_edge_change change) {
+    ENGINE_EACH_SOLVED(column, rank) {
+        if (change.slot < column->seeded) column->solver->edge_changed(column->solving, &change);
+    }
+}
 
 /* `kind` is the solver's own, below 16. */
 static inline uint32_t engine_solver_tag(const engine_column *column, uint32_t kind) {
-    return column->index << WORK_KIND_BITS | (WORK_SOLVERS + kind);
+    return column->index << KIND_BITS | (KIND_SOLVERS + kind);
 }
 
-static inline uint32_t engine_solver_kind(const net_run *run) {
-    return (run->tag & ((1 << WORK_KIND_BITS) - 1)) - WORK_SOLVERS;
-}
+static inline uint32_t engine_solver_kind(const net_run *run) { return (run->tag & KIND_MASK) - KIND_SOLVERS; }
 
 #endif

@@ -6,17 +6,15 @@
 
 #include "engine/core/rank.h"
 
-typedef struct engine_checkpoint engine_checkpoint;
+/* A cut for it starts a checkpoint, whose serial is the argument. */
+extern const engine_part engine_checkpoint_part;
+
 enum { ENGINE_PART_RECORD = 1 }; /* of items (engine/core/items.h) */
 
-/* At a settled cut. rank->checkpoint is set until rank 0 has been told how it went. */
-void engine_checkpoint_begin(engine_rank *rank);
-void engine_checkpoint_abandon(engine_rank *rank);
-/* The slots, of which some may be GRAPH_NO_SLOT, are about to change. */
-void engine_checkpoint_spare(engine_checkpoint *checkpoint, const graph_slot *slots, size_t count);
-/* Saves a little. False if there was nothing to do. */
-bool engine_checkpoint_step(engine_checkpoint *checkpoint);
-/* Whether it only waits for the disk, which will not wake the rank. */
-bool engine_checkpoint_is_syncing(const engine_checkpoint *checkpoint);
+/* What each rank then tells the journal. */
+typedef struct {
+    uint64_t bytes, weight, absent_removals; /* see engine_manifest */
+    base_error error;
+} engine_saved;
 
 #endif

@@ -3,9 +3,11 @@
 #include <unistd.h>
 
 #include "engine/core/program_set.h"
+#include "engine/durable/checkpoint.h"
 #include "engine/output/aggregates.h"
 #include "engine/output/collector.h"
 #include "engine/output/feeds.h"
+#include "engine/output/watch.h"
 
 enum {
     MOST_MARK_BYTES = 16 << 20,
@@ -13,18 +15,20 @@ enum {
     RETRY_NANOSECONDS = 100000000
 };
 
-engine_journal *engine_journal_create(engine_rank *rank, int lock, engine_manifest *manifest, size_t *entries) {
-    engine_journal *journal = base_alloc(1, sizeof *journal);
-    *journal = (engine_journal){.rank = rank, .lock = lock, .state = *manifest, .entries = entries};
+void engine_journal_take_over(engine_journal *journal, int lock, engine_manifest *manifest, size_t *entries) {
+    const engine_rank *rank = journal->rank;
+    journal->lock = lock;
+    journal->state = *manifest;
+    journal->entries = entries;
     *manifest = (engine_manifest){0};
     journal->tried_at = journal->state.stream_state.position;
     journal->state.mark.command.count = 0;
     engine_program_set_describe(rank->given->programs, &journal->state.mark.command);
     engine_mark_note_watched(&journal->state.mark, rank->given);
-    return journal;
 }
 
-void engine_journal_destroy(engine_journal *journal) {
+static void release(void *self) {
+    engine_journal *journal = self;
     base_error ignored;
     base_async_end(&journal->commit, &ignored);
     engine_log_close(&journal->log);
@@ -34,8 +38,7 @@ void engine_journal_destroy(engine_journal *journal) {
     free(journal->marks.items);
     free(journal->record.items);
     free(journal->entries);
-    close(journal->lock);
-    free(journal);
+    if (journal->lock >= 0) close(journal->lock);
 }
 
 remo_status engine_journal_open(engine_journal *journal, engine_log_place end, base_error *error) {
@@ -44,16 +47,16 @@ remo_status engine_journal_open(engine_journal *journal, engine_log_place end, b
     return engine_log_open(&journal->log, config->state_folder, end, config->syncs_at_once, error);
 }
 
-void engine_journal_note_replayed(engine_journal *journal) { journal->replayed = true; }
-
-engine_progress engine_journal_progress(const engine_journal *journal, size_t input) {
+static engine_progress progress_of(void *self, size_t input) {
+    const engine_journal *journal = self;
     size_t entry = journal->entries[input];
     return entry == ENGINE_NO_INPUT ? (engine_progress){0} : journal->state.inputs.items[entry].progress;
 }
 
-remo_status engine_journal_add(engine_journal *journal, base_text block, size_t input, const engine_progress *progress,
-                               base_error *error) {
-    const engine_stream_state *stream_state = engine_sequencer_stream_state(journal->rank->sequencer);
+static remo_status add_block(void *self, base_text block, size_t input, const engine_progress *progress,
+                             base_error *error) {
+    engine_journal *journal = self;
+    const engine_stream_state *stream_state = engine_sequencer_stream_state(journal->sequencer);
     size_t entry = input == ENGINE_NO_INPUT ? input : journal->entries[input];
     base_bytes *record = &journal->record;
     io_state_record_begin(record);
@@ -71,6 +74,10 @@ remo_status engine_journal_add(engine_journal *journal, base_text block, size_t 
     return REMO_OK;
 }
 
+remo_status engine_journal_add(engine_journal *journal, base_text block, base_error *error) {
+    return add_block(journal, block, ENGINE_NO_INPUT, NULL, error);
+}
+
 uint64_t engine_journal_ask_sync(engine_journal *journal) { return journal->sync_wanted = journal->log.appended; }
 bool engine_journal_has_synced(const engine_journal *journal, uint64_t asked) { return journal->log.durable >= asked; }
 bool engine_journal_has_marked(const engine_journal *journal, uint64_t generation) {
@@ -80,15 +87,17 @@ const base_error *engine_journal_trouble(const engine_journal *journal) {
     return journal->trouble.status ? &journal->trouble : NULL;
 }
 
-bool engine_journal_is_behind(const engine_journal *journal) {
+static bool is_behind(void *self) {
+    const engine_journal *journal = self;
     return journal->trouble.status || journal->mark_bytes > MOST_MARK_BYTES;
 }
 
 /* The last cut takes a window on to --at, and what expires there cannot come back for an earlier step. */
-static bool has_left_steps_behind(const engine_rank *rank) {
+static bool has_left_steps_behind(const engine_journal *journal) {
+    const engine_rank *rank = journal->rank;
     const engine_time_options *time = &rank->config->time;
-    return time->step && time->window && rank->cut & CUT_FINAL && rank->time &&
-           rank->horizon.view > engine_sequencer_stream_state(rank->sequencer)->clock;
+    return time->step && time->window && rank->cut.flags & CUT_FINAL && rank->timed &&
+           rank->horizon.view > engine_sequencer_stream_state(journal->sequencer)->clock;
 }
 
 static void renew_mark(engine_journal *journal) {
@@ -97,43 +106,45 @@ static void renew_mark(engine_journal *journal) {
     mark->serial++;
     mark->position = rank->position;
     mark->late_events = rank->outcome.late_events;
-    mark->step = has_left_steps_behind(rank) ? IO_END_OF_TIME : rank->step;
-    mark->tells_changes = rank->tells_changes;
+    mark->step = has_left_steps_behind(journal) ? IO_END_OF_TIME : rank->cut.step;
+    mark->tells_changes = engine_watch_tells_changes(ENGINE_PART(rank, watch));
     for (engine_feed feed = 0; feed < ENGINE_FEEDS; feed++) {
-        mark->last_numbers[feed] = engine_feeds_last_number(rank->feeds, feed);
-        mark->delivered[feed] = engine_feeds_delivered(rank->feeds, feed);
+        mark->last_numbers[feed] = engine_feeds_last_number(journal->feeds, feed);
+        mark->delivered[feed] = engine_feeds_delivered(journal->feeds, feed);
     }
     mark->program_set.count = 0;
     engine_program_set_describe(rank->config->programs, &mark->program_set);
 }
 
-void engine_journal_note_delivered(engine_journal *journal) {
+static void note_delivered(void *self) {
+    engine_journal *journal = self;
     engine_rank *rank = journal->rank;
-    const engine_lines *lines = engine_feeds_gathered(rank->feeds);
-    if (rank->bare || (!(rank->cut & (CUT_RECONFIGURED | CUT_CHECKPOINT | CUT_TELLS_CHANGES)) &&
-                       !lines[ENGINE_ALERTS].text.count && !lines[ENGINE_CHANGES].text.count))
-        return;
+    engine_lines *lines = engine_feeds_gathered(journal->feeds);
+    bool saves = engine_cut_is_for(rank, &engine_checkpoint_part),
+         is_news = saves || rank->cut.flags & CUT_RECONFIGURED || engine_cut_is_for(rank, &engine_watch_part);
+    if (rank->bare || !(is_news || lines[ENGINE_ALERTS].text.count || lines[ENGINE_CHANGES].text.count)) return;
     renew_mark(journal);
     journal_mark mark = {journal->state.mark.serial, rank->generation, 0, {0}};
     io_state_record_begin(&mark.record);
-    engine_mark_pack(&journal->state.mark, &mark.record);
+    engine_mark_code(&journal->state.mark, (base_codec){.out = &mark.record});
     for (size_t feed = 0; feed < ENGINE_FEEDS; feed++) {
         base_pack_number(&mark.record, lines[feed].first_number);
-        base_pack_text(&mark.record, (base_text){lines[feed].text.items, lines[feed].text.count});
+        base_pack_text(&mark.record, base_text_of(&lines[feed].text));
+        lines[feed].text.count = 0;
     }
     journal->mark_bytes += mark.record.capacity;
     BASE_PUSH(journal->marks, mark);
-    if (rank->cut & CUT_CHECKPOINT) engine_saving_note_delivered(journal);
+    if (saves) engine_saving_note_delivered(journal);
 }
 
-void engine_journal_deliver(engine_rank *rank, base_text payload) {
+void engine_journal_deliver(const engine_journal *journal, base_text payload) {
     base_unpacker in = base_unpack(payload);
     engine_mark mark = {0};
-    engine_mark_unpack(&mark, &in);
+    engine_mark_code(&mark, (base_codec){.in = &in});
     engine_mark_free(&mark);
     for (engine_feed feed = 0; feed < ENGINE_FEEDS; feed++) {
         uint64_t first_number = base_unpack_number(&in);
-        engine_feeds_deliver(rank->feeds, feed, first_number, base_unpack_text(&in));
+        engine_feeds_deliver(journal->feeds, feed, first_number, base_unpack_text(&in));
     }
 }
 
@@ -141,8 +152,8 @@ void engine_journal_deliver(engine_rank *rank, base_text payload) {
 static bool write_marks(engine_journal *journal) {
     engine_rank *rank = journal->rank;
     if (journal->trouble.status && net_nanoseconds(rank->net) < journal->retry_at) return false;
-    uint64_t reports = engine_collector_oldest(rank->collector),
-             aggregates = engine_aggregates_oldest(rank->aggregates);
+    uint64_t reports = engine_collector_oldest(ENGINE_PART(rank, collector)),
+             aggregates = engine_aggregates_oldest(ENGINE_PART(rank, aggregate_results));
     size_t next = journal->marks.count;
     while (next && !journal->marks.items[next - 1].record_number) next--;
     size_t first = next;
@@ -168,14 +179,12 @@ static bool deliver_marks(engine_journal *journal) {
     for (journal_mark *mark; done < journal->marks.count && (mark = &journal->marks.items[done])->record_number &&
                              engine_journal_has_synced(journal, mark->record_number);
          done++) {
-        engine_journal_deliver(journal->rank, (base_text){mark->record.items + IO_STATE_FRAME_BYTES,
-                                                          mark->record.count - IO_STATE_FRAME_BYTES});
+        engine_journal_deliver(
+            journal, (base_text){mark->record.items + IO_STATE_FRAME_BYTES, mark->record.count - IO_STATE_FRAME_BYTES});
         journal->mark_bytes -= mark->record.capacity;
         free(mark->record.items);
     }
-    if (done)
-        memmove(journal->marks.items, journal->marks.items + done,
-                (journal->marks.count -= done) * sizeof(journal_mark));
+    BASE_REMOVE(journal->marks, 0, done);
     return done;
 }
 
@@ -190,30 +199,58 @@ static bool wants_sync(engine_journal *journal) {
 }
 
 /* After a sync has failed, what the disk holds is anyone's guess, so the job ends. */
-bool engine_journal_step(engine_journal *journal) {
+static bool step(void *self) {
+    engine_journal *journal = self;
     if (!journal->log.file) return false;
     bool moved = journal->marks.count && write_marks(journal);
     base_error error;
     if (engine_log_sync(&journal->log, wants_sync(journal), &moved, &error)) engine_fail(journal->rank, &error);
     moved |= journal->marks.count && deliver_marks(journal);
-    return (journal->saving && engine_saving_step(journal)) || moved;
+    return engine_saving_step(journal) || moved;
 }
 
-uint64_t engine_journal_patience(const engine_journal *journal) {
+static uint64_t before_sleep(void *self) {
+    const engine_journal *journal = self;
     return journal->log.sync.running || journal->commit.running ? ENGINE_DISK_NAP_NANOSECONDS : UINT64_MAX;
 }
 
-bool engine_journal_finish(engine_journal *journal) {
+/* After the last cut: until all is on disk, or the job has failed for want of room. */
+static bool is_unfinished(void *self) {
+    engine_journal *journal = self;
     journal->finishing = true;
     if (journal->trouble.status) engine_fail(journal->rank, &journal->trouble);
-    if (engine_log_is_synced(&journal->log) && !journal->marks.count && !journal->saving) return true;
+    if (engine_log_is_synced(&journal->log) && !journal->marks.count && !journal->saving) return false;
     base_error error;
     bool moved = false;
     if (journal->log.file && engine_log_sync(&journal->log, true, &moved, &error)) engine_fail(journal->rank, &error);
-    return false;
+    return true;
 }
 
-void engine_journal_fill_gauges(const engine_journal *journal, engine_gauges *gauges) {
-    gauges->unsynced_bytes = journal->log.bytes - journal->log.durable_bytes;
-    gauges->log_bytes = journal->log.file ? journal->log.file->size : 0;
+uint64_t engine_journal_unsynced_bytes(const engine_journal *journal) {
+    return journal->log.bytes - journal->log.durable_bytes;
 }
+uint64_t engine_journal_log_bytes(const engine_journal *journal) {
+    return journal->log.file ? journal->log.file->size : 0;
+}
+
+static void init(void *self) {
+    engine_journal *journal = self;
+    *journal = (engine_journal){journal->rank, ENGINE_PART(journal->rank, sequencer), ENGINE_PART(journal->rank, feeds),
+                                .lock = -1};
+    *engine_sequencer_log(journal->sequencer) =
+        (engine_input_log){journal, progress_of, add_block, engine_saving_before_last_cut};
+}
+
+const engine_part engine_journal_part = {
+    .size = sizeof(engine_journal),
+    .init = init,
+    .release = release,
+    .hear = engine_saving_hear,
+    .step[STEP_ALWAYS] = step,
+    .before_sleep = before_sleep,
+    .on[ON_DELIVERED] = note_delivered,
+    .delays[GATE_INPUT] = is_behind,
+    .delays[GATE_CHANGE] = engine_saving_is_under_way,
+    .delays[GATE_LAST_CUT] = engine_saving_is_under_way,
+    .delays[GATE_END] = is_unfinished,
+};

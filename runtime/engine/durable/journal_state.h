@@ -12,12 +12,14 @@ typedef struct {
 
 struct engine_journal {
     engine_rank *rank;
+    engine_sequencer *sequencer;
+    engine_feeds *feeds;
     int lock;
     engine_manifest state; /* serial, weight and stream state are those of the last checkpoint; the rest is as of now */
     size_t *entries;
     engine_log log;
     base_bytes record;
-    bool replayed, finishing;
+    bool finishing;
     uint64_t sync_wanted, sync_due; /* a number of records, and a time */
 
     BASE_VECTOR(journal_mark) marks; /* not yet delivered, oldest first */
@@ -34,8 +36,13 @@ struct engine_journal {
     base_async commit;
 };
 
+bool engine_saving_is_under_way(void *self);
+/* Starts a checkpoint if one is due, which for the last cut any new event makes it, or goes on with one. */
 bool engine_saving_step(engine_journal *journal);
-/* The checkpoint's cut has delivered. */
+void engine_saving_before_last_cut(void *self, const engine_part **asker, uint64_t *argument);
+/* The checkpoint's cut has been delivered. */
 void engine_saving_note_delivered(engine_journal *journal);
+/* An engine_saved. */
+void engine_saving_hear(void *self, const engine_message *message);
 
 #endif

@@ -13,15 +13,19 @@ static char *unpack_path(base_unpacker *in) {
     return base_copy_text(path.bytes, path.length);
 }
 
-void engine_known_input_pack(const engine_known_input *input, base_bytes *out) {
-    const engine_progress *progress = &input->progress;
+static void code_numbers(engine_known_input *input, base_codec codec) {
+    engine_progress *progress = &input->progress;
+    BASE_CODE(codec, input->occurrence), BASE_CODE(codec, input->identity);
+    BASE_CODE(codec, progress->events), BASE_CODE(codec, progress->digest), BASE_CODE(codec, progress->skipped);
+    BASE_CODE(codec, progress->ended), BASE_CODE(codec, progress->is_split), BASE_CODE(codec, progress->next_index);
+    BASE_CODE(codec, progress->tally.lines), BASE_CODE(codec, progress->tally.entries),
+        BASE_CODE(codec, progress->tally.skipped);
+}
+
+void engine_known_input_pack(engine_known_input *input, base_bytes *out) {
     pack_path(out, input->given);
     pack_path(out, input->resolved);
-    const uint64_t numbers[] = {input->occurrence,       input->identity,        progress->events,
-                                progress->digest,        progress->skipped,      progress->ended,
-                                progress->is_split,      progress->next_index,   progress->tally.lines,
-                                progress->tally.entries, progress->tally.skipped};
-    for (size_t i = 0; i < BASE_COUNT(numbers); i++) base_pack_number(out, numbers[i]);
+    code_numbers(input, (base_codec){.out = out});
 }
 
 static void free_paths(engine_known_input *input) {
@@ -43,23 +47,8 @@ static size_t find(const engine_known_inputs *known, const engine_known_input *w
 
 void engine_known_input_unpack(engine_known_inputs *known, base_unpacker *in) {
     engine_known_input input = {.given = unpack_path(in)};
-    engine_progress *progress = &input.progress;
     input.resolved = unpack_path(in);
-    uint64_t ended, is_split;
-    uint64_t *numbers[] = {&input.occurrence,
-                           &input.identity,
-                           &progress->events,
-                           &progress->digest,
-                           &progress->skipped,
-                           &ended,
-                           &is_split,
-                           &progress->next_index,
-                           &progress->tally.lines,
-                           &progress->tally.entries,
-                           &progress->tally.skipped};
-    for (size_t i = 0; i < BASE_COUNT(numbers); i++) *numbers[i] = base_unpack_number(in);
-    progress->ended = ended;
-    progress->is_split = is_split;
+    code_numbers(&input, (base_codec){.in = in});
     size_t place = find(known, &input);
     if (place == known->count) BASE_PUSH(*known, (engine_known_input){0});
     free_paths(&known->items[place]);

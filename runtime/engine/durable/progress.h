@@ -3,15 +3,8 @@
 #define ENGINE_DURABLE_PROGRESS_H
 
 #include "base/pack.h"
-#include "engine/engine.h"
-
-typedef struct {
-    uint64_t events, digest; /* as read, before any is skipped for a `require` */
-    uint64_t skipped;        /* lines that have been counted as such */
-    bool ended, is_split;
-    uint64_t next_index; /* of a block; with the tally, only good for a split input that has not been touched */
-    io_tally tally;
-} engine_progress;
+#include "engine/core/config.h"
+#include "engine/input/sequencer.h"
 
 typedef struct {
     char *given, *resolved; /* its path */
@@ -22,7 +15,7 @@ typedef struct {
 
 typedef BASE_VECTOR(engine_known_input) engine_known_inputs;
 
-void engine_known_input_pack(const engine_known_input *input, base_bytes *out);
+void engine_known_input_pack(engine_known_input *input, base_bytes *out);
 /* Adds it to the list, or replaces what that has of the same file. */
 void engine_known_input_unpack(engine_known_inputs *known, base_unpacker *in);
 void engine_known_inputs_free(engine_known_inputs *known);

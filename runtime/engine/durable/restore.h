@@ -4,11 +4,7 @@
 
 #include "engine/core/rank.h"
 
-/* rank->restore is set until this rank has read its parts. */
-void engine_restore_begin(engine_rank *rank);
-void engine_restore_end(engine_rank *rank);
-bool engine_restore_work(engine_rank *rank);
-/* A run of WORK_ITEMS. */
-void engine_restore_hear(engine_rank *rank, const net_run *run);
+/* A cut for it loads the checkpoint whose serial is the argument. */
+extern const engine_part engine_restore_part;
 
 #endif

@@ -9,13 +9,15 @@
 
 typedef struct engine_resume engine_resume;
 
-/* Also makes rank->journal; or fails the job, and returns NULL. */
-engine_resume *engine_resume_create(engine_rank *rank);
-void engine_resume_destroy(engine_resume *resume);
+extern const engine_part engine_resume_part;
 
-void engine_resume_start(engine_resume *resume);
-void engine_resume_note_delivered(engine_resume *resume);
-/* Ends in engine_lead_open, after which rank->resume is NULL. */
-bool engine_resume_step(engine_resume *resume);
+typedef struct {
+    base_text programs;
+    bool silent, tells_changes; /* see engine_watch_set */
+} engine_installation;
+
+/* True once the bare graph has been replayed. The rest of the log follows engine_resume_note_installed. */
+bool engine_resume_awaits_algorithms(const engine_resume *resume, engine_installation *wanted);
+void engine_resume_note_installed(engine_resume *resume);
 
 #endif

@@ -1,40 +1,32 @@
-#include "engine/durable/spill.h"
+/* Keeps a rank within --memory-limit. Past it, the oldest history and then the edges go to nameless files in the state
+ * folder, mapped where they were, so nothing else need know. With nowhere to put them, the job stops in good order. */
 
 #include <malloc.h>
 
 #include "base/headroom.h"
-#include "engine/past.h"
 #include "engine/time/ledger.h"
 
 enum { RECORDS_PER_LOOK = 1 << 15, SAVING_STEPS_PER_LOOK = 16, LOOKS_PER_HOST_LOOK = 16 };
 
-struct engine_spill {
+typedef struct {
     engine_rank *rank;
+    engine_time *time;
     const char *folder;
     uint64_t limit, looked_at, looks, saving_steps;
     size_t next_chunk; /* of the arena */
-};
-
-engine_spill *engine_spill_create(engine_rank *rank) {
-    engine_spill *spill = base_alloc(1, sizeof *spill);
-    const engine_config *config = (rank->config->present ? rank->config->present : rank)->config;
-    *spill = (engine_spill){.rank = rank, .folder = config->state_folder, .limit = config->memory_limit};
-    return spill;
-}
-
-void engine_spill_destroy(engine_spill *spill) { free(spill); }
+} engine_spill;
 
 /* What it can move next, of which it then takes note; no bytes if there is nothing. */
 static graph_chunk next_region(engine_spill *spill) {
     const graph_arena *arena = &spill->rank->graph.arena;
-    engine_time *time = spill->rank->time;
-    time_history *history = time ? time->history : NULL;
+    engine_time *time = spill->time;
+    time_history *history = time->history;
     if (history && history->spilled + 1 < history->chunks.count)
         return (graph_chunk){history->chunks.items[history->spilled++].bytes, TIME_CHUNK_BYTES};
     while (spill->next_chunk < arena->chunks.count)
         if (arena->chunks.items[spill->next_chunk++].bytes >= BASE_LARGE_REGION)
             return arena->chunks.items[spill->next_chunk - 1];
-    for (int which = 0; time && which < 2; which++) {
+    for (int which = 0; spill->rank->timed && which < 2; which++) {
         time_table *table = which ? &time->vertices : &time->edges;
         if (table->is_spilled || time_table_bytes(table) < BASE_LARGE_REGION) continue;
         table->is_spilled = true;
@@ -45,31 +37,30 @@ static graph_chunk next_region(engine_spill *spill) {
 
 static void evict(const engine_spill *spill) {
     const graph_chunk *chunks = spill->rank->graph.arena.chunks.items;
-    const engine_time *time = spill->rank->time;
-    for (size_t i = 0; time && time->history && i < time->history->spilled; i++)
+    const engine_time *time = spill->time;
+    for (size_t i = 0; time->history && i < time->history->spilled; i++)
         base_region_evict(time->history->chunks.items[i].bytes, TIME_CHUNK_BYTES);
     if (base_memory_in_use().resident <= spill->limit) return;
     for (size_t i = 0; i < spill->next_chunk; i++)
         if (chunks[i].bytes >= BASE_LARGE_REGION) base_region_evict(chunks[i].start, chunks[i].bytes);
-    if (time) time_table_evict(&time->edges);
-    if (time) time_table_evict(&time->vertices);
+    time_table_evict(&time->edges);
+    time_table_evict(&time->vertices);
 }
 
 /* The engine for a past time looks at the same memory, and it is the one to give way. */
-static bool is_excused(const engine_spill *spill) {
-    return spill->rank->past && engine_past_is_busy(spill->rank->past);
-}
+static bool is_excused(const engine_spill *spill) { return engine_is_delayed(spill->rank, GATE_MEMORY); }
 
 /* A quarter of the limit is left for the pages of files that are in use. */
 static bool is_full(const engine_spill *spill, size_t more_bytes) {
     return spill->folder && spill->limit && base_memory_in_use().private_resident + more_bytes > spill->limit / 4 * 3;
 }
 
-/* If the disk fails, the region is made in memory, and the next look tries to move it and reports the cause. */
-void *engine_spill_make_region(engine_spill *spill, size_t bytes) {
+/* In a file, if one in memory would pass the limit; otherwise NULL. If the disk fails, the region is made in memory,
+ * and the next look tries to move it and reports the cause. */
+static void *make_region(void *self, size_t bytes) {
+    engine_spill *spill = self;
     void *region;
-    if (!spill || bytes < BASE_LARGE_REGION || !is_full(spill, bytes) ||
-        base_region_in_file(bytes, spill->folder, &region))
+    if (bytes < BASE_LARGE_REGION || !is_full(spill, bytes) || base_region_in_file(bytes, spill->folder, &region))
         return NULL;
     spill->rank->totals.spilled_bytes += bytes;
     return region;
@@ -111,14 +102,31 @@ static remo_status heed_host(const engine_spill *spill, base_error *error) {
         spill->rank->number, room.free >> 20);
 }
 
-void engine_spill_step(engine_spill *spill) {
+/* Looks at the memory in use only if the rank has done some work since it last did. */
+static bool step(void *self) {
+    engine_spill *spill = self;
     engine_rank *rank = spill->rank;
     bool reads_files_back =
-        rank->checkpoint && rank->totals.spilled_bytes && ++spill->saving_steps % SAVING_STEPS_PER_LOOK == 0;
-    if (rank->totals.records - spill->looked_at < RECORDS_PER_LOOK && !reads_files_back) return;
+        rank->saving && rank->totals.spilled_bytes && ++spill->saving_steps % SAVING_STEPS_PER_LOOK == 0;
+    if (rank->totals.records - spill->looked_at < RECORDS_PER_LOOK && !reads_files_back) return false;
     spill->looked_at = rank->totals.records;
     base_error error;
     if ((spill->limit && keep_within_limit(spill, &error)) ||
         (++spill->looks % LOOKS_PER_HOST_LOOK == 0 && heed_host(spill, &error)))
         engine_fail(rank, &error);
+    return false;
 }
+
+static void init(void *self) {
+    engine_spill *spill = self;
+    const engine_config *config = (spill->rank->config->present ? spill->rank->config->present : spill->rank)->config;
+    *spill = (engine_spill){spill->rank, ENGINE_PART(spill->rank, time), .folder = config->state_folder,
+                            .limit = config->memory_limit};
+    spill->time->regions = (time_region_source){make_region, spill};
+}
+
+const engine_part engine_spill_part = {
+    .size = sizeof(engine_spill),
+    .init = init,
+    .step[STEP_IN_SPARE_TIME] = step,
+};

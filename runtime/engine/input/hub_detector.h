@@ -6,7 +6,7 @@
 #include "graph/sketch.h"
 
 typedef struct {
-    net_port *net;
+    engine_rank *rank;
     size_t stride; /* between sampled events; 0 in a job that spreads no hubs */
     uint64_t least_edges;
     graph_sketch sketch;
@@ -14,9 +14,9 @@ typedef struct {
     graph_map nominated;
 } engine_hub_detector;
 
-void engine_hub_detector_init(engine_hub_detector *hub_detector, const engine_rank *rank);
-void engine_hub_detector_free(engine_hub_detector *hub_detector);
+void engine_hub_detector_init(engine_hub_detector *detector, engine_rank *rank);
+void engine_hub_detector_free(engine_hub_detector *detector);
 /* `readers` ranks share the input, so this one sees that much less of it. */
-void engine_hub_detector_see(engine_hub_detector *hub_detector, graph_key end, uint32_t readers);
+void engine_hub_detector_see(engine_hub_detector *detector, graph_key end, uint32_t readers);
 
 #endif

@@ -2,7 +2,6 @@
 
 #include <inttypes.h>
 
-#include "engine/durable/journal.h"
 #include "engine/input/prescan.h"
 #include "engine/input/reader.h"
 #include "engine/input/sequencer.h"
@@ -19,10 +18,12 @@ typedef struct {
 
 struct engine_inputs {
     engine_rank *rank;
+    engine_sequencer *sequencer;
+    const engine_input_log *log;
     input_state *all;
     size_t opened, ended, open_files;
     uint64_t assignments;
-    BASE_VECTOR(net_message *) claims; /* that came before their turn */
+    BASE_VECTOR(engine_message) claims; /* copies of those that came before their turn */
     engine_prescan *prescan;
     bool started, prescanning, finishing, called_back, was_held_up;
 };
@@ -32,9 +33,9 @@ static input_state *input_of(const engine_inputs *inputs, uint64_t assignment) {
     return &inputs->all[assignment & UINT32_MAX];
 }
 
-engine_inputs *engine_inputs_create(engine_rank *rank) {
+engine_inputs *engine_inputs_create(engine_rank *rank, engine_sequencer *sequencer) {
     engine_inputs *inputs = base_alloc(1, sizeof *inputs);
-    inputs->rank = rank;
+    *inputs = (engine_inputs){.rank = rank, .sequencer = sequencer, .log = engine_sequencer_log(sequencer)};
     inputs->all = base_alloc(rank->config->input_count, sizeof *inputs->all);
     return inputs;
 }
@@ -44,7 +45,7 @@ void engine_inputs_destroy(engine_inputs *inputs) {
         io_source_close(inputs->all[i].source);
         free(inputs->all[i].description);
     }
-    for (size_t i = 0; i < inputs->claims.count; i++) net_message_free(inputs->claims.items[i]);
+    for (size_t i = 0; i < inputs->claims.count; i++) free((void *)inputs->claims.items[i].words);
     if (inputs->prescan) engine_prescan_destroy(inputs->prescan);
     free(inputs->claims.items);
     free(inputs->all);
@@ -88,10 +89,10 @@ static void assign_in_sequence(engine_inputs *inputs, input_state *input, uint32
     input->progress.next_index = input->block_count = input->split_bytes = 0;
     input->progress.is_split = false;
     if (reader == 0) { /* a pipe cannot be opened twice */
-        engine_reader_assign(inputs->rank->reader, &assignment, input->source);
+        engine_reader_assign(ENGINE_PART(inputs->rank, reader), &assignment, input->source);
     } else {
         io_source_close(input->source);
-        net_post(inputs->rank->net, NET_CONTROL, reader, CONTROL_ASSIGN, &assignment, sizeof assignment);
+        engine_post(inputs->rank, reader, &engine_reader_part, READER_ASSIGN, &assignment, sizeof assignment);
     }
     input->source = NULL;
 }
@@ -100,7 +101,7 @@ static void assign_split(engine_inputs *inputs, input_state *input) {
     engine_assignment assignment = assign(inputs, input);
     assignment.split_bytes = input->split_bytes;
     assignment.first_index = input->progress.next_index;
-    engine_broadcast(inputs->rank->net, CONTROL_ASSIGN, &assignment, sizeof assignment);
+    engine_broadcast(inputs->rank, &engine_reader_part, READER_ASSIGN, &assignment, sizeof assignment);
 }
 
 static void open_next(engine_inputs *inputs) {
@@ -110,14 +111,14 @@ static void open_next(engine_inputs *inputs) {
     input_state *input = &inputs->all[index];
     engine_progress *progress = &input->progress;
     input->options = engine_reader_options(config, index);
-    if (rank->journal) *progress = engine_journal_progress(rank->journal, index);
+    if (inputs->log->self) *progress = inputs->log->progress(inputs->log->self, index);
     if (progress->ended && !input->options.follow) {
         inputs->ended++;
         return;
     }
     if (io_source_open(config->inputs[index], &input->options, &input->source, &rank->outcome.error)) {
         input->source = NULL;
-        engine_sequencer_end(rank->sequencer, false);
+        engine_sequencer_end(inputs->sequencer, false);
         return;
     }
     inputs->open_files += input->is_file = io_is_shared_file(config->inputs[index]);
@@ -139,7 +140,7 @@ static void open_next(engine_inputs *inputs) {
 /* Pipes must all be open, since any may be the one that their writer is waiting on. Files can wait for a descriptor. */
 static bool may_open_next(const engine_inputs *inputs) {
     const engine_config *config = inputs->rank->config;
-    if (inputs->opened == config->input_count || engine_sequencer_is_ending(inputs->rank->sequencer)) return false;
+    if (inputs->opened == config->input_count || engine_sequencer_is_ending(inputs->sequencer)) return false;
     if (!config->concurrent) return inputs->opened == inputs->ended;
     return inputs->open_files < ENGINE_OPEN_FILES || config->reading.follow ||
            !io_is_shared_file(config->inputs[inputs->opened]);
@@ -150,7 +151,7 @@ static void move_on(engine_inputs *inputs) {
     if (!inputs->started || inputs->prescanning || inputs->called_back) return;
     while (may_open_next(inputs)) open_next(inputs);
     if (engine_inputs_have_ended(inputs) && !config->hosted && (!config->live || inputs->finishing))
-        engine_sequencer_end(inputs->rank->sequencer, true);
+        engine_sequencer_end(inputs->sequencer, true);
 }
 
 void engine_inputs_start(engine_inputs *inputs) {
@@ -161,7 +162,7 @@ void engine_inputs_start(engine_inputs *inputs) {
 }
 
 void engine_inputs_finish(engine_inputs *inputs) {
-    if (!inputs->finishing) engine_broadcast(inputs->rank->net, CONTROL_STOP_FOLLOWING, NULL, 0);
+    if (!inputs->finishing) engine_broadcast(inputs->rank, &engine_reader_part, READER_STOP_FOLLOWING, NULL, 0);
     inputs->finishing = true;
     move_on(inputs);
 }
@@ -182,19 +183,18 @@ void engine_inputs_interrupt(engine_inputs *inputs) {
     bool is_endless = config->reading.follow || config->live;
     const char *unfinished = unfinished_file(inputs);
     base_error error;
-    if (is_endless && !(rank->journal && unfinished)) {
+    if (is_endless && !(inputs->log->self && unfinished)) {
         engine_inputs_finish(inputs);
-    } else if (!rank->journal) {
-        base_fail(&error, REMO_FAILED, "interrupted");
-        engine_fail(rank, &error);
-    } else if (!engine_sequencer_is_ending(rank->sequencer)) {
+    } else if (!inputs->log->self) {
+        engine_fail_with(rank, "interrupted");
+    } else if (!engine_sequencer_is_ending(inputs->sequencer)) {
         base_fail(&error, REMO_FAILED, "interrupted before the end of %s; the same command goes on from there",
                   unfinished ? unfinished : "the input");
         if (is_endless)
             BASE_PUSH(rank->outcome.warnings, base_format("%s", error.message));
         else
             rank->outcome.error = error;
-        engine_sequencer_end(rank->sequencer, false);
+        engine_sequencer_end(inputs->sequencer, false);
     }
 }
 
@@ -202,7 +202,8 @@ void engine_inputs_call_back(engine_inputs *inputs) {
     inputs->called_back = true;
     for (input_state *input = inputs->all; input < inputs->all + inputs->opened; input++) {
         if (!input->assignment || !input->split_bytes) continue;
-        engine_broadcast(inputs->rank->net, CONTROL_CANCEL, &input->assignment, sizeof input->assignment);
+        engine_broadcast(inputs->rank, &engine_reader_part, READER_CANCEL, &input->assignment,
+                         sizeof input->assignment);
         input->assignment = 0;
     }
 }
@@ -231,7 +232,7 @@ static void warn(const engine_inputs *inputs, const input_state *input, const ch
 }
 
 static void warn_of_times(engine_inputs *inputs, input_state *input, const engine_claim *claim) {
-    const engine_stream_state *stream_state = engine_sequencer_stream_state(inputs->rank->sequencer);
+    const engine_stream_state *stream_state = engine_sequencer_stream_state(inputs->sequencer);
     bool come_too_late = stream_state->announced && !stream_state->timed && claim->contents.latest != IO_NO_TIME;
     if (input->warned_of_times || (!come_too_late && !claim->tally.unread_times)) return;
     input->warned_of_times = true;
@@ -263,8 +264,7 @@ static bool advance(engine_inputs *inputs, input_state *input, const engine_clai
     progress->digest = io_digest_join(progress->digest, claim->digest, claim->events_read);
     progress->events += claim->events_read;
     if (progress->tally.skipped > progress->skipped) {
-        engine_sequencer_stream_state(inputs->rank->sequencer)->skipped_lines +=
-            progress->tally.skipped - progress->skipped;
+        engine_sequencer_stream_state(inputs->sequencer)->skipped_lines += progress->tally.skipped - progress->skipped;
         progress->skipped = progress->tally.skipped;
     }
     bool ends = ++progress->next_index == input->block_count || claim->ends_input;
@@ -273,12 +273,12 @@ static bool advance(engine_inputs *inputs, input_state *input, const engine_clai
     return ends;
 }
 
-static void take_turn(engine_inputs *inputs, input_state *input, const net_message *message) {
+static void take_turn(engine_inputs *inputs, input_state *input, const engine_message *message) {
     engine_rank *rank = inputs->rank;
     engine_claim claim;
     memcpy(&claim, message->words, sizeof claim);
     if (claim.unsplittable) {
-        engine_broadcast(rank->net, CONTROL_CANCEL, &input->assignment, sizeof input->assignment);
+        engine_broadcast(rank, &engine_reader_part, READER_CANCEL, &input->assignment, sizeof input->assignment);
         io_source_resume(input->source, claim.index);
         assign_in_sequence(inputs, input, 0, 0);
         return;
@@ -295,44 +295,44 @@ static void take_turn(engine_inputs *inputs, input_state *input, const net_messa
     if (claim.contents.direction == IO_DIRECTION_UNSAID && claim.contents.events && rank->config->concurrent)
         claim.contents.direction = IO_UNDIRECTED;
     base_error *error = &rank->outcome.error, refusal;
-    if (engine_sequencer_check(rank->sequencer, &claim.contents, &refusal)) {
+    if (engine_sequencer_check(inputs->sequencer, &claim.contents, &refusal)) {
         base_fail(error, REMO_FAILED, "%s %s", name_of(inputs, input), refusal.message);
-        engine_sequencer_end(rank->sequencer, false);
+        engine_sequencer_end(inputs->sequencer, false);
         return;
     }
     warn_of_times(inputs, input, &claim);
     if (claim.faulty) note_fault(inputs, input, &claim, fault);
-    engine_stream_state *stream_state = engine_sequencer_stream_state(rank->sequencer);
+    engine_stream_state *stream_state = engine_sequencer_stream_state(inputs->sequencer);
     uint64_t skipped_before = stream_state->skipped_lines;
     bool ends = advance(inputs, input, &claim);
-    if (rank->journal && (claim.events_read || ends) &&
-        engine_journal_add(rank->journal, encoded, (size_t)(input - inputs->all), &input->progress, error)) {
+    if (inputs->log->self && (claim.events_read || ends) &&
+        inputs->log->add(inputs->log->self, encoded, (size_t)(input - inputs->all), &input->progress, error)) {
         stream_state->skipped_lines = skipped_before; /* the next run reads this block again */
-        engine_sequencer_end(rank->sequencer, false);
+        engine_sequencer_end(inputs->sequencer, false);
         return;
     }
     uint32_t cut = ends || claim.drained ? CUT_SETTLE : 0;
-    if (engine_sequencer_may_end_at_once(rank->sequencer) && (error->status || engine_inputs_have_ended(inputs)))
+    if (engine_sequencer_may_end_at_once(inputs->sequencer) && (error->status || engine_inputs_have_ended(inputs)))
         cut = CUT_FINAL | (error->status ? CUT_FAILED : 0);
-    engine_sequencer_grant(rank->sequencer, message->header.source, claim.ticket, &claim.contents, cut);
-    if (error->status) engine_sequencer_end(rank->sequencer, false);
+    engine_sequencer_grant(inputs->sequencer, message->peer, claim.ticket, &claim.contents, cut);
+    if (error->status) engine_sequencer_end(inputs->sequencer, false);
     if (ends) move_on(inputs);
 }
 
 /* False if the claim has to wait. */
-static bool try_claim(engine_inputs *inputs, net_message *message) {
+static bool try_claim(engine_inputs *inputs, const engine_message *message) {
     engine_claim claim;
     memcpy(&claim, message->words, sizeof claim);
     input_state *input = claim.assignment == ENGINE_FED ? NULL : input_of(inputs, claim.assignment);
     if (!input || claim.assignment == input->assignment) {
         if (input && claim.index != input->progress.next_index) return false;
-        if (!engine_sequencer_takes_input(inputs->rank->sequencer)) return !(inputs->was_held_up = true);
+        if (!engine_sequencer_takes_input(inputs->sequencer)) return !(inputs->was_held_up = true);
         if (input)
             take_turn(inputs, input, message);
         else
-            engine_sequencer_grant(inputs->rank->sequencer, message->header.source, claim.ticket, &claim.contents, 0);
+            engine_sequencer_grant(inputs->sequencer, message->peer, claim.ticket, &claim.contents, 0);
     }
-    net_release(inputs->rank->net, message);
+
     return true;
 }
 
@@ -340,28 +340,31 @@ static bool try_claim(engine_inputs *inputs, net_message *message) {
 static bool try_waiting(engine_inputs *inputs) {
     size_t before = inputs->claims.count;
     for (size_t i = 0; i < inputs->claims.count;) {
-        net_message **claims = inputs->claims.items;
-        if (!try_claim(inputs, claims[i++])) continue;
-        memmove(claims + i - 1, claims + i, (inputs->claims.count-- - i) * sizeof *claims);
+        if (!try_claim(inputs, &inputs->claims.items[i++])) continue;
+        free((void *)inputs->claims.items[i - 1].words);
+        BASE_REMOVE(inputs->claims, i - 1, 1);
         i = 0;
     }
     return inputs->claims.count < before;
 }
 
-void engine_inputs_claim(engine_inputs *inputs, net_message *arrived) {
-    if (try_claim(inputs, arrived))
+void engine_inputs_claim(engine_inputs *inputs, const engine_message *arrived) {
+    if (try_claim(inputs, arrived)) {
         try_waiting(inputs);
-    else
-        BASE_PUSH(inputs->claims, arrived);
+        return;
+    }
+    engine_message kept = *arrived;
+    kept.words = memcpy(base_resize(NULL, kept.length, sizeof(uint64_t)), kept.words, kept.length * sizeof(uint64_t));
+    BASE_PUSH(inputs->claims, kept);
 }
 
 bool engine_inputs_step(engine_inputs *inputs) {
-    if (inputs->prescanning && !engine_sequencer_is_ending(inputs->rank->sequencer)) {
+    if (inputs->prescanning && !engine_sequencer_is_ending(inputs->sequencer)) {
         inputs->prescanning = engine_prescan_step(inputs->prescan);
         move_on(inputs);
         return true;
     }
-    if (!inputs->was_held_up || !engine_sequencer_takes_input(inputs->rank->sequencer)) return false;
+    if (!inputs->was_held_up || !engine_sequencer_takes_input(inputs->sequencer)) return false;
     inputs->was_held_up = false;
     return try_waiting(inputs);
 }

@@ -3,15 +3,15 @@
 #define ENGINE_INPUT_INPUTS_H
 
 #include "engine/core/rank.h"
+#include "engine/input/sequencer.h"
 
 typedef struct engine_inputs engine_inputs;
 
-engine_inputs *engine_inputs_create(engine_rank *rank);
+engine_inputs *engine_inputs_create(engine_rank *rank, engine_sequencer *sequencer);
 void engine_inputs_destroy(engine_inputs *inputs);
 void engine_inputs_start(engine_inputs *inputs);
 
-/* Takes the message. */
-void engine_inputs_claim(engine_inputs *inputs, net_message *arrived);
+void engine_inputs_claim(engine_inputs *inputs, const engine_message *arrived);
 /* Goes on with what had to wait for the sequencer. False if nothing did. */
 bool engine_inputs_step(engine_inputs *inputs);
 

@@ -3,21 +3,23 @@
 #include <inttypes.h>
 
 #include "engine/input/sequencer.h"
-#include "engine/queries/dispatcher.h"
 
 enum { MOST_NAMED = 5 };
 
 /* After the first few, only each time that their number has doubled. */
-void engine_lateness_hear(engine_rank *rank, const net_run *run) {
+static void hear(void *self, const engine_message *run) {
+    const engine_lateness *lateness = self;
+    engine_rank *rank = lateness->rank;
     if (rank->bare) return; /* a replay up to the last mark, which has their count */
     for (const uint64_t *late = run->words; late < run->words + run->length; late += 3) {
         uint64_t count = ++rank->outcome.late_events;
-        if (rank->dispatcher) engine_dispatcher_note_late(rank->dispatcher, late[0]);
+        if (lateness->listener) lateness->listener(lateness->context, late[0]);
         if (count > MOST_NAMED && (count & (count - 1) || !(rank->config->live || rank->config->reading.follow)))
             continue;
         base_bytes warning = {0};
         base_bytes_printf(&warning, "event %" PRIu64 " has the time ", late[0]);
-        io_time_write(&warning, (io_time)late[1], engine_sequencer_stream_state(rank->sequencer)->has_dates,
+        io_time_write(&warning, (io_time)late[1],
+                      engine_sequencer_stream_state(ENGINE_PART(rank, sequencer))->has_dates,
                       &rank->config->reading.time);
         base_bytes_printf(
             &warning, "%s",
@@ -28,8 +30,15 @@ void engine_lateness_hear(engine_rank *rank, const net_run *run) {
     }
 }
 
-void engine_lateness_sum_up(engine_rank *rank) {
+static void sum_up(void *lateness) {
+    engine_rank *rank = ((engine_lateness *)lateness)->rank;
     if (rank->outcome.late_events > MOST_NAMED)
         BASE_PUSH(rank->outcome.warnings,
                   base_format("%" PRIu64 " events came too late in all", rank->outcome.late_events));
 }
+
+const engine_part engine_lateness_part = {
+    .size = sizeof(engine_lateness),
+    .hear = hear,
+    .on[ON_CONCLUDING] = sum_up,
+};

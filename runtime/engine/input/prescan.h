@@ -3,7 +3,7 @@
 #ifndef ENGINE_INPUT_PRESCAN_H
 #define ENGINE_INPUT_PRESCAN_H
 
-#include "engine/engine.h"
+#include "engine/core/config.h"
 
 typedef struct engine_prescan engine_prescan;
 

@@ -41,12 +41,10 @@ struct engine_reader {
     base_bytes claim;
 };
 
-engine_reader *engine_reader_create(engine_rank *rank) {
-    engine_reader *reader = base_alloc(1, sizeof *reader);
-    reader->rank = rank;
-    reader->router = engine_router_create(rank);
+static void init(void *self) {
+    engine_reader *reader = self;
+    reader->router = engine_router_create(reader->rank);
     reader->granted_end = &reader->granted;
-    return reader;
 }
 
 static void free_pending_blocks(pending_block *list) {
@@ -62,7 +60,8 @@ static void stop_reading(reading *input) {
     input->source = NULL;
 }
 
-void engine_reader_destroy(engine_reader *reader) {
+static void release(void *self) {
+    engine_reader *reader = self;
     for (reading *input = reader->readings, *next; input; input = next) {
         next = input->next;
         stop_reading(input);
@@ -75,7 +74,6 @@ void engine_reader_destroy(engine_reader *reader) {
     free(reader->turns_ahead.items);
     free(reader->descriptors.items);
     free(reader->claim.items);
-    free(reader);
 }
 
 io_options engine_reader_options(const engine_config *config, size_t input) {
@@ -133,7 +131,7 @@ static pending_block *unlink_pending_block(pending_block **link) {
     return taken;
 }
 
-void engine_reader_cancel(engine_reader *reader, uint64_t assignment) {
+static void cancel(engine_reader *reader, uint64_t assignment) {
     for (reading *input = reader->readings; input; input = input->next)
         if (input->assignment.id == assignment) stop_reading(input);
     for (pending_block **link = &reader->claimed; *link;) {
@@ -151,7 +149,7 @@ static void line_up(engine_reader *reader, pending_block *next) {
     reader->granted_end = &next->next;
 }
 
-void engine_reader_grant(engine_reader *reader, const engine_grant *grant) {
+static void take_grant(engine_reader *reader, const engine_grant *grant) {
     pending_block **link = &reader->claimed, *granted;
     if (grant->ticket) {
         while ((*link)->grant.ticket != grant->ticket) link = &(*link)->next;
@@ -165,8 +163,6 @@ void engine_reader_grant(engine_reader *reader, const engine_grant *grant) {
     line_up(reader, granted);
 }
 
-void engine_reader_stop_following(engine_reader *reader) { reader->stops_following = true; }
-
 void engine_reader_pause(engine_reader *reader, bool paused) { reader->paused = paused; }
 
 bool engine_reader_awaits_turns(const engine_reader *reader) {
@@ -175,9 +171,12 @@ bool engine_reader_awaits_turns(const engine_reader *reader) {
     return waiting;
 }
 
-void engine_reader_follow_placement(engine_reader *reader) { engine_router_follow_placement(reader->router); }
+static void follow_placement(void *self) {
+    engine_reader *reader = self;
+    engine_router_follow_placement(reader->router);
+}
 
-void engine_reader_note_hub(engine_reader *reader, graph_key hub) {
+static void note_hub(engine_reader *reader, graph_key hub) {
     pending_block *marker = new_pending_block(reader);
     marker->hub = hub;
     line_up(reader, marker);
@@ -235,7 +234,7 @@ static void send_claim(engine_reader *reader, const reading *input, const io_blo
         claim->encoded_bytes = reader->claim.count - before;
         memcpy(reader->claim.items, claim, sizeof *claim);
     }
-    net_post(reader->rank->net, NET_CONTROL, 0, CONTROL_CLAIM, reader->claim.items, reader->claim.count);
+    engine_post(reader->rank, 0, &engine_sequencer_part, SEQUENCER_CLAIM, reader->claim.items, reader->claim.count);
 }
 
 /* Returns the ticket that the grant will bear. */
@@ -260,7 +259,7 @@ void engine_reader_feed(engine_reader *reader, io_block *block) {
     claim.assignment = ENGINE_FED;
     claim.contents = engine_contents_of(reader->rank->config, block);
     claim.ticket = engine_reader_adopt(reader, block);
-    net_post(reader->rank->net, NET_CONTROL, 0, CONTROL_CLAIM, &claim, sizeof claim);
+    engine_post(reader->rank, 0, &engine_sequencer_part, SEQUENCER_CLAIM, &claim, sizeof claim);
 }
 
 /* An input is known again by its events as they are read, with those that one program set would skip and another not.
@@ -300,10 +299,7 @@ static bool read_block(engine_reader *reader, reading *input) {
 static size_t turns_ahead(engine_reader *reader) {
     size_t applied = 0;
     while (applied < reader->turns_ahead.count && reader->turns_ahead.items[applied] < reader->rank->turn) applied++;
-    reader->turns_ahead.count -= applied;
-    if (applied)
-        memmove(reader->turns_ahead.items, reader->turns_ahead.items + applied,
-                reader->turns_ahead.count * sizeof(uint64_t));
+    BASE_REMOVE(reader->turns_ahead, 0, applied);
     return reader->turns_ahead.count;
 }
 
@@ -369,3 +365,30 @@ const int *engine_reader_descriptors(engine_reader *reader, size_t *count, uint6
     *count = reader->descriptors.count;
     return reader->descriptors.items;
 }
+
+void engine_reader_copy_events(engine_reader *reader, uint32_t tag) { engine_router_copy_events(reader->router, tag); }
+
+static void hear(void *self, const engine_message *message) {
+    engine_reader *reader = self;
+    union {
+        engine_assignment assignment;
+        engine_grant grant;
+    } body;
+    switch (message->kind) {
+    case READER_ASSIGN:
+        engine_reader_assign(reader, memcpy(&body, message->words, sizeof body.assignment), NULL);
+        break;
+    case READER_CANCEL: cancel(reader, message->words[0]); break;
+    case READER_GRANT: take_grant(reader, memcpy(&body, message->words, sizeof body.grant)); break;
+    case READER_HUB: note_hub(reader, message->words[0]); break;
+    default: reader->stops_following = true;
+    }
+}
+
+const engine_part engine_reader_part = {
+    .size = sizeof(engine_reader),
+    .init = init,
+    .release = release,
+    .hear = hear,
+    .on[ON_RANKS_CHANGED] = follow_placement,
+};

@@ -3,11 +3,11 @@
 #define ENGINE_INPUT_READER_H
 
 #include "engine/core/rank.h"
+#include "engine/input/turns.h"
+#include "io/sources/source.h"
 
 typedef struct engine_reader engine_reader;
-
-engine_reader *engine_reader_create(engine_rank *rank);
-void engine_reader_destroy(engine_reader *reader);
+extern const engine_part engine_reader_part;
 
 io_options engine_reader_options(const engine_config *config, size_t input);
 
@@ -20,12 +20,6 @@ static inline void engine_tally_add(io_tally *sum, const io_tally *more) {
 
 /* Takes `source` if it is not NULL; otherwise opens the input. */
 void engine_reader_assign(engine_reader *reader, const engine_assignment *assignment, io_source *source);
-void engine_reader_cancel(engine_reader *reader, uint64_t assignment);
-void engine_reader_grant(engine_reader *reader, const engine_grant *grant);
-void engine_reader_stop_following(engine_reader *reader);
-void engine_reader_note_hub(engine_reader *reader, graph_key hub);
-/* While no turn is being routed. */
-void engine_reader_follow_placement(engine_reader *reader);
 void engine_reader_pause(engine_reader *reader, bool paused);
 /* Whether a block that could not be read again has yet to get its turn. */
 bool engine_reader_awaits_turns(const engine_reader *reader);
@@ -40,5 +34,7 @@ bool engine_reader_step(engine_reader *reader, bool idle);
 
 /* The descriptors that would wake the reader. Shortens `*nanoseconds` if some input has none. */
 const int *engine_reader_descriptors(engine_reader *reader, size_t *count, uint64_t *nanoseconds);
+/* Rank 0 gets a copy of each event, under that tag of the service lane: a timed event that always has a weight. */
+void engine_reader_copy_events(engine_reader *reader, uint32_t tag);
 
 #endif

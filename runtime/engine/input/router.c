@@ -2,6 +2,7 @@
 
 #include "engine/core/naming.h"
 #include "engine/input/router_state.h"
+#include "engine/input/sequencer.h"
 #include "engine/time/horizon.h"
 
 engine_router *engine_router_create(engine_rank *rank) {
@@ -26,6 +27,8 @@ void engine_router_note_hub(engine_router *router, graph_key hub) { graph_placem
 
 void engine_router_follow_placement(engine_router *router) { router->placement = router->rank->placement; }
 
+void engine_router_copy_events(engine_router *router, uint32_t tag) { router->copy_tag = tag; }
+
 BASE_INLINE void broadcast(engine_router *router, uint32_t tag, const void *record, size_t words) {
     NET_EACH_MEMBER(peer, router->rank->net)
         memcpy(net_outbox_add(&router->outbox, peer, tag, words), record, words * sizeof(uint64_t));
@@ -35,7 +38,7 @@ static uint64_t position(const engine_router *router) { return router->grant.pos
 
 static void send_cut(engine_router *router) {
     const engine_grant *grant = &router->grant;
-    engine_cut_record cut = {position(router), router->cut, {0}, grant->step, grant->argument};
+    engine_cut_record cut = {position(router), router->cut, grant->asker, {0}, grant->step, grant->argument};
     if (grant->timed)
         cut.horizon =
             engine_horizon_at(&router->rank->config->time, router->clock, grant->step, grant->next_step, router->cut);
@@ -51,7 +54,11 @@ void engine_router_begin(engine_router *router, const io_block *block, const eng
     router->clock = BASE_MAX(grant->clock, ENGINE_BEGINNING);
     router->readers = split ? router->rank->net->ranks : 1;
     router->outbox.stamp = grant->turn;
-    router->named_keys = engine_naming_ask_keys(router->rank->naming, block, grant);
+    const engine_config *config = router->rank->config;
+    io_time needed_at = config->time.step && block->name_count
+                            ? BASE_MAX(engine_contents_of(config, block).latest, grant->clock)
+                            : IO_NO_TIME;
+    router->named_keys = engine_naming_ask_keys(router->rank->naming, block, grant->turn, needed_at);
     if (grant->announces) broadcast(router, STREAM_KIND, (uint64_t[]){grant->directed, grant->timed}, 2);
 }
 
@@ -137,7 +144,7 @@ static void route_until_cut(engine_router *router, size_t end) {
         route_plain(router, end, true);
     else
         route_plain(router, end, false);
-    if (config->verify) engine_route_to_verify(router, from, router->routed, clock);
+    if (router->copy_tag) engine_route_copies(router, from, router->routed, clock);
     if (!router->grant.timed) show_hub_detector(router, from);
     if (position(router) == settle) router->cut |= CUT_SETTLE;
     if (position(router) == snapshot) router->cut |= CUT_SNAPSHOT;

@@ -3,6 +3,7 @@
 #define ENGINE_INPUT_ROUTER_H
 
 #include "engine/core/rank.h"
+#include "engine/input/turns.h"
 
 typedef struct engine_router engine_router;
 typedef enum { ENGINE_ROUTED, ENGINE_ROUTING, ENGINE_ROUTING_WAITS } engine_routing;
@@ -16,7 +17,8 @@ engine_routing engine_router_step(engine_router *router);
 
 /* Between turns. */
 void engine_router_note_hub(engine_router *router, graph_key hub);
-/* Likewise, in a job without hubs. */
+/* Between turns, in a job without hubs. */
 void engine_router_follow_placement(engine_router *router);
+void engine_router_copy_events(engine_router *router, uint32_t tag);
 
 #endif

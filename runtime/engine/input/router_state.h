@@ -16,7 +16,7 @@ struct engine_router {
     engine_grant grant;
     size_t routed;
     io_time clock; /* the latest time up to there */
-    uint32_t readers;
+    uint32_t readers, copy_tag;
     uint32_t cut; /* due before the next event */
 
     /* A vertex is removed at the cut after its removal, so an event that names it again must come after a cut. */
@@ -39,6 +39,6 @@ BASE_INLINE uint64_t router_mark_of(const io_block *block, size_t event) {
 
 /* These two take the block's events from router->routed, or from `from`, up to `end`. */
 void engine_route_timed(engine_router *router, size_t end);
-void engine_route_to_verify(engine_router *router, size_t from, size_t end, io_time clock);
+void engine_route_copies(engine_router *router, size_t from, size_t end, io_time clock);
 
 #endif

@@ -2,6 +2,7 @@
  * events before it in the stream alone. */
 #include <math.h>
 
+#include "engine/input/lateness.h"
 #include "engine/input/router_state.h"
 #include "engine/input/steps.h"
 #include "engine/time/horizon.h"
@@ -65,7 +66,8 @@ static void send_notes(engine_router *router, size_t end) {
 
 static void report_late(engine_router *router, size_t event, io_time time, bool applied) {
     uint64_t record[] = {router->grant.position + event + 1, (uint64_t)time, applied};
-    memcpy(net_outbox_add(&router->outbox, 0, STREAM_LATE, BASE_COUNT(record)), record, sizeof record);
+    memcpy(net_outbox_add(&router->outbox, 0, engine_tag(router->rank, &engine_lateness_part, 0), BASE_COUNT(record)),
+           record, sizeof record);
 }
 
 /* IO_NO_TIME unless steps are written before the stream's end is known. A bare job replays its log with the step that
@@ -98,7 +100,7 @@ void engine_route_timed(engine_router *router, size_t end) {
     router->clock = late.clock;
 }
 
-void engine_route_to_verify(engine_router *router, size_t from, size_t end, io_time clock) {
+void engine_route_copies(engine_router *router, size_t from, size_t end, io_time clock) {
     const io_block *block = router->block;
     lateness late = lateness_at(router, clock);
     size_t words = TIMED_WEIGHT + 1 + router->rank->config->reading.property_count;
@@ -106,6 +108,6 @@ void engine_route_to_verify(engine_router *router, size_t from, size_t end, io_t
         io_time time = ENGINE_BEGINNING;
         if (router->grant.timed && !take_time(&late, block, i, &time)) continue;
         write_event(router, i, router_key_of(router, block->ends[2 * i]), router_key_of(router, block->ends[2 * i + 1]),
-                    time, true, net_outbox_add(&router->rank->service, 0, SERVICE_LOGGED_EVENTS, words));
+                    time, true, net_outbox_add(&router->rank->service, 0, router->copy_tag, words));
     }
 }

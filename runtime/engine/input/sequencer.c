@@ -2,51 +2,55 @@
 
 #include <math.h>
 
-#include "engine/durable/journal.h"
 #include "engine/input/inputs.h"
 #include "engine/input/reader.h"
 #include "engine/input/steps.h"
-#include "engine/input/time_warnings.h"
 #include "engine/time/horizon.h"
 
 struct engine_sequencer {
     engine_rank *rank;
+    engine_reader *reader;
     engine_inputs *inputs;
+    engine_input_log log;
     engine_stream_state stream_state;
     uint64_t turn, cut_position;
     io_time cut_clock;
     enum { FREE, HOLD_WANTED, HELD } hold;
     enum { RUNNING, ENDING_WHOLE, ENDING_SHORT, OVER } end;
-    bool started;
+    bool started, has_announced;
     uint32_t properties_seen;
 
     graph_key hubs[GRAPH_MAX_HUBS];
     size_t hub_count;
-    uint32_t gathered, gathering_cut; /* ranks, and what they asked for */
+
     uint64_t snapshot_due, snapshot_position;
 };
 
-engine_sequencer *engine_sequencer_create(engine_rank *rank) {
-    engine_sequencer *sequencer = base_alloc(1, sizeof *sequencer);
-    sequencer->rank = rank;
+static void init(void *self) {
+    engine_sequencer *sequencer = self;
+    engine_rank *rank = sequencer->rank;
     sequencer->cut_clock = IO_NO_TIME;
-    sequencer->inputs = engine_inputs_create(rank);
+    sequencer->reader = ENGINE_PART(rank, reader);
+    sequencer->inputs = engine_inputs_create(rank, sequencer);
     sequencer->stream_state = (engine_stream_state){
         .direction = rank->config->direction, .earliest = IO_END_OF_TIME, .clock = IO_NO_TIME, .next_step = IO_NO_TIME};
-    return sequencer;
 }
 
-void engine_sequencer_destroy(engine_sequencer *sequencer) {
+static void release(void *self) {
+    engine_sequencer *sequencer = self;
     engine_inputs_destroy(sequencer->inputs);
-    free(sequencer);
 }
 
 engine_stream_state *engine_sequencer_stream_state(engine_sequencer *sequencer) { return &sequencer->stream_state; }
 engine_inputs *engine_sequencer_inputs(const engine_sequencer *sequencer) { return sequencer->inputs; }
 bool engine_sequencer_is_ending(const engine_sequencer *sequencer) { return sequencer->end != RUNNING; }
 
-void engine_sequencer_start(engine_sequencer *sequencer) {
+engine_input_log *engine_sequencer_log(engine_sequencer *sequencer) { return &sequencer->log; }
+bool engine_sequencer_has_started(const engine_sequencer *sequencer) { return sequencer->started; }
+
+static void start(engine_sequencer *sequencer) {
     sequencer->started = true;
+    engine_notify(sequencer->rank, ON_STARTED);
     sequencer->snapshot_position = sequencer->stream_state.position;
     sequencer->snapshot_due = net_nanoseconds(sequencer->rank->net) + sequencer->rank->config->snapshot_nanoseconds;
     engine_inputs_start(sequencer->inputs);
@@ -146,13 +150,14 @@ static void grant(engine_sequencer *sequencer, uint32_t reader, engine_grant tur
     turn.turn = sequencer->turn++;
     turn.position = before.position;
     turn.clock = before.clock;
-    if (turn.cut & CUT_CHECKPOINT) turn.argument = engine_journal_serial(rank->journal);
+
     turn.next_step = stream_state->next_step;
     if (!(turn.cut & CUT_STEP)) turn.step = stream_state->next_step;
     turn.directed = stream_state->direction == IO_DIRECTED;
     turn.timed = stream_state->timed;
-    turn.announces = stream_state->announced && (!before.announced || turn.cut & CUT_RESTORE);
-    net_post(rank->net, NET_CONTROL, reader, CONTROL_GRANT, &turn, sizeof turn);
+    turn.announces = stream_state->announced && !sequencer->has_announced;
+    sequencer->has_announced = stream_state->announced;
+    engine_post(rank, reader, &engine_reader_part, READER_GRANT, &turn, sizeof turn);
     if (!(turn.cut & CUT_FINAL)) return;
     sequencer->end = OVER;
     sum_up(sequencer, !(turn.cut & CUT_FAILED));
@@ -165,17 +170,20 @@ void engine_sequencer_grant(engine_sequencer *sequencer, uint32_t reader, uint64
 
 void engine_sequencer_put(engine_sequencer *sequencer, io_block *block, uint32_t cut) {
     engine_contents contents = engine_contents_of(sequencer->rank->config, block);
-    engine_sequencer_grant(sequencer, 0, engine_reader_adopt(sequencer->rank->reader, block), &contents, cut);
+    engine_sequencer_grant(sequencer, 0, engine_reader_adopt(sequencer->reader, block), &contents, cut);
 }
 
-void engine_sequencer_cut_for(engine_sequencer *sequencer, uint32_t cut, uint64_t argument) {
-    if (sequencer->end != OVER) grant(sequencer, 0, (engine_grant){.cut = cut, .argument = argument}, NULL);
+void engine_sequencer_cut_for(engine_sequencer *sequencer, const engine_part *asker, uint32_t flags,
+                              uint64_t argument) {
+    engine_grant turn = {.cut = flags | (asker ? CUT_ASKED : 0), .argument = argument};
+    if (asker) turn.asker = engine_part_place(sequencer->rank, asker);
+    if (sequencer->end != OVER) grant(sequencer, 0, turn, NULL);
 }
 
 static void take_step(engine_sequencer *sequencer) {
-    io_time step = engine_steps_take(&sequencer->rank->config->time, &sequencer->stream_state);
-    if (step == IO_NO_TIME) return;
-    grant(sequencer, 0, (engine_grant){.cut = CUT_STEP, .step = step}, NULL);
+    io_time due = engine_steps_take(&sequencer->rank->config->time, &sequencer->stream_state);
+    if (due == IO_NO_TIME) return;
+    grant(sequencer, 0, (engine_grant){.cut = CUT_STEP, .step = due}, NULL);
     /* What lies beyond the step was held back until now, and may be all that there is for a while. */
     const engine_config *config = sequencer->rank->config;
     if ((config->live || config->reading.follow) && !step_is_due(sequencer))
@@ -186,9 +194,12 @@ bool engine_sequencer_may_cut(const engine_sequencer *sequencer) {
     return sequencer->end == RUNNING && sequencer->hold != HELD && !step_is_due(sequencer);
 }
 
+bool engine_sequencer_runs_freely(const engine_sequencer *sequencer) {
+    return sequencer->hold == FREE && engine_sequencer_may_cut(sequencer);
+}
+
 bool engine_sequencer_is_open(const engine_sequencer *sequencer) {
-    const engine_rank *rank = sequencer->rank;
-    return engine_sequencer_may_cut(sequencer) && !(rank->journal && engine_journal_is_behind(rank->journal));
+    return engine_sequencer_may_cut(sequencer) && !engine_is_delayed(sequencer->rank, GATE_INPUT);
 }
 
 bool engine_sequencer_takes_input(const engine_sequencer *sequencer) {
@@ -210,33 +221,26 @@ void engine_sequencer_end(engine_sequencer *sequencer, bool whole) {
 
 void engine_sequencer_hold(engine_sequencer *sequencer) {
     sequencer->hold = HOLD_WANTED;
-    engine_reader_pause(sequencer->rank->reader, true);
+    engine_reader_pause(sequencer->reader, true);
 }
 
 void engine_sequencer_release(engine_sequencer *sequencer) {
     sequencer->hold = FREE;
-    engine_reader_pause(sequencer->rank->reader, false);
+    engine_reader_pause(sequencer->reader, false);
     engine_inputs_share_out(sequencer->inputs);
 }
 
-void engine_sequencer_gather(engine_sequencer *sequencer, uint32_t cut) {
-    if (sequencer->gathered++ && cut != sequencer->gathering_cut && sequencer->end == RUNNING) {
-        base_fail(&sequencer->rank->outcome.error, REMO_FAILED, "the ranks made different collective calls");
-        engine_sequencer_end(sequencer, false);
-    }
-    sequencer->gathering_cut = cut;
-}
-
-void engine_sequencer_nominate(engine_sequencer *sequencer, graph_key hub) {
+static void nominate(engine_sequencer *sequencer, graph_key hub) {
     if (sequencer->end != RUNNING || sequencer->hub_count == GRAPH_MAX_HUBS) return;
     for (size_t i = 0; i < sequencer->hub_count; i++)
         if (sequencer->hubs[i] == hub) return;
     sequencer->hubs[sequencer->hub_count++] = hub;
     grant(sequencer, 0, (engine_grant){.promoted = hub, .cut = CUT_SETTLE}, NULL);
-    engine_broadcast(sequencer->rank->net, CONTROL_HUB, &hub, sizeof hub);
+    engine_broadcast(sequencer->rank, &engine_reader_part, READER_HUB, &hub, sizeof hub);
 }
 
-uint64_t engine_sequencer_patience(const engine_sequencer *sequencer) {
+static uint64_t before_sleep(void *self) {
+    const engine_sequencer *sequencer = self;
     if (!sequencer->rank->config->snapshot_nanoseconds || !sequencer->started || sequencer->end != RUNNING ||
         sequencer->hold != FREE)
         return UINT64_MAX;
@@ -246,7 +250,7 @@ uint64_t engine_sequencer_patience(const engine_sequencer *sequencer) {
 
 static bool heed_clock(engine_sequencer *sequencer) {
     uint64_t interval = sequencer->rank->config->snapshot_nanoseconds;
-    if (!interval || engine_sequencer_patience(sequencer)) return false;
+    if (!interval || before_sleep(sequencer)) return false;
     uint64_t now = net_nanoseconds(sequencer->rank->net);
     sequencer->snapshot_due = now + interval - (now - sequencer->snapshot_due) % interval;
     if (sequencer->stream_state.position != sequencer->snapshot_position) engine_sequencer_cut(sequencer, CUT_SNAPSHOT);
@@ -256,7 +260,7 @@ static bool heed_clock(engine_sequencer *sequencer) {
 
 /* Blocks that were read but have no turn were held against the algorithms of now, and shared among the ranks of now. */
 static bool begin_hold(engine_sequencer *sequencer) {
-    if (sequencer->end == RUNNING && engine_reader_awaits_turns(sequencer->rank->reader)) return false;
+    if (sequencer->end == RUNNING && engine_reader_awaits_turns(sequencer->reader)) return false;
     engine_inputs_call_back(sequencer->inputs);
     engine_sequencer_cut(sequencer, CUT_HOLD);
     sequencer->hold = HELD;
@@ -264,36 +268,42 @@ static bool begin_hold(engine_sequencer *sequencer) {
 }
 
 static bool close_stream(engine_sequencer *sequencer) {
-    engine_journal *journal = sequencer->rank->journal;
-    uint32_t cut = CUT_FINAL | (sequencer->end == ENDING_SHORT ? CUT_FAILED : 0);
-    engine_sequencer_cut(sequencer,
-                         cut | (journal && engine_journal_begin_checkpoint(journal, true) ? CUT_CHECKPOINT : 0));
+    const engine_part *asker = NULL;
+    uint64_t argument = 0;
+    if (sequencer->log.self) sequencer->log.before_last_cut(sequencer->log.self, &asker, &argument);
+    engine_sequencer_cut_for(sequencer, asker, CUT_FINAL | (sequencer->end == ENDING_SHORT ? CUT_FAILED : 0), argument);
     return true;
 }
 
-static bool answer_gathering(engine_sequencer *sequencer) {
-    if (sequencer->gathered < sequencer->rank->net->ranks || !engine_inputs_have_ended(sequencer->inputs)) return false;
-    sequencer->gathered = 0;
-    if (sequencer->gathering_cut & CUT_FINAL)
-        engine_sequencer_end(sequencer, true);
-    else
-        engine_sequencer_cut(sequencer, sequencer->gathering_cut);
-    return true;
-}
-
-bool engine_sequencer_step(engine_sequencer *sequencer) {
+static bool step(void *self) {
+    engine_sequencer *sequencer = self;
     engine_rank *rank = sequencer->rank;
     if (sequencer->end == OVER || sequencer->hold == HELD) return false;
+    if (!sequencer->started && !engine_is_delayed(rank, GATE_START)) return start(sequencer), true;
     if (step_is_due(sequencer)) {
         if (sequencer->turn - rank->turn >= ENGINE_STEPS_AHEAD) return false;
         take_step(sequencer);
         return true;
     }
     if (engine_inputs_step(sequencer->inputs) || heed_clock(sequencer)) return true;
-    if (rank->journal && engine_journal_is_saving(rank->journal)) return false;
-    if (sequencer->hold == HOLD_WANTED) return begin_hold(sequencer);
-    if (sequencer->end != RUNNING) return close_stream(sequencer);
-    if (!rank->journal || !engine_journal_begin_checkpoint(rank->journal, false)) return answer_gathering(sequencer);
-    engine_sequencer_cut(sequencer, CUT_CHECKPOINT);
-    return true;
+    if ((sequencer->hold == FREE && sequencer->end == RUNNING) || engine_is_delayed(rank, GATE_LAST_CUT)) return false;
+    return sequencer->hold == HOLD_WANTED ? begin_hold(sequencer) : close_stream(sequencer);
 }
+
+static void hear(void *self, const engine_message *message) {
+    engine_sequencer *sequencer = self;
+    switch (message->kind) {
+    case SEQUENCER_CLAIM: engine_inputs_claim(sequencer->inputs, message); break;
+    case SEQUENCER_NOMINATE: nominate(sequencer, message->words[0]); break;
+    default: engine_inputs_interrupt(sequencer->inputs);
+    }
+}
+
+const engine_part engine_sequencer_part = {
+    .size = sizeof(engine_sequencer),
+    .init = init,
+    .release = release,
+    .hear = hear,
+    .step[STEP_ALWAYS] = step,
+    .before_sleep = before_sleep,
+};

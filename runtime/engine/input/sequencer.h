@@ -4,6 +4,7 @@
 #define ENGINE_INPUT_SEQUENCER_H
 
 #include "engine/core/rank.h"
+#include "engine/input/turns.h"
 
 /* All that the turns granted so far have settled about the stream. */
 typedef struct {
@@ -15,22 +16,43 @@ typedef struct {
     io_time next_step;       /* IO_NO_TIME until the first is known */
 } engine_stream_state;
 
-typedef struct engine_sequencer engine_sequencer;
+/* How far an input has been read. */
+typedef struct {
+    uint64_t events, digest; /* as read, before any is skipped for a `require` */
+    uint64_t skipped;        /* lines that have been counted as such */
+    bool ended, is_split;
+    uint64_t next_index; /* of a block; with the tally, only good for a split input that has not been touched */
+    io_tally tally;
+} engine_progress;
 
-engine_sequencer *engine_sequencer_create(engine_rank *rank);
-void engine_sequencer_destroy(engine_sequencer *sequencer);
+/* Where blocks are put on record before they get their turns. */
+typedef struct {
+    void *self; /* NULL if there is none */
+    engine_progress (*progress)(void *self, size_t input);
+    /* On failure nothing has changed. */
+    remo_status (*add)(void *self, base_text block, size_t input, const engine_progress *progress, base_error *error);
+    /* May ask for the last cut, by setting its asker and argument. */
+    void (*before_last_cut)(void *self, const engine_part **asker, uint64_t *argument);
+} engine_input_log;
+
+typedef struct engine_sequencer engine_sequencer;
+extern const engine_part engine_sequencer_part;
+
 engine_stream_state *engine_sequencer_stream_state(engine_sequencer *sequencer);
+
 struct engine_inputs *engine_sequencer_inputs(const engine_sequencer *sequencer);
-/* Opens the first inputs. */
-void engine_sequencer_start(engine_sequencer *sequencer);
+engine_input_log *engine_sequencer_log(engine_sequencer *sequencer);
+bool engine_sequencer_has_started(const engine_sequencer *sequencer);
 
 /* `earliest` leaves out the events that others of the block make too late. */
 engine_contents engine_contents_of(const engine_config *config, const io_block *block);
 /* Whether a cut now would show all that has been granted. */
 bool engine_sequencer_may_cut(const engine_sequencer *sequencer);
+/* Whether it may cut, and no hold is wanted. */
+bool engine_sequencer_runs_freely(const engine_sequencer *sequencer);
 /* Whether blocks may have turns now. */
 bool engine_sequencer_is_open(const engine_sequencer *sequencer);
-/* The same for those of an input, which would otherwise queue up behind a slice and overrun a short gap. */
+/* Stricter, for the blocks of an input, which would otherwise queue up behind a slice and overrun a short gap. */
 bool engine_sequencer_takes_input(const engine_sequencer *sequencer);
 /* Whether it is ending, or has. */
 bool engine_sequencer_is_ending(const engine_sequencer *sequencer);
@@ -40,11 +62,12 @@ remo_status engine_sequencer_check(const engine_sequencer *sequencer, const engi
 /* `cut` is 0, or the flags of one after the block. */
 void engine_sequencer_grant(engine_sequencer *sequencer, uint32_t reader, uint64_t ticket,
                             const engine_contents *contents, uint32_t cut);
-/* The same for a block that this rank has at hand. Takes its events. */
+/* Grants a turn to a block that this rank has at hand. Takes its events. */
 void engine_sequencer_put(engine_sequencer *sequencer, io_block *block, uint32_t cut);
-void engine_sequencer_cut_for(engine_sequencer *sequencer, uint32_t cut, uint64_t argument);
-static inline void engine_sequencer_cut(engine_sequencer *sequencer, uint32_t cut) {
-    engine_sequencer_cut_for(sequencer, cut, 0);
+/* `asker` may be NULL. */
+void engine_sequencer_cut_for(engine_sequencer *sequencer, const engine_part *asker, uint32_t flags, uint64_t argument);
+static inline void engine_sequencer_cut(engine_sequencer *sequencer, uint32_t flags) {
+    engine_sequencer_cut_for(sequencer, NULL, flags, 0);
 }
 /* The last cut follows as soon as it can. Unless the stream is `whole`, there are no results. */
 void engine_sequencer_end(engine_sequencer *sequencer, bool whole);
@@ -54,13 +77,5 @@ bool engine_sequencer_may_end_at_once(const engine_sequencer *sequencer);
 /* A CUT_HOLD follows as soon as it can, and then no block until the release. */
 void engine_sequencer_hold(engine_sequencer *sequencer);
 void engine_sequencer_release(engine_sequencer *sequencer);
-
-void engine_sequencer_nominate(engine_sequencer *sequencer, graph_key hub);
-/* One more rank has asked for a gathering. */
-void engine_sequencer_gather(engine_sequencer *sequencer, uint32_t cut);
-/* Makes the cuts that are due. False if there were none. */
-bool engine_sequencer_step(engine_sequencer *sequencer);
-/* Nanoseconds until the clock may call for one. */
-uint64_t engine_sequencer_patience(const engine_sequencer *sequencer);
 
 #endif

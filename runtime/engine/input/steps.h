@@ -22,4 +22,7 @@ io_time engine_steps_take(const engine_time_options *options, engine_stream_stat
 remo_status engine_steps_check(const engine_time_options *options, const engine_stream_state *stream_state,
                                const engine_contents *contents, base_error *error);
 
+/* On rank 0, at the end of the stream. */
+void engine_warn_of_times(engine_rank *rank, const engine_stream_state *stream_state);
+
 #endif

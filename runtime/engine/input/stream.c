@@ -1,15 +1,14 @@
 #include "engine/input/stream.h"
 
-#include "engine/core/solver.h"
-#include "engine/durable/restore.h"
-#include "engine/input/lateness.h"
-#include "engine/output/collector.h"
+#include "engine/input/turns.h"
 #include "engine/propagate/ingest.h"
+#include "engine/propagate/rewire.h"
 #include "engine/solvers/layout.h"
 #include "engine/time/time.h"
 
 struct engine_stream {
     engine_rank *rank;
+    engine_time *time;
     /* Waiting batches, by their turn modulo the length of this ring. A turn has one sender, so its batches are in
      * order. */
     net_queue *turns;
@@ -19,7 +18,8 @@ struct engine_stream {
 
 engine_stream *engine_stream_create(engine_rank *rank) {
     engine_stream *stream = base_alloc(1, sizeof *stream);
-    *stream = (engine_stream){.rank = rank, .turns = base_alloc(1, sizeof(net_queue)), .ring_length = 1};
+    *stream = (engine_stream){
+        .rank = rank, .time = ENGINE_PART(rank, time), .turns = base_alloc(1, sizeof(net_queue)), .ring_length = 1};
     return stream;
 }
 
@@ -51,29 +51,23 @@ static void apply_events(engine_rank *rank, const net_run *run) {
     size_t count = run->length / rank->event_words;
     for (size_t done = 0; done < count; done += ENGINE_CHUNK)
         engine_ingest_events(rank, run->words + done * rank->event_words, BASE_MIN(count - done, ENGINE_CHUNK), true);
-    rank->undrained += count;
+
     rank->totals.records += count;
 }
 
 /* Cuts with no event for this rank between them share a run. True once the last of them is taken. */
 static bool take_cut(engine_stream *stream, const net_run *run) {
     engine_rank *rank = stream->rank;
-    engine_cut_record cut;
-    memcpy(&cut, (const char *)run->words + stream->cuts_taken++ * sizeof cut, sizeof cut);
-    rank->position = cut.position;
-    rank->cut = (uint32_t)cut.flags;
-    rank->step = cut.step;
-    rank->cut_argument = cut.argument;
-    if (rank->time && !rank->config->present) engine_time_advance(rank->time, cut.horizon);
-    if (rank->cut & CUT_RESTORE) engine_restore_begin(rank);
+    memcpy(&rank->cut, (const char *)run->words + stream->cuts_taken++ * sizeof rank->cut, sizeof rank->cut);
+    rank->position = rank->cut.position;
     rank->phase = PHASE_CLOSING;
-    if (rank->collector && rank->cut & (CUT_SNAPSHOT | CUT_STEP)) engine_collector_note_cut(rank->collector);
-    if (stream->cuts_taken * net_words_for(sizeof cut) < run->length) return false;
+    engine_notify(rank, ON_CUT_OPENED);
+    if (stream->cuts_taken * net_words_for(sizeof rank->cut) < run->length) return false;
     stream->cuts_taken = 0;
     return true;
 }
 
-bool engine_stream_apply(engine_stream *stream) {
+bool engine_stream_apply(engine_stream *stream, uint64_t *events) {
     engine_rank *rank = stream->rank;
     for (net_message *arrived; (arrived = net_receive(rank->net, NET_STREAM));) hold(stream, arrived);
     net_queue *batches = batches_of(stream, rank->turn);
@@ -82,16 +76,18 @@ bool engine_stream_apply(engine_stream *stream) {
     net_run run;
     for (size_t next = stream->offset; net_run_next(batches->first, &next, &run); stream->offset = next) {
         switch (run.tag) {
-        case STREAM_EVENTS: apply_events(rank, &run); break;
-        case STREAM_TIMED_EVENTS: engine_time_hear_stream(rank->time, &run); break;
-        case STREAM_NOTES: engine_time_hear_notes(rank->time, &run); break;
-        case STREAM_LATE: engine_lateness_hear(rank, &run); break;
+        case STREAM_EVENTS: apply_events(rank, &run), *events += run.length / rank->event_words; break;
+        case STREAM_TIMED_EVENTS:
+            engine_time_hear_stream(stream->time, &run), *events += run.length / rank->timed_words;
+            break;
+        case STREAM_NOTES: engine_time_hear_notes(stream->time, &run); break;
         case STREAM_KIND: engine_layout_learn_kind(rank, run.words[0], run.words[1]); break;
-        case STREAM_PROMOTION: rank->promoted = run.words[0]; break;
+        case STREAM_PROMOTION: engine_rewire_promote(rank, run.words[0]); break;
         case STREAM_CUT:
             if (take_cut(stream, &run)) stream->offset = next;
             return true;
-        default: rank->position = run.words[0]; rank->turn++;
+        case STREAM_TURN_ENDS: rank->position = run.words[0], rank->turn++; break;
+        default: engine_deliver(rank, batches->first->header.source, &run);
         }
     }
     net_release(rank->net, net_queue_pop(batches));

@@ -10,7 +10,8 @@ typedef struct engine_stream engine_stream;
 engine_stream *engine_stream_create(engine_rank *rank);
 void engine_stream_destroy(engine_stream *stream);
 
-/* Applies the next batch, or what stands before a cut in it. False if it has not come. */
-bool engine_stream_apply(engine_stream *stream);
+/* Applies the next batch, or what stands before a cut in it. False if it has not come.
+ * Adds to `events`. */
+bool engine_stream_apply(engine_stream *stream, uint64_t *events);
 
 #endif

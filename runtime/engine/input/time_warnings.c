@@ -1,4 +1,4 @@
-#include "engine/input/time_warnings.h"
+/* Tells the user when the stream's times do not suit what was asked, as happens if they are in another unit. */
 
 #include <float.h>
 

@@ -4,14 +4,14 @@
 
 #include "engine/input/sequencer.h"
 #include "engine/output/report.h"
-#include "engine/queries/dispatcher.h"
 #include "io/output/outfile.h"
 
 typedef struct {
     uint64_t position, generation, cut_time;
     io_row_format format;
     bool is_result;
-    char *path; /* of a snapshot; NULL for one that the dispatcher asked for */
+    char *path; /* of a snapshot; NULL for one that goes to the order's descriptor */
+    engine_snapshot_order order;
 } expected_report;
 
 /* One rank's rows. */
@@ -27,45 +27,56 @@ typedef enum { ROW_READY, ROW_NOT_YET, ROW_NO_MORE } row_state;
 struct engine_collector {
     engine_rank *rank;
     BASE_VECTOR(expected_report) expected;
+    BASE_VECTOR(engine_snapshot_order) orders; /* whose cuts are yet to settle */
     uint64_t cut_time;
     io_outfile *result, *file; /* `file` is NULL between reports */
-    base_error refusal;        /* why the dispatcher will not get its snapshot */
+    base_error refusal;        /* why an order will not get its snapshot */
     base_bytes bytes;
     row_source *row_sources;
     BASE_VECTOR(row_source *) heap, waiting; /* with a row ready, least first; and without */
 };
 
-engine_collector *engine_collector_create(engine_rank *rank) {
+/* At the start, so that a path that cannot be written fails the job at once. */
+static void open_outputs(void *self) {
+    engine_collector *collector = self;
+    engine_rank *rank = collector->rank;
     const engine_config *config = rank->config;
-    engine_collector *collector = base_alloc(1, sizeof *collector);
-    collector->rank = rank;
     collector->row_sources = base_alloc(rank->net->seats, sizeof *collector->row_sources);
-    if (rank->halted) return collector;
+    if (rank->halted) return;
     base_error error;
     if (config->output == ENGINE_TO_DESCRIPTOR)
         collector->result = io_outfile_of_descriptor(config->output_descriptor, "standard output");
     if ((config->snapshot_folder && io_make_folder(config->snapshot_folder, &error)) ||
         (config->output == ENGINE_TO_FILE && io_outfile_create(config->output_path, &collector->result, &error)))
         engine_fail(rank, &error);
-    return collector;
 }
 
-void engine_collector_destroy(engine_collector *collector) {
+static void release(void *self) {
+    engine_collector *collector = self;
     for (uint32_t peer = 0; peer < collector->rank->net->seats; peer++)
         net_queue_free(&collector->row_sources[peer].messages);
     io_outfile_discard(collector->result);
     io_outfile_discard(collector->file);
     for (size_t i = 0; i < collector->expected.count; i++) free(collector->expected.items[i].path);
     free(collector->expected.items);
+    free(collector->orders.items);
     free(collector->bytes.items);
     free(collector->row_sources);
     free(collector->heap.items);
     free(collector->waiting.items);
-    free(collector);
 }
 
-void engine_collector_note_cut(engine_collector *collector) {
-    collector->cut_time = net_nanoseconds(collector->rank->net);
+/* A snapshot's latency counts from here. */
+static void note_cut(void *self) {
+    engine_collector *collector = self;
+    if (collector->rank->cut.flags & (CUT_SNAPSHOT | CUT_STEP))
+        collector->cut_time = net_nanoseconds(collector->rank->net);
+}
+
+void engine_collector_order(engine_collector *collector, const engine_part *asker, engine_snapshot_order order) {
+    BASE_PUSH(collector->orders, order);
+    engine_sequencer_cut_for(ENGINE_PART(collector->rank, sequencer), asker, CUT_SNAPSHOT,
+                             order.path ? io_row_format_of(order.path) : IO_TSV);
 }
 
 char *engine_collector_snapshot_path(const engine_rank *rank, const engine_cut_record *cut, const char *ending) {
@@ -74,7 +85,7 @@ char *engine_collector_snapshot_path(const engine_rank *rank, const engine_cut_r
         return base_format("%s/%012" PRIu64 ".%s", config->snapshot_folder, cut->position, ending);
     base_bytes path = {0};
     base_bytes_printf(&path, "%s/", config->snapshot_folder);
-    io_time_write(&path, cut->horizon.view, engine_sequencer_stream_state(rank->sequencer)->has_dates,
+    io_time_write(&path, cut->horizon.view, engine_sequencer_stream_state(ENGINE_PART(rank, sequencer))->has_dates,
                   &config->reading.time);
     base_bytes_printf(&path, ".%s", ending);
     return path.items;
@@ -82,12 +93,15 @@ char *engine_collector_snapshot_path(const engine_rank *rank, const engine_cut_r
 
 void engine_collector_expect(engine_collector *collector, bool is_result, io_row_format format) {
     const engine_rank *rank = collector->rank;
-    engine_cut_record cut = engine_current_cut(rank);
-    char *path = is_result || rank->cut & CUT_ASKED ? NULL
-                 : rank->cut & CUT_GATHERING        ? base_format("%s", rank->gathering_path)
-                                                    : engine_collector_snapshot_path(rank, &cut, "tsv");
-    BASE_PUSH(collector->expected,
-              (expected_report){rank->position, rank->generation, collector->cut_time, format, is_result, path});
+    expected_report report = {rank->position, rank->generation, collector->cut_time, format, is_result, NULL, {0}};
+    if (engine_cut_is_ordered_snapshot(rank)) {
+        report.order = collector->orders.items[0];
+        BASE_REMOVE(collector->orders, 0, 1);
+        if (report.order.path) report.path = base_format("%s", report.order.path);
+    } else if (!is_result) {
+        report.path = engine_collector_snapshot_path(rank, &rank->cut, "tsv");
+    }
+    BASE_PUSH(collector->expected, report);
 }
 
 uint64_t engine_collector_oldest(const engine_collector *collector) {
@@ -109,14 +123,14 @@ static remo_status begin(engine_collector *collector, base_error *error) {
         return REMO_OK;
     }
     if (report->path) return io_outfile_create(report->path, &collector->file, error);
-    collector->file = io_outfile_of_descriptor(engine_dispatcher_snapshot_descriptor(rank->dispatcher), "the snapshot");
+    collector->file = io_outfile_of_descriptor(report->order.descriptor, "the snapshot");
     return REMO_OK;
 }
 
 static remo_status finish(engine_collector *collector, base_error *error) {
     engine_rank *rank = collector->rank;
-    expected_report *reports = collector->expected.items, report = reports[0];
-    memmove(reports, reports + 1, --collector->expected.count * sizeof *reports);
+    expected_report report = collector->expected.items[0];
+    BASE_REMOVE(collector->expected, 0, 1);
     io_outfile *file = collector->file;
     collector->file = NULL;
     if (report.is_result) {
@@ -125,13 +139,13 @@ static remo_status finish(engine_collector *collector, base_error *error) {
     }
     if (!report.path) {
         io_outfile_discard(file);
-        engine_dispatcher_note_snapshot(rank->dispatcher, report.position, &collector->refusal);
+        report.order.done(report.order.context, report.position, &collector->refusal);
         collector->refusal.status = REMO_OK;
         return REMO_OK;
     }
     free(report.path);
     if (io_outfile_commit(file, error)) return error->status;
-    double seconds = (double)(net_nanoseconds(rank->net) - report.cut_time) * 1e-9;
+    double seconds = engine_seconds_since(rank, report.cut_time);
     BASE_PUSH(rank->outcome.snapshots, (engine_snapshot_time){report.position, seconds});
     return REMO_OK;
 }
@@ -204,7 +218,7 @@ static void merge(engine_collector *collector) {
     collector->heap.count = count;
 }
 
-static remo_status step(engine_collector *collector, bool *moved, base_error *error) {
+static remo_status write_some(engine_collector *collector, bool *moved, base_error *error) {
     *moved = !collector->file;
     if (!collector->file && begin(collector, error)) return error->status;
     *moved |= admit_waiting(collector);
@@ -228,12 +242,25 @@ remo_status engine_collector_commit_result(engine_collector *collector, base_err
     return result ? io_outfile_commit(result, error) : REMO_OK;
 }
 
-bool engine_collector_step(engine_collector *collector) {
+static bool step(void *self) {
+    engine_collector *collector = self;
     if (!collector->expected.count) return false;
     for (net_message *rows; (rows = net_receive(collector->rank->net, NET_ROWS));)
         net_queue_push(&collector->row_sources[rows->header.source].messages, rows);
     bool moved;
     base_error error;
-    if (step(collector, &moved, &error)) engine_fail(collector->rank, &error);
+    if (write_some(collector, &moved, &error)) engine_fail(collector->rank, &error);
     return moved;
 }
+
+static bool is_busy(void *collector) { return engine_collector_busy(collector); }
+
+const engine_part engine_collector_part = {
+    .size = sizeof(engine_collector),
+    .release = release,
+    .step[STEP_IN_SPARE_TIME] = step,
+    .on[ON_CREATED] = open_outputs,
+    .on[ON_CUT_OPENED] = note_cut,
+    .delays[GATE_PLAN] = is_busy,
+    .delays[GATE_END] = is_busy,
+};

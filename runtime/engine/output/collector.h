@@ -6,16 +6,27 @@
 
 typedef struct engine_collector engine_collector;
 
-/* Prepares the outputs, so that a path that cannot be written fails the job at its start. */
-engine_collector *engine_collector_create(engine_rank *rank);
-void engine_collector_destroy(engine_collector *collector);
+extern const engine_part engine_collector_part;
 
-/* The stream has reached the cut of a snapshot, whose latency counts from here. */
-void engine_collector_note_cut(engine_collector *collector);
+/* A snapshot that someone has asked for. */
+typedef struct {
+    const char *path; /* borrowed until its cut has settled; or NULL, for TSV to the descriptor */
+    int descriptor;
+    /* For a descriptor: called once the rows are written, or could not be. The job goes on in either case. */
+    void (*done)(void *context, uint64_t events, const base_error *failure);
+    void *context;
+} engine_snapshot_order;
+
+/* The cut's argument is then the rows' format. */
+static inline bool engine_cut_is_ordered_snapshot(const engine_rank *rank) {
+    return rank->cut.flags & CUT_SNAPSHOT && rank->cut.flags & CUT_ASKED;
+}
+
+/* Makes the cut too. */
+void engine_collector_order(engine_collector *collector, const engine_part *asker, engine_snapshot_order order);
 /* Every rank will send rows for the cut that has just settled. */
 void engine_collector_expect(engine_collector *collector, bool is_result, io_row_format format);
 
-bool engine_collector_step(engine_collector *collector);
 bool engine_collector_busy(const engine_collector *collector);
 /* The generation of the first report that is not whole yet; UINT64_MAX if all are. */
 uint64_t engine_collector_oldest(const engine_collector *collector);

@@ -1,84 +1,115 @@
-#include "engine/output/ending.h"
-
+/* After the last cut: every rank sends rank 0 its totals, and rank 0 ends the job. */
 #include "engine/core/cells.h"
-#include "engine/input/lateness.h"
-#include "engine/lead.h"
+#include "engine/core/stop.h"
 #include "engine/output/collector.h"
 #include "engine/output/feeds.h"
-#include "engine/output/report.h"
-#include "engine/output/verify/verify.h"
-#include "engine/queries/metrics.h"
 #include "engine/solvers/solvers.h"
 
 enum { MOST_WARNINGS = 10 };
-
-struct engine_ending {
-    engine_rank *rank;
-    graph_arena arena;
-    graph_map unseen; /* the cited vertices that this rank owns */
-    bool reported;
-    uint32_t ranks_heard;
-    bool *missing; /* on rank 0, for each citation */
+enum {
+    UNSEEN, /* [ index of a citation ] */
+    TOTALS  /* engine_totals; the last thing that a rank says */
 };
 
-void engine_ending_refit(engine_ending *ending) {
-    const engine_programs *programs = ending->rank->config->programs;
-    free(ending->missing);
-    ending->missing = base_alloc(programs->citations.count, sizeof *ending->missing);
-    graph_map_clear(&ending->unseen, &ending->arena);
-    for (size_t i = 0; i < programs->citations.count; i++) {
-        graph_key key = programs->citations.items[i].key;
-        bool added;
-        if (engine_owns(ending->rank, key)) graph_map_put(&ending->unseen, &ending->arena, key, 0, &added);
-    }
+extern const engine_part engine_ending_part;
+
+/* On every rank. */
+typedef struct {
+    engine_rank *rank;
+    graph_arena arena;
+    graph_map unseen; /* the vertices of this rank that parameters name, until they have been removed */
+    bool has_sent;
+} totals_sender;
+
+static void list_cited(void *self) {
+    totals_sender *sender = self;
+    const engine_programs *programs = sender->rank->config->programs;
+    graph_map_clear(&sender->unseen, &sender->arena);
+    for (size_t i = 0; i < programs->citations.count; i++)
+        if (engine_owns(sender->rank, programs->citations.items[i].key))
+            graph_map_put_key(&sender->unseen, &sender->arena, programs->citations.items[i].key);
 }
 
-engine_ending *engine_ending_create(engine_rank *rank) {
-    engine_ending *ending = base_alloc(1, sizeof *ending);
-    ending->rank = rank;
-    engine_ending_refit(ending);
-    return ending;
+static void release_sender(void *self) {
+    totals_sender *sender = self;
+    graph_map_clear(&sender->unseen, &sender->arena);
+    graph_arena_free(&sender->arena);
 }
 
-void engine_ending_destroy(engine_ending *ending) {
-    graph_map_clear(&ending->unseen, &ending->arena);
-    graph_arena_free(&ending->arena);
-    free(ending->missing);
-    free(ending);
+/* A vertex that has existed is no slip in a parameter, though it is gone by the end. */
+static void note_removed(void *self, const graph_slot *slots, size_t count) {
+    totals_sender *sender = self;
+    for (size_t i = 0; i < count; i++)
+        graph_map_remove(&sender->unseen, &sender->arena, sender->rank->graph.keys[slots[i]]);
 }
 
-void engine_ending_note_seen(engine_ending *ending, graph_key key) {
-    graph_map_remove(&ending->unseen, &ending->arena, key);
-}
-
-static void send_totals(engine_ending *ending) {
-    engine_rank *rank = ending->rank;
+static bool send_totals(void *self) {
+    totals_sender *sender = self;
+    engine_rank *rank = sender->rank;
+    if (rank->phase != PHASE_OVER || sender->has_sent || net_congested(rank->net, NET_SERVICE) ||
+        engine_is_delayed(rank, GATE_TOTALS))
+        return false;
+    engine_solvers_let_go(rank, false);
     const engine_programs *programs = rank->config->programs;
+    uint32_t tag = engine_tag(rank, &engine_ending_part, 0);
     for (size_t i = 0; i < programs->citations.count; i++) {
         graph_key key = programs->citations.items[i].key;
-        if (graph_map_remove(&ending->unseen, &ending->arena, key) &&
+        if (graph_map_remove(&sender->unseen, &sender->arena, key) &&
             graph_vertex_find(&rank->graph, key) == GRAPH_NO_SLOT)
-            *net_outbox_add(&rank->service, 0, SERVICE_UNSEEN, 1) = i;
+            *net_outbox_add(&rank->service, 0, tag + UNSEEN, 1) = i;
     }
-    engine_totals totals = engine_metrics_totals(rank);
-    memcpy(net_outbox_add(&rank->service, 0, SERVICE_TOTALS, net_words_for(sizeof totals)), &totals, sizeof totals);
+    engine_totals totals = engine_totals_now(rank);
+    memcpy(net_outbox_add(&rank->service, 0, tag + TOTALS, net_words_for(sizeof totals)), &totals, sizeof totals);
+    return sender->has_sent = true;
 }
 
-void engine_ending_hear(engine_ending *ending, uint32_t peer, const net_run *run) {
-    if (run->tag == SERVICE_UNSEEN) {
-        for (size_t i = 0; i < run->length; i++) ending->missing[run->words[i]] = true;
+const engine_part engine_totals_part = {
+    .size = sizeof(totals_sender),
+    .release = release_sender,
+    .step[STEP_IN_SPARE_TIME] = send_totals,
+    .init = list_cited,
+    .on[ON_ALGORITHMS_CHANGED] = list_cited,
+    .on[ON_RANKS_CHANGED] = list_cited,
+    .vertices[VERTICES_REMOVED] = note_removed,
+};
+
+/* On rank 0. */
+typedef struct {
+    engine_rank *rank;
+    uint32_t ranks_heard;
+    bool *missing; /* for each citation; NULL if none is */
+} engine_ending;
+
+static void init(void *self) {
+    engine_ending *ending = self;
+    ending->rank->outcome.edge_ends_per_rank = base_alloc(ending->rank->net->seats, sizeof(uint64_t));
+}
+
+static void release(void *ending) { free(((engine_ending *)ending)->missing); }
+
+static void count_cut(void *ending) {
+    engine_rank *rank = ((engine_ending *)ending)->rank;
+    rank->outcome.settles++;
+    if (rank->cut.flags & CUT_FINAL) rank->outcome.seconds = engine_seconds_since(rank, rank->started);
+}
+
+static void hear(void *self, const engine_message *message) {
+    engine_ending *ending = self;
+    engine_rank *rank = ending->rank;
+    if (message->kind == UNSEEN) {
+        if (!ending->missing) ending->missing = base_alloc(rank->config->programs->citations.count, sizeof(bool));
+        for (size_t i = 0; i < message->length; i++) ending->missing[message->words[i]] = true;
         return;
     }
-    engine_outcome *outcome = &ending->rank->outcome;
     engine_totals theirs;
-    memcpy(&theirs, run->words, sizeof theirs);
-    engine_totals_add(&outcome->totals, &theirs);
-    outcome->ranks = ending->rank->net->ranks;
-    outcome->edge_ends_per_rank[net_member_place(ending->rank->net, peer)] = theirs.edge_ends;
+    engine_totals_add(&rank->outcome.totals, memcpy(&theirs, message->words, sizeof theirs));
+    rank->outcome.edge_ends_per_rank[net_member_place(rank->net, message->peer)] = theirs.edge_ends;
     ending->ranks_heard++;
 }
 
-static void warn_of_missing(engine_ending *ending) {
+static void warn_of_missing(void *self) {
+    const engine_ending *ending = self;
+    if (!ending->rank->outcome.complete || !ending->missing) return;
     const engine_programs *programs = ending->rank->config->programs;
     engine_outcome *outcome = &ending->rank->outcome;
     const engine_time_options *time = &ending->rank->config->time;
@@ -96,55 +127,29 @@ static void warn_of_missing(engine_ending *ending) {
     if (missing > MOST_WARNINGS) BASE_PUSH(outcome->warnings, base_format("nor do %zu more", missing - MOST_WARNINGS));
 }
 
-static void stop(engine_rank *rank, bool complete) {
-    rank->halted = rank->finished = true;
-    rank->may_unmap = complete;
-    if (complete && engine_report_commit_part(rank->report, &rank->outcome.error))
-        rank->outcome.error_is_relayed = false;
-}
-
-void engine_ending_hear_verdict(engine_rank *rank, const uint64_t *verdict) {
-    base_fail(&rank->outcome.error, (remo_status)verdict[0], "%s", (const char *)(verdict + 2));
-    rank->outcome.error_is_relayed = true;
-    stop(rank, verdict[1]);
-}
-
-void engine_ending_dismiss(engine_rank *rank, uint32_t peer, const base_error *error, bool complete) {
-    base_bytes verdict = {0};
-    base_bytes_add(&verdict, (uint64_t[]){error->status, complete}, 2 * sizeof(uint64_t));
-    base_bytes_add(&verdict, error->message, strlen(error->message) + 1);
-    net_post(rank->net, NET_CONTROL, peer, CONTROL_STOP, verdict.items, verdict.count);
-    free(verdict.items);
-}
-
-void engine_ending_stop_all(engine_rank *rank) {
-    for (uint32_t peer = 1; peer < rank->net->seats; peer++)
-        if (net_is_connected(rank->net, peer))
-            engine_ending_dismiss(rank, peer, &rank->outcome.error,
-                                  rank->outcome.complete && net_is_member(rank->net, peer));
-    stop(rank, rank->outcome.complete);
-}
-
-bool engine_ending_step(engine_ending *ending) {
+static bool conclude(void *self) {
+    const engine_ending *ending = self;
     engine_rank *rank = ending->rank;
-    bool failed = rank->cut & CUT_FAILED;
-    if (!ending->reported) {
-        if (engine_report_busy(rank->report) || rank->checkpoint || net_congested(rank->net, NET_SERVICE)) return false;
-        if (rank->verify && !failed && engine_verify_send_rows(rank->verify)) return true;
-        engine_solvers_let_go(rank, false);
-        send_totals(ending);
-        return ending->reported = true;
-    }
-    if (ending->ranks_heard < rank->net->ranks || !engine_lead_is_idle(rank)) return false;
-    engine_feeds_flush(rank->feeds, true);
+    engine_outcome *outcome = &rank->outcome;
+    if (ending->ranks_heard < rank->net->ranks || engine_is_delayed(rank, GATE_END)) return false;
+    engine_feeds_flush(ENGINE_PART(rank, feeds), true);
     if (rank->finished) return true;
-    failed = failed || engine_collector_commit_result(rank->collector, &rank->outcome.error);
-    rank->outcome.complete = !failed;
-    rank->outcome.path = net_path_to_members(rank->net);
-    engine_lateness_sum_up(rank);
-    if (!failed) warn_of_missing(ending);
-    if (!failed && rank->verify) engine_verify_judge(rank->verify);
-    rank->outcome.total_seconds = (double)(net_nanoseconds(rank->net) - rank->started) * 1e-9;
-    engine_ending_stop_all(rank);
+    outcome->ranks = rank->net->ranks;
+    outcome->path = net_path_to_members(rank->net);
+    outcome->complete = !(rank->cut.flags & CUT_FAILED) &&
+                        !engine_collector_commit_result(ENGINE_PART(rank, collector), &outcome->error);
+    engine_notify(rank, ON_CONCLUDING);
+    outcome->total_seconds = engine_seconds_since(rank, rank->started);
+    engine_stop_all(rank);
     return true;
 }
+
+const engine_part engine_ending_part = {
+    .size = sizeof(engine_ending),
+    .init = init,
+    .release = release,
+    .hear = hear,
+    .step[STEP_IN_SPARE_TIME] = conclude,
+    .on[ON_SETTLED] = count_cut,
+    .on[ON_CONCLUDING] = warn_of_missing,
+};

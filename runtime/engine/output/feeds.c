@@ -3,6 +3,8 @@
 #include <inttypes.h>
 #include <unistd.h>
 
+#include "engine/core/rank.h"
+#include "engine/core/solver.h"
 #include "io/output/outfile.h"
 
 enum { ALERTS = ENGINE_ALERTS, CHANGES = ENGINE_CHANGES, TIMELINE = ENGINE_FEEDS, FEEDS };
@@ -14,8 +16,7 @@ struct engine_feeds {
     base_bytes unwritten[FEEDS];
     uint64_t settled_events;
 
-    bool numbers_lines; /* which then wait in `gathered` for the end of their cut */
-    engine_lines gathered[ENGINE_FEEDS];
+    engine_lines gathered[ENGINE_FEEDS]; /* numbered lines wait here for the end of their cut */
     uint64_t last_number[ENGINE_FEEDS], delivered[ENGINE_FEEDS], found_in_file[ENGINE_FEEDS];
     engine_listener listener;
 };
@@ -39,13 +40,6 @@ static remo_status resume(engine_feeds *feeds, size_t feed, const char *path, ba
     return status;
 }
 
-engine_feeds *engine_feeds_create(engine_rank *rank) {
-    engine_feeds *feeds = base_alloc(1, sizeof *feeds);
-    feeds->rank = rank;
-    feeds->numbers_lines = engine_is_reconfigurable(rank->config);
-    return feeds;
-}
-
 void engine_feeds_open(engine_feeds *feeds, bool resumes) {
     engine_rank *rank = feeds->rank;
     const engine_config *config = rank->config;
@@ -62,14 +56,14 @@ void engine_feeds_open(engine_feeds *feeds, bool resumes) {
     if (feeds->files[TIMELINE]) add_to_timeline(feeds, 0);
 }
 
-void engine_feeds_destroy(engine_feeds *feeds) {
+static void release(void *self) {
+    engine_feeds *feeds = self;
     for (size_t i = 0; i < FEEDS; i++) {
         base_error ignored; /* every write has been checked */
         if (feeds->files[i]) io_outfile_commit(feeds->files[i], &ignored);
         free(feeds->unwritten[i].items);
     }
     for (size_t i = 0; i < ENGINE_FEEDS; i++) free(feeds->gathered[i].text.items);
-    free(feeds);
 }
 
 static void call_back(const engine_config *config, const uint64_t *words) {
@@ -86,14 +80,16 @@ static void gather(engine_feeds *feeds, engine_feed feed, base_text line) {
     base_bytes_printf(&lines->text, "%s%" PRIu64 "}\n", NUMBER_KEY, ++feeds->last_number[feed]);
 }
 
-void engine_feeds_hear(engine_feeds *feeds, const net_run *run) {
+static void hear(void *self, const engine_message *message) {
+    engine_feeds *feeds = self;
     const engine_config *config = feeds->rank->config;
-    engine_feed feed = run->tag == WORK_ALERTS ? ENGINE_ALERTS : ENGINE_CHANGES;
-    for (const uint64_t *record = run->words; record < run->words + run->length; record += engine_text_words(*record)) {
+    engine_feed feed = message->kind;
+    for (const uint64_t *record = message->words; record < message->words + message->length;
+         record += engine_text_words(*record)) {
         base_text line = engine_text_read(record);
-        if (run->tag == WORK_ALERTS && config->on_alert)
+        if (feed == ENGINE_ALERTS && config->on_alert)
             call_back(config, record + 1);
-        else if (feeds->numbers_lines)
+        else if (engine_is_reconfigurable(config))
             gather(feeds, feed, line);
         else
             base_bytes_add(&feeds->unwritten[feed], line.bytes, line.length);
@@ -124,8 +120,13 @@ void engine_feeds_deliver(engine_feeds *feeds, engine_feed feed, uint64_t number
     engine_feeds_flush(feeds, false);
 }
 
-void engine_feeds_note_settled(engine_feeds *feeds, uint64_t events) {
-    if (feeds->files[TIMELINE] && events != feeds->settled_events) add_to_timeline(feeds, events);
+/* A solver may leave a cut inexact that nobody wants. */
+static void note_settled(void *self) {
+    engine_feeds *feeds = self;
+    const engine_rank *rank = feeds->rank;
+    if (feeds->files[TIMELINE] && rank->position != feeds->settled_events &&
+        (!engine_has_solvers(rank) || engine_cut_is_wanted(rank)))
+        add_to_timeline(feeds, rank->position);
 }
 
 void engine_feeds_flush(engine_feeds *feeds, bool all) {
@@ -140,3 +141,32 @@ void engine_feeds_flush(engine_feeds *feeds, bool all) {
         unwritten->count = 0;
     }
 }
+
+static void open_at_once(void *self) {
+    engine_feeds *feeds = self;
+    if (!feeds->rank->config->state_folder) engine_feeds_open(feeds, false);
+}
+
+/* Under --state, the journal takes the lines instead. */
+static void deliver_gathered(void *self) {
+    engine_feeds *feeds = self;
+    for (engine_feed feed = 0; feed < ENGINE_FEEDS && !feeds->rank->config->state_folder; feed++) {
+        engine_lines *lines = &feeds->gathered[feed];
+        engine_feeds_deliver(feeds, feed, lines->first_number, base_text_of(&lines->text));
+        lines->text.count = 0;
+    }
+}
+
+static bool step(void *feeds) { return engine_feeds_flush(feeds, false), false; }
+static uint64_t before_sleep(void *feeds) { return engine_feeds_flush(feeds, true), UINT64_MAX; }
+
+const engine_part engine_feeds_part = {
+    .size = sizeof(engine_feeds),
+    .release = release,
+    .hear = hear,
+    .step[STEP_ALWAYS] = step,
+    .before_sleep = before_sleep,
+    .on[ON_CREATED] = open_at_once,
+    .on[ON_SETTLED] = note_settled,
+    .on[ON_DELIVERED] = deliver_gathered,
+};

@@ -2,10 +2,21 @@
 #ifndef ENGINE_OUTPUT_FEEDS_H
 #define ENGINE_OUTPUT_FEEDS_H
 
-#include "engine/core/rank.h"
-#include "engine/queries/request.h"
+#include "engine/core/part.h"
 
 typedef struct engine_feeds engine_feeds;
+/* A run's kind is its feed. Each record is a text: a line or, for on_alert, [ events ][ raised? ] and three terminated
+ * texts. */
+extern const engine_part engine_feeds_part;
+
+typedef enum { ENGINE_ALERTS, ENGINE_CHANGES, ENGINE_FEEDS } engine_feed;
+
+typedef struct {
+    void *context;
+    /* A JSON object, without a line end. A feed's numbers rise by 1, but need not start there. */
+    void (*line)(void *context, engine_feed feed, uint64_t number, base_text line);
+    void (*ranks_changed)(void *context, uint32_t ranks, bool has_moved_all); /* after each slice of a move */
+} engine_listener;
 
 /* Lines with rising numbers. */
 typedef struct {
@@ -13,14 +24,9 @@ typedef struct {
     base_bytes text;
 } engine_lines;
 
-engine_feeds *engine_feeds_create(engine_rank *rank);
-/* A job that `resumes` keeps what its files of alerts and changes hold. */
+/* Opening a feed changes it, so under --state this is called once the whole folder has been found sound. A job that
+ * `resumes` keeps what its files of alerts and changes hold. */
 void engine_feeds_open(engine_feeds *feeds, bool resumes);
-void engine_feeds_destroy(engine_feeds *feeds);
-
-/* A run of WORK_ALERTS or WORK_CHANGES. */
-void engine_feeds_hear(engine_feeds *feeds, const net_run *run);
-void engine_feeds_note_settled(engine_feeds *feeds, uint64_t events);
 
 /* Writes the alerts and changes that have come, and with `all` the timeline too. */
 void engine_feeds_flush(engine_feeds *feeds, bool all);

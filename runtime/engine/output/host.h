@@ -3,7 +3,7 @@
 #ifndef ENGINE_OUTPUT_HOST_H
 #define ENGINE_OUTPUT_HOST_H
 
-#include "engine/engine.h"
+#include "engine/core/config.h"
 
 bool engine_host_may_feed(engine_rank *rank);
 /* Takes the block's events, and leaves it empty. */

@@ -4,13 +4,6 @@
 
 #include "engine/core/rank.h"
 
-typedef struct engine_lookup engine_lookup;
-
-engine_lookup *engine_lookup_create(engine_rank *rank);
-void engine_lookup_destroy(engine_lookup *lookup);
-/* A run of SERVICE_ROW_WANTED or SERVICE_ROW. */
-void engine_lookup_hear(engine_lookup *lookup, uint32_t peer, const net_run *run);
-
 /* Starts a question, which is answered once engine_lookup_ready. */
 void engine_lookup_ask_row(engine_rank *rank, base_text id);
 /* False if no slot is left from `*next` on. */

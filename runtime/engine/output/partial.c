@@ -56,19 +56,6 @@ void engine_partial_free(engine_partial *partial) {
     graph_arena_free(&partial->arena);
 }
 
-bool engine_partial_groups(const engine_partial *partial, size_t *at, engine_group groups[GRAPH_GROUP], size_t *count) {
-    const graph_map *map = &partial->sizes;
-    size_t index = (*at)++;
-    *count = 0;
-    if (index == graph_map_groups(map) && partial->zeros) groups[(*count)++] = (engine_group){0, partial->zeros};
-    for (unsigned place = 0; index < graph_map_groups(map) && place < GRAPH_GROUP; place++) {
-        char *group = graph_map_group(map, index);
-        remo_word value = graph_map_key_at(map, group, place);
-        if (value) groups[(*count)++] = (engine_group){value, *(const uint64_t *)graph_map_value_at(map, group, place)};
-    }
-    return index <= graph_map_groups(map);
-}
-
 static int compare_falling(const void *a, const void *b) {
     uint64_t left = *(const uint64_t *)a, right = *(const uint64_t *)b;
     return (left < right) - (left > right);
@@ -77,9 +64,8 @@ static int compare_falling(const void *a, const void *b) {
 static void write_sizes(const engine_partial *partial, base_bytes *json, base_bytes *brief) {
     enum { SHOWN_IN_BRIEF = 4 };
     BASE_VECTOR(uint64_t) sizes = {0};
-    engine_group groups[GRAPH_GROUP];
-    for (size_t at = 0, count; engine_partial_groups(partial, &at, groups, &count);)
-        while (count--) BASE_PUSH(sizes, groups[count].size);
+    if (partial->zeros) BASE_PUSH(sizes, partial->zeros);
+    GRAPH_EACH_ENTRY(value, size, &partial->sizes) BASE_PUSH(sizes, *(uint64_t *)size);
     if (sizes.count) qsort(sizes.items, sizes.count, sizeof *sizes.items, compare_falling);
     base_bytes_printf(json, "{");
     base_bytes_printf(brief, "(");

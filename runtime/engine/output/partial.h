@@ -31,9 +31,6 @@ void engine_partial_add_group(engine_partial *partial, engine_group group);
 void engine_partial_merge(engine_partial *partial, const engine_figures *more);
 void engine_partial_free(engine_partial *partial);
 
-/* The next few groups; `*at` starts as 0. False after the last. */
-bool engine_partial_groups(const engine_partial *partial, size_t *at, engine_group groups[GRAPH_GROUP], size_t *count);
-
 /* Of any kind but sizes. */
 io_cell engine_partial_result(const engine_partial *partial, const remo_aggregate *aggregate);
 /* Appends the result as JSON, and in a form short enough for the summary. Both are left terminated. */

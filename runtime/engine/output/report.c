@@ -17,6 +17,8 @@ typedef struct {
 
 struct engine_report {
     engine_rank *rank;
+
+    uint64_t captured_in; /* a generation */
     pending_image pending[ENGINE_PENDING_IMAGES];
     uint64_t captured, released, finished; /* images so far */
     engine_row_order row_order;
@@ -29,11 +31,10 @@ static char *part_path(const engine_config *config, uint32_t rank) {
     return base_format("%spart-%05u.tsv", config->output_path, rank);
 }
 
-engine_report *engine_report_create(engine_rank *rank) {
-    engine_report *report = base_alloc(1, sizeof *report);
-    report->rank = rank;
-    engine_cells_init(&report->cells, rank->config->programs);
-    if (rank->config->output != ENGINE_TO_PARTS || rank->halted) return report;
+static void open_part(void *self) {
+    engine_report *report = self;
+    engine_rank *rank = report->rank;
+    if (rank->config->output != ENGINE_TO_PARTS || rank->halted) return;
     base_error error;
     char *path = part_path(rank->config, rank->number);
     if (io_make_folder(rank->config->output_path, &error) || io_outfile_create(path, &report->part, &error)) {
@@ -41,47 +42,51 @@ engine_report *engine_report_create(engine_rank *rank) {
         engine_fail(rank, &error);
     }
     free(path);
-    return report;
 }
 
-void engine_report_refit(engine_report *report) {
+static void refit(void *self) {
+    engine_report *report = self;
     engine_cells_free(&report->cells);
     engine_cells_init(&report->cells, report->rank->config->programs);
 }
 
-void engine_report_destroy(engine_report *report) {
+static void release(void *self) {
+    engine_report *report = self;
     for (size_t i = 0; i < ENGINE_PENDING_IMAGES; i++) engine_image_free(&report->pending[i].image);
     engine_row_order_free(&report->row_order);
     engine_cells_free(&report->cells);
     io_outfile_discard(report->part);
     free(report->bytes.items);
-    free(report);
 }
 
-bool engine_report_capture(engine_report *report) {
+/* True while the cut needs an image and all are still being written. */
+static bool awaits_room(void *self) {
+    engine_report *report = self;
     engine_rank *rank = report->rank;
     const engine_config *config = rank->config;
-    bool is_result = (rank->cut & (CUT_FINAL | CUT_FAILED)) == CUT_FINAL && config->output != ENGINE_NO_OUTPUT;
-    bool is_snapshot = rank->cut & (CUT_SNAPSHOT | CUT_ASKED) || (rank->cut & CUT_STEP && config->snapshot_folder);
-    if (!is_result && !is_snapshot) return true;
-    if (report->captured - report->finished == ENGINE_PENDING_IMAGES) return false;
+    bool is_result = (rank->cut.flags & (CUT_FINAL | CUT_FAILED)) == CUT_FINAL && config->output != ENGINE_NO_OUTPUT;
+    bool is_snapshot = rank->cut.flags & CUT_SNAPSHOT || (rank->cut.flags & CUT_STEP && config->snapshot_folder);
+    if ((!is_result && !is_snapshot) || report->captured_in == rank->generation) return false;
+    if (report->captured - report->finished == ENGINE_PENDING_IMAGES) return true;
+    report->captured_in = rank->generation;
     if (report->captured == report->finished)
         report->captured = report->released = report->finished = 0; /* the warm one */
 
     pending_image *next = &report->pending[report->captured++ % ENGINE_PENDING_IMAGES];
     engine_image_capture(&next->image, rank, &report->row_order);
-    const char *path = rank->cut & CUT_GATHERING                       ? rank->gathering_path
-                       : is_result && config->output == ENGINE_TO_FILE ? config->output_path
-                                                                       : NULL;
-    next->format = path ? io_row_format_of(path) : IO_TSV;
+    next->format = engine_cut_is_ordered_snapshot(rank)            ? (io_row_format)rank->cut.argument
+                   : is_result && config->output == ENGINE_TO_FILE ? io_row_format_of(config->output_path)
+                                                                   : IO_TSV;
     next->is_part = is_result && config->output == ENGINE_TO_PARTS;
     next->sorted = false;
     next->written = 0;
-    if (rank->collector && !next->is_part) engine_collector_expect(rank->collector, is_result, next->format);
-    return true;
+    engine_collector *collector = ENGINE_PART(rank, collector);
+    if (collector && !next->is_part) engine_collector_expect(collector, is_result, next->format);
+    return false;
 }
 
-void engine_report_release(engine_report *report) {
+static void take_glossary(void *self) {
+    engine_report *report = self;
     if (report->released == report->captured) return;
     graph_names *kept = &report->pending[report->released++ % ENGINE_PENDING_IMAGES].image.glossary;
     graph_names *glossary = engine_naming_glossary(report->rank->naming);
@@ -111,7 +116,8 @@ static void add_row(engine_report *report, const pending_image *from) {
     memcpy(bytes->items + head_at, &head, sizeof head);
 }
 
-bool engine_report_step(engine_report *report) {
+static bool step(void *self) {
+    engine_report *report = self;
     engine_rank *rank = report->rank;
     if (report->finished == report->released || net_congested(rank->net, NET_ROWS)) return false;
     pending_image *first = &report->pending[report->finished % ENGINE_PENDING_IMAGES];
@@ -152,10 +158,28 @@ static void remove_surplus_parts(const engine_rank *rank) {
     }
 }
 
-remo_status engine_report_commit_part(engine_report *report, base_error *error) {
+/* Every rank has written its part, so this one gets its name. */
+static void commit_part(void *self) {
+    engine_report *report = self;
     io_outfile *part = report->part;
-    if (!part) return REMO_OK;
+    if (!part) return;
     report->part = NULL;
     if (report->rank->number == 0) remove_surplus_parts(report->rank);
-    return io_outfile_commit(part, error);
+    if (io_outfile_commit(part, &report->rank->outcome.error)) report->rank->outcome.error_is_relayed = false;
 }
+
+static bool is_busy(void *report) { return engine_report_busy(report); }
+
+const engine_part engine_report_part = {
+    .size = sizeof(engine_report),
+    .init = refit,
+    .release = release,
+    .step[STEP_IN_SPARE_TIME] = step,
+    .on[ON_CREATED] = open_part,
+    .on[ON_SPELT] = take_glossary,
+    .on[ON_ALGORITHMS_CHANGED] = refit,
+    .on[ON_COMPLETED] = commit_part,
+    .delays[GATE_ROWS] = awaits_room,
+    .delays[GATE_PLAN] = is_busy,
+    .delays[GATE_TOTALS] = is_busy,
+};

@@ -37,10 +37,11 @@ static remo_status open_file(engine_series *series, base_error *error) {
 }
 
 /* The file beside the snapshots is made only if there turn out to be aggregates. */
-engine_series *engine_series_create(engine_rank *rank, bool resumes) {
+void engine_series_open(engine_series *series, bool resumes) {
+    engine_rank *rank = series->rank;
     const engine_config *config = rank->config;
-    engine_series *series = base_alloc(1, sizeof *series);
-    *series = (engine_series){.rank = rank, .resumes = resumes, .last_step = IO_NO_TIME};
+    series->resumes = resumes;
+    series->last_step = IO_NO_TIME;
     series->path = config->time.series_path ? base_format("%s", config->time.series_path)
                                             : base_format("%s/aggregates.csv", config->snapshot_folder);
     size_t aggregates = 0;
@@ -50,15 +51,14 @@ engine_series *engine_series_create(engine_rank *rank, bool resumes) {
         BASE_PUSH(rank->outcome.warnings, base_format("--series stays empty, since no algorithm has an aggregate"));
     base_error error;
     if (config->time.series_path && !rank->halted && open_file(series, &error)) engine_fail(rank, &error);
-    return series;
 }
 
-void engine_series_destroy(engine_series *series) {
+static void release(void *self) {
+    engine_series *series = self;
     io_outfile_discard(series->file);
     free(series->path);
     free(series->header.items);
     free(series->text.items);
-    free(series);
 }
 
 static void write_row(engine_series *series, io_time step, const char **columns, io_cell *cells, size_t count) {
@@ -76,7 +76,7 @@ static void write_row(engine_series *series, io_time step, const char **columns,
     base_bytes_add(&series->header, text->items, text->count);
     if (is_known) text->count = 0;
     io_span value = io_time_value(step);
-    if (engine_sequencer_stream_state(rank->sequencer)->has_dates) {
+    if (engine_sequencer_stream_state(ENGINE_PART(rank, sequencer))->has_dates) {
         io_time_write(&date, step, true, &rank->config->reading.time);
         cells[0] = (io_cell){.kind = IO_CELL_ID, .id.name = {date.items, date.count}};
     } else if (value % IO_SPAN_UNIT) {
@@ -104,3 +104,14 @@ void engine_series_add(engine_series *series, io_time step, const char *const *n
     free(columns);
     free(row);
 }
+
+static void open_at_once(void *self) {
+    engine_series *series = self;
+    if (!series->rank->config->state_folder) engine_series_open(series, false);
+}
+
+const engine_part engine_series_part = {
+    .size = sizeof(engine_series),
+    .release = release,
+    .on[ON_CREATED] = open_at_once,
+};

@@ -6,9 +6,10 @@
 
 typedef struct engine_series engine_series;
 
-/* A job that `resumes` goes on after the last step that the file has. */
-engine_series *engine_series_create(engine_rank *rank, bool resumes);
-void engine_series_destroy(engine_series *series);
+extern const engine_part engine_series_part;
+
+/* Called under --state, like engine_feeds_open. A job that `resumes` goes on after the last step that the file has. */
+void engine_series_open(engine_series *series, bool resumes);
 void engine_series_add(engine_series *series, io_time step, const char *const *names, const io_cell *cells,
                        size_t count);
 

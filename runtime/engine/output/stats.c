@@ -2,7 +2,8 @@
 
 #include <jansson.h>
 
-double engine_stats_rate(const engine_outcome *outcome) {
+/* Of the events that this run has read. */
+static double rate_of(const engine_outcome *outcome) {
     return outcome->seconds > 0 && outcome->events > outcome->resumed_events
                ? (double)(outcome->events - outcome->resumed_events) / outcome->seconds
                : 0;
@@ -34,8 +35,8 @@ static json_t *stats_of(const engine_outcome *outcome) {
         {"spilled_bytes", totals->spilled_bytes},
         {"moved_edge_ends", totals->moved_edge_ends},
     };
-    json_t *stats = json_pack("{s:f, s:f, s:b}", "seconds", outcome->seconds, "events_per_second",
-                              engine_stats_rate(outcome), "directed", outcome->directed);
+    json_t *stats = json_pack("{s:f, s:f, s:b}", "seconds", outcome->seconds, "events_per_second", rate_of(outcome),
+                              "directed", outcome->directed);
     json_t *per_rank = json_array(), *snapshots = json_array();
     for (size_t i = 0; i < BASE_COUNT(counts); i++)
         json_object_set_new(stats, counts[i].key, json_integer((json_int_t)counts[i].value));

@@ -2,10 +2,8 @@
 #ifndef ENGINE_OUTPUT_STATS_H
 #define ENGINE_OUTPUT_STATS_H
 
-#include "engine/engine.h"
+#include "engine/core/config.h"
 
-/* Events a second, of those that this run has read. */
-double engine_stats_rate(const engine_outcome *outcome);
 void engine_stats_write(const engine_outcome *outcome, base_bytes *out);
 
 #endif

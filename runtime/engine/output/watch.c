@@ -2,34 +2,42 @@
 
 #include "engine/core/naming.h"
 #include "engine/core/ranking.h"
+#include "engine/output/feeds.h"
 #include "engine/output/watch_state.h"
-#include "engine/queries/row_table.h"
 
-void engine_watch_note_new(engine_watch *watch, graph_slot slot) {
+void watch_list_slot(engine_watch *watch, graph_slot slot) {
     uint8_t *marks = marks_of(watch, slot);
     if (!(*marks & SLOT_LISTED)) BASE_PUSH(watch->listed, slot);
     *marks |= SLOT_LISTED;
 }
 
-void engine_watch_note_gone(engine_watch *watch, graph_slot slot) {
+static void note_gone(engine_watch *watch, graph_slot slot) {
     uint8_t *marks = marks_of(watch, slot);
     graph_key key = watch->rank->graph.keys[slot];
     for (size_t i = 0; i < watch->trigger_count; i++)
         if (marks[1 + i]) BASE_PUSH(watch->departures, (departure){key, i});
     if (*marks & SLOT_ANNOUNCED) BASE_PUSH(watch->departures, (departure){key, watch->trigger_count});
     memset(marks, 0, mark_bytes(watch, 1));
-    if (watch->rank->row_table) engine_row_table_withdraw(watch->rank->row_table, slot);
 }
 
-static bool tells_changes(const engine_rank *rank) { return rank->config->changes_path || rank->tells_changes; }
+void watch_note_removed(void *self, const graph_slot *slots, size_t count) {
+    engine_watch *watch = self;
+    for (size_t i = 0; i < count && watch->rank->watched; i++) note_gone(watch, slots[i]);
+}
 
-void engine_watch_prepare(engine_watch *watch) {
+static bool tells_changes(const engine_watch *watch) {
+    return watch->rank->config->changes_path || watch->tells_changes;
+}
+
+void watch_prepare(void *self) {
+    engine_watch *watch = self;
     engine_rank *rank = watch->rank;
+    if (!rank->watched) return;
     for (engine_column *column = rank->columns; column < rank->columns + rank->column_count; column++)
         while (column->changed.count)
-            engine_watch_note_new(watch, engine_column_unlist(column, &column->changed, CELL_IN_CHANGED));
+            watch_list_slot(watch, engine_column_unlist(column, &column->changed, CELL_IN_CHANGED));
     size_t kept = 0;
-    bool has_lines = (watch->trigger_count || tells_changes(rank)) && !rank->silent;
+    bool has_lines = (watch->trigger_count || tells_changes(watch)) && !watch->silent;
     for (size_t i = 0; i < watch->listed.count; i++) {
         graph_slot slot = watch->listed.items[i];
         *marks_of(watch, slot) &= ~SLOT_LISTED;
@@ -39,19 +47,21 @@ void engine_watch_prepare(engine_watch *watch) {
         engine_copy_row(rank, slot, watch->row);
         engine_naming_ask_spellings(rank->naming, watch->row);
     }
-    if (rank->row_table) engine_row_table_publish(rank->row_table, watch->listed.items, kept);
-    watch->listed.count = watch->trigger_count || tells_changes(rank) ? kept : 0;
+    engine_notify_vertices(rank, VERTICES_SETTLED, watch->listed.items, kept);
+    watch->listed.count = watch->trigger_count || tells_changes(watch) ? kept : 0;
 }
 
-static void send_text(engine_watch *watch, uint32_t tag) {
+static void send_text(engine_watch *watch, engine_feed feed) {
     base_text text = {watch->line.items, watch->line.count};
-    engine_text_write(net_outbox_add(&watch->rank->work, 0, tag, engine_text_words(text.length)), text);
+    engine_text_write(net_outbox_add(&watch->rank->work, 0, watch->feeds_tag + feed, engine_text_words(text.length)),
+                      text);
     watch->line.count = 0;
 }
 
-static void send_line(engine_watch *watch, uint32_t tag, const char *const *keys, const io_cell *cells, size_t count) {
+static void send_line(engine_watch *watch, engine_feed feed, const char *const *keys, const io_cell *cells,
+                      size_t count) {
     io_row_write(&watch->line, IO_JSONL, keys, cells, count);
-    send_text(watch, tag);
+    send_text(watch, feed);
 }
 
 static io_cell text_cell(const char *text) { return (io_cell){.kind = IO_CELL_ID, .id.name = {text, strlen(text)}}; }
@@ -69,14 +79,14 @@ static void alert(engine_watch *watch, const trigger *which, io_cell vertex, boo
     io_cell cells[] = {text_cell(which->name), vertex, text_cell(raised ? "raised" : "cleared"), value,
                        events_cell(watch)};
     if (!watch->rank->config->on_alert) {
-        send_line(watch, WORK_ALERTS, keys, cells, BASE_COUNT(keys));
+        send_line(watch, ENGINE_ALERTS, keys, cells, BASE_COUNT(keys));
         return;
     }
     base_bytes_add(&watch->line, (uint64_t[]){watch->rank->position, raised}, 2 * sizeof(uint64_t));
     engine_cell_write_plainly(&watch->line, &cells[0]);
     engine_cell_write_plainly(&watch->line, &vertex);
     engine_cell_write_plainly(&watch->line, &value);
-    send_text(watch, WORK_ALERTS);
+    send_text(watch, ENGINE_ALERTS);
 }
 
 static void announce_departure(engine_watch *watch, departure gone) {
@@ -87,7 +97,7 @@ static void announce_departure(engine_watch *watch, departure gone) {
     if (gone.trigger < watch->trigger_count)
         alert(watch, &watch->triggers[gone.trigger], cells[0], false, (io_cell){.kind = IO_CELL_EMPTY});
     else
-        send_line(watch, WORK_CHANGES, keys, cells, BASE_COUNT(keys));
+        send_line(watch, ENGINE_CHANGES, keys, cells, BASE_COUNT(keys));
 }
 
 static bool holds(const trigger *which, graph_key key, const remo_word *row) {
@@ -135,12 +145,12 @@ static bool remember_row(engine_watch *watch, graph_slot slot) {
 
 static void begin_telling_changes(engine_watch *watch) {
     engine_rank *rank = watch->rank;
-    for (graph_slot slot = 0; slot < rank->graph.slots && !tells_changes(rank); slot++) {
+    for (graph_slot slot = 0; slot < rank->graph.slots && !tells_changes(watch); slot++) {
         if (!engine_has_row(rank, slot)) continue;
         engine_copy_row(rank, slot, watch->row);
         remember_row(watch, slot);
     }
-    rank->tells_changes = true;
+    watch->tells_changes = true;
 }
 
 static void announce_slot(engine_watch *watch, graph_slot slot) {
@@ -151,21 +161,23 @@ static void announce_slot(engine_watch *watch, graph_slot slot) {
     for (size_t i = 0; i < watch->trigger_count; i++) {
         if (holds(&watch->triggers[i], key, watch->row) == marks[1 + i]) continue;
         marks[1 + i] ^= 1;
-        if (watch->rank->silent) continue;
+        if (watch->silent) continue;
         const io_cell *cells = cells_of(watch, key);
         alert(watch, &watch->triggers[i], cells[0], marks[1 + i], cells[watch->triggers[i].shown_column]);
     }
-    if (!tells_changes(watch->rank) || !remember_row(watch, slot) || watch->rank->silent) return;
+    if (!tells_changes(watch) || !remember_row(watch, slot) || watch->silent) return;
     io_cell *cells = cells_of(watch, key);
     size_t count = config->programs->columns.count;
     cells[count] = events_cell(watch);
-    send_line(watch, WORK_CHANGES, watch->change_keys, cells, count + 1);
+    send_line(watch, ENGINE_CHANGES, watch->change_keys, cells, count + 1);
 }
 
-void engine_watch_announce(engine_watch *watch) {
+void watch_announce(void *self) {
+    engine_watch *watch = self;
     for (size_t i = 0; i < watch->departures.count; i++) announce_departure(watch, watch->departures.items[i]);
     for (size_t i = 0; i < watch->listed.count; i++) announce_slot(watch, watch->listed.items[i]);
     watch->departures.count = watch->listed.count = 0;
-    if (watch->rank->cut & CUT_TELLS_CHANGES) begin_telling_changes(watch);
+    watch->silent &= watch->rank->bare;
+    if (engine_cut_is_for(watch->rank, &engine_watch_part)) begin_telling_changes(watch);
     net_outbox_flush_peer(&watch->rank->work, 0);
 }

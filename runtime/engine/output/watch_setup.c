@@ -1,17 +1,12 @@
 #include "engine/output/watch_state.h"
 
-size_t engine_watch_trigger_count(const engine_config *config) {
-    size_t count = config->condition_count;
-    for (size_t i = 0; i < config->programs->count; i++) count += config->programs->items[i].algorithm->trigger_count;
-    return count;
-}
+#include "engine/output/feeds.h"
 
-engine_watch *engine_watch_create(engine_rank *rank) {
-    const engine_config *config = rank->config;
+static void set_up(engine_watch *watch) {
+    const engine_config *config = watch->rank->config;
     const engine_programs *programs = config->programs;
-    engine_watch *watch = base_alloc(1, sizeof *watch);
-    watch->rank = rank;
-    watch->triggers = base_alloc(engine_watch_trigger_count(config), sizeof *watch->triggers);
+
+    watch->triggers = base_alloc(engine_trigger_count(config), sizeof *watch->triggers);
     size_t column = 1;
     for (const engine_program *program = programs->items; program < programs->items + programs->count; program++) {
         const remo_algorithm *algorithm = program->algorithm;
@@ -31,10 +26,10 @@ engine_watch *engine_watch_create(engine_rank *rank) {
     watch->change_keys = base_alloc(column + 1, sizeof *watch->change_keys);
     memcpy(watch->change_keys, programs->columns.items, column * sizeof *watch->change_keys);
     watch->change_keys[column] = "events";
-    return watch;
 }
 
-void engine_watch_destroy(engine_watch *watch) {
+static void release(void *self) {
+    engine_watch *watch = self;
     base_region_free(watch->marks, mark_bytes(watch, watch->capacity));
     base_region_free(watch->announced_rows, row_bytes(watch, watch->capacity));
     engine_cells_free(&watch->cells);
@@ -44,46 +39,104 @@ void engine_watch_destroy(engine_watch *watch) {
     free(watch->row);
     free(watch->change_keys);
     free(watch->line.items);
-    free(watch);
 }
 
-void engine_watch_grow(engine_watch *watch, size_t capacity) {
+static void fit_graph(engine_watch *watch) {
+    size_t capacity = watch->rank->graph.capacity;
+    if (capacity == watch->capacity) return;
     watch->marks = base_region_grow(watch->marks, mark_bytes(watch, watch->capacity), mark_bytes(watch, capacity));
     watch->announced_rows =
         base_region_grow(watch->announced_rows, row_bytes(watch, watch->capacity), row_bytes(watch, capacity));
     watch->capacity = capacity;
 }
 
-void engine_watch_inherit(engine_watch *watch, const engine_watch *old) {
+/* Takes over what the old one knew of the triggers that both have, and lists every vertex for the next cut. */
+static void inherit(engine_watch *watch, const engine_watch *old) {
     const graph_store *graph = &watch->rank->graph;
-    for (size_t i = 0; old && i < watch->trigger_count; i++) {
+    for (size_t i = 0; i < watch->trigger_count; i++) {
         const trigger *own = &watch->triggers[i];
         for (size_t before = 0; before < old->trigger_count; before++) {
             const trigger *theirs = &old->triggers[before];
             bool same = own->condition ? theirs->condition && old->trigger_count - before == watch->trigger_count - i
                                        : own->compiled == theirs->compiled;
-            for (graph_slot slot = 0; same && slot < graph->slots; slot++)
+            for (graph_slot slot = 0; same && old->marks && slot < graph->slots; slot++)
                 marks_of(watch, slot)[1 + i] = marks_of(old, slot)[1 + before];
         }
     }
     for (graph_slot slot = 0; slot < graph->slots; slot++) {
         if (!graph->keys[slot]) continue;
-        if (old && *marks_of(old, slot) & SLOT_ANNOUNCED) *marks_of(watch, slot) |= SLOT_ANNOUNCED | SLOT_OTHER_COLUMNS;
-        engine_watch_note_new(watch, slot);
+        if (old->marks && *marks_of(old, slot) & SLOT_ANNOUNCED)
+            *marks_of(watch, slot) |= SLOT_ANNOUNCED | SLOT_OTHER_COLUMNS;
+        watch_list_slot(watch, slot);
     }
 }
 
-void engine_watch_pack(const engine_watch *watch, graph_slot slot, base_bytes *out) {
-    base_bytes_add(out, marks_of(watch, slot), mark_bytes(watch, 1));
-    if (*marks_of(watch, slot) & SLOT_ANNOUNCED)
-        base_bytes_add(out, watch->announced_rows + slot * watch->kept_words, row_bytes(watch, 1));
+static void refit(void *self) {
+    engine_watch *watch = self, old = *watch;
+    *watch = (engine_watch){.rank = old.rank,
+                            .silent = old.silent,
+                            .tells_changes = old.tells_changes,
+                            .feeds_tag = engine_tag(old.rank, &engine_feeds_part, 0)};
+    if (watch->rank->watched) set_up(watch), fit_graph(watch), inherit(watch, &old);
+    release(&old);
 }
 
-void engine_watch_unpack(engine_watch *watch, graph_slot slot, base_unpacker *in) {
+bool engine_watch_tells_changes(const engine_watch *watch) { return watch->tells_changes; }
+
+void engine_watch_set(engine_watch *watch, bool silent, bool tells_changes) {
+    watch->silent = silent;
+    watch->tells_changes = tells_changes;
+}
+
+static void note_added(void *self, const graph_slot *slots, size_t count) {
+    engine_watch *watch = self;
+    if (!watch->rank->watched) return;
+    fit_graph(watch);
+    for (size_t i = 0; i < count; i++) watch_list_slot(watch, slots[i]);
+}
+
+static void note_left(void *watch, const graph_slot *slots, size_t count) {
+    for (size_t i = 0; i < count; i++) memset(marks_of(watch, slots[i]), 0, mark_bytes(watch, 1));
+}
+
+/* Only for a move, in which the vertices have gone ahead. */
+static bool pack(void *self, engine_walk *walk, const engine_sink *sink) {
+    const engine_watch *watch = self;
+    const graph_store *graph = &watch->rank->graph;
+    if (!sink->leaving) return false;
+    for (size_t end = BASE_MIN(graph->slots, walk->next + ENGINE_REPAIR_EDGES); walk->next < end; walk->next++) {
+        graph_slot slot = (graph_slot)walk->next;
+        base_bytes *body = graph->keys[slot] ? engine_sink_begin(sink, graph->keys[slot]) : NULL;
+        if (!body) continue;
+        base_bytes_add(body, marks_of(watch, slot), mark_bytes(watch, 1));
+        if (*marks_of(watch, slot) & SLOT_ANNOUNCED)
+            base_bytes_add(body, watch->announced_rows + slot * watch->kept_words, row_bytes(watch, 1));
+        engine_sink_end(sink, ITEM_MARKS, graph->keys[slot]);
+    }
+    return walk->next < graph->slots;
+}
+
+static bool unpack(void *self, const engine_item *item, base_unpacker *in) {
+    engine_watch *watch = self;
+    if (item->kind != ITEM_MARKS) return false;
+    graph_slot slot = graph_vertex_find(&watch->rank->graph, item->key);
     watch->listed.count = 0; /* it was listed as new, which it is not */
     base_unpack_raw(in, marks_of(watch, slot), mark_bytes(watch, 1));
     if (*marks_of(watch, slot) & SLOT_ANNOUNCED)
         base_unpack_raw(in, watch->announced_rows + slot * watch->kept_words, row_bytes(watch, 1));
+    return true;
 }
 
-void engine_watch_drop(engine_watch *watch, graph_slot slot) { memset(marks_of(watch, slot), 0, mark_bytes(watch, 1)); }
+const engine_part engine_watch_part = {
+    .size = sizeof(engine_watch),
+    .init = refit,
+    .release = release,
+    .on[ON_SETTLED] = watch_prepare,
+    .on[ON_SPELT] = watch_announce,
+    .on[ON_ALGORITHMS_CHANGED] = refit,
+    .vertices[VERTICES_ADDED] = note_added,
+    .vertices[VERTICES_REMOVED] = watch_note_removed,
+    .vertices[VERTICES_LEFT] = note_left,
+    .pack = pack,
+    .unpack = unpack,
+};

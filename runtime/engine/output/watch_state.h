@@ -23,6 +23,8 @@ typedef struct {
 
 struct engine_watch {
     engine_rank *rank;
+    bool silent, tells_changes;
+    uint32_t feeds_tag;
     trigger *triggers;
     size_t trigger_count, capacity;
     size_t kept_words; /* of each slot's last announced row; 0 without a feed of changes */
@@ -45,5 +47,13 @@ static inline size_t row_bytes(const engine_watch *watch, size_t slots) {
 static inline uint8_t *marks_of(const engine_watch *watch, graph_slot slot) {
     return watch->marks + mark_bytes(watch, slot);
 }
+
+/* watch.c */
+void watch_list_slot(engine_watch *watch, graph_slot slot);
+void watch_note_removed(void *self, const graph_slot *slots, size_t count);
+/* At a settled cut: gathers the vertices that may have changed, and asks for the spellings that they need. */
+void watch_prepare(void *self);
+/* Once those have come: sends rank 0 a line for each alert and change. */
+void watch_announce(void *self);
 
 #endif

@@ -1,35 +1,29 @@
 #include "engine/propagate/catch_up.h"
 
-#include "engine/solvers/solvers.h"
+#include "engine/core/solver.h"
+#include "engine/propagate/indexing.h"
 
 #define EACH_COLUMN(column, rank) \
     for (engine_column * (column) = (rank)->columns; (column) < (rank)->columns + (rank)->column_count; (column)++)
 
-static uint64_t first_budget(const engine_rank *rank) {
+uint64_t engine_catch_up_first_budget(const engine_rank *rank) {
     return rank->config->catch_up_budget ? rank->config->catch_up_budget : ENGINE_SLICE_ITEMS;
-}
-
-bool engine_catch_up_should_lag(const engine_rank *rank, const engine_program *program) {
-    const engine_solver *solver = engine_solver_of(program);
-    return solver && solver->always_lags ? rank->knows_direction : 2 * rank->totals.edges > first_budget(rank);
 }
 
 /* Budgets grow, so that the slices gain on any stream. */
 int64_t engine_catch_up_budget(const engine_rank *rank) {
-    return (int64_t)(first_budget(rank) << rank->cut_argument / ENGINE_CATCH_UPS_PER_DOUBLING);
+    return (int64_t)(engine_catch_up_first_budget(rank) << rank->cut.argument / ENGINE_CATCH_UPS_PER_DOUBLING);
 }
 
-bool engine_catch_up_is_due(const engine_rank *rank) {
-    if (!(rank->cut & (CUT_RECONFIGURED | CUT_CATCH_UP)) || rank->phase >= PHASE_CATCHING_UP) return false;
-    bool is_due = rank->cut & CUT_CATCH_UP && !rank->indexing.is_partial;
+bool engine_catch_up_begin(engine_rank *rank, const net_tally *verdict) {
+    (void)verdict;
+    if (!(rank->cut.flags & (CUT_RECONFIGURED | CUT_CATCH_UP)) || rank->phase >= PHASE_CATCHING_UP) return false;
+    bool is_due = rank->cut.flags & CUT_CATCH_UP && !engine_indexing_is_partial(rank);
     EACH_COLUMN(column, rank) is_due |= column->unseeded && !column->lags;
-    return is_due;
-}
-
-void engine_catch_up_begin(engine_rank *rank) {
     EACH_COLUMN(column, rank) {
-        if (column->lags) column->budget = engine_catch_up_budget(rank);
+        if (is_due && column->lags) column->budget = engine_catch_up_budget(rank);
     }
+    return is_due;
 }
 
 static size_t seed(engine_column *column, graph_slot slot) {
@@ -53,19 +47,20 @@ bool engine_catch_up_work(engine_rank *rank) {
     return worked;
 }
 
-engine_work_left engine_catch_up_work_left(const engine_rank *rank) {
-    engine_work_left work_left = {0};
+uint64_t engine_catch_up_needs(const engine_rank *rank) {
+    uint64_t needs = 0;
+    if (rank->phase != PHASE_CATCHING_UP) return 0;
     EACH_COLUMN(column, rank) {
-        work_left.seeding |= column->seeded != ENGINE_ALL_SEEDED;
-        work_left.spreading |= column->queue.count || column->taken.count;
+        if (column->seeded != ENGINE_ALL_SEEDED) needs |= NEEDS_SEEDING;
+        if (column->queue.count || column->taken.count) needs |= NEEDS_SPREADING;
     }
-    return work_left;
+    return needs;
 }
 
-void engine_catch_up_end(engine_rank *rank, engine_work_left of_all) {
-    rank->has_work_left = of_all.seeding || of_all.spreading;
+void engine_catch_up_end(engine_rank *rank, net_tally *verdict) {
+    rank->has_work_left = verdict->needs & (NEEDS_SEEDING | NEEDS_SPREADING);
     EACH_COLUMN(column, rank) {
-        column->unseeded &= of_all.seeding;
+        column->unseeded &= (verdict->needs & NEEDS_SEEDING) != 0;
         if (column->lags) column->budget = 0;
     }
 }

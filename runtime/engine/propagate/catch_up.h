@@ -9,23 +9,14 @@
 
 #include "engine/core/rank.h"
 
-/* On rank 0. */
-bool engine_catch_up_should_lag(const engine_rank *rank, const engine_program *program);
-/* Of this CUT_CATCH_UP, in edges. */
+/* In edges: that of a column's first CUT_CATCH_UP, and that of this one. */
+uint64_t engine_catch_up_first_budget(const engine_rank *rank);
 int64_t engine_catch_up_budget(const engine_rank *rank);
 
-/* Whether this cut has a PHASE_CATCHING_UP. The rest belong to that phase. */
-bool engine_catch_up_is_due(const engine_rank *rank);
-void engine_catch_up_begin(engine_rank *rank);
-/* Does a little; false if there is nothing to do. */
+/* PHASE_CATCHING_UP. */
+uint64_t engine_catch_up_needs(const engine_rank *rank);
+bool engine_catch_up_begin(engine_rank *rank, const net_tally *verdict);
 bool engine_catch_up_work(engine_rank *rank);
-
-typedef struct {
-    bool seeding, spreading;
-} engine_work_left;
-
-/* What this rank's budget has left undone, and then what any rank's has. */
-engine_work_left engine_catch_up_work_left(const engine_rank *rank);
-void engine_catch_up_end(engine_rank *rank, engine_work_left of_all);
+void engine_catch_up_end(engine_rank *rank, net_tally *verdict);
 
 #endif

@@ -1,6 +1,6 @@
 #include "engine/propagate/fan.h"
 
-static uint32_t tag_of(const engine_fan *fan) { return fan->column->index << WORK_KIND_BITS | (WORK_FANS + fan->kind); }
+static uint32_t tag_of(const engine_fan *fan) { return fan->column->index << KIND_BITS | (KIND_FANS + fan->kind); }
 
 /* Returns where the first target goes. */
 BASE_INLINE uint64_t *begin(engine_rank *rank, const engine_fan *fan, uint32_t peer, uint64_t tag, graph_key from,

@@ -1,9 +1,28 @@
-/* Sending fans (engine/core/protocol.h): one vertex says one thing to some or all of its neighbours. */
+/* Sending fans. A fan is a whole run: what one vertex says, once, and the neighbours on that rank to which it says it.
+ *
+ *   [ from ][ depth | asks answered ][ state ] [ to ][ weight, if it matters ] [ to ][ weight ] ... */
 #ifndef ENGINE_PROPAGATE_FAN_H
 #define ENGINE_PROPAGATE_FAN_H
 
 #include "engine/core/rank.h"
 #include "engine/propagate/support.h"
+
+enum { FAN_FROM_WORD, FAN_DEPTH_WORD, FAN_STATE_WORD, FAN_ANSWER_BITS = 10 };
+
+typedef enum {
+    FAN_OFFER,
+    FAN_EDGE_GONE,
+
+    FAN_VOUCH,
+    FAN_REFUSAL,
+    FAN_QUOTE,
+    /* The receiver of these may apply the rule, so they carry weights. */
+    FAN_WITHDRAWN,   /* the state is what was given up */
+    FAN_WAITS,       /* for the receiver to be refilled */
+    FAN_STATE,       /* the sender's, to make offers from */
+    FAN_ASK_SUPPORT, /* for this state, at no more than this depth */
+    FAN_ASK_OFFER    /* better than this state */
+} engine_fan_kind;
 
 /* Where a column's offers go, and where they come from. */
 typedef enum { ENGINE_DOWNSTREAM, ENGINE_UPSTREAM } engine_way;

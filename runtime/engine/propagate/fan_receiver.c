@@ -11,8 +11,8 @@ void engine_fan_receiver_add(engine_fan_receiver *fan_receiver, const net_run *r
     engine_rank *rank = fan_receiver->rank;
     const uint64_t *head = run->words;
     engine_fan fan = {
-        .column = &rank->columns[run->tag >> WORK_KIND_BITS],
-        .kind = (run->tag & ((1 << WORK_KIND_BITS) - 1)) - WORK_FANS,
+        .column = &rank->columns[run->tag >> KIND_BITS],
+        .kind = (run->tag & KIND_MASK) - KIND_FANS,
         .said = {head[FAN_FROM_WORD], head[FAN_DEPTH_WORD] >> FAN_ANSWER_BITS, head + FAN_STATE_WORD},
         .answers = head[FAN_DEPTH_WORD] & ((1 << FAN_ANSWER_BITS) - 1),
     };

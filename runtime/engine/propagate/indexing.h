@@ -6,11 +6,16 @@
 
 #include "engine/core/rank.h"
 
-/* Between two phases; true if PHASE_INDEXING must come next. The rest belong to that phase. */
-bool engine_indexing_begin(engine_rank *rank, bool must_repair);
-/* Does a little; false if there is nothing to do. */
+extern const engine_part engine_indexing_part;
+
+bool engine_needs_in_edges(const engine_rank *rank, bool with_lagging);
+/* On some rank. */
+bool engine_indexing_is_partial(const engine_rank *rank);
+
+/* PHASE_INDEXING. */
+uint64_t engine_indexing_needs(const engine_rank *rank);
+bool engine_indexing_begin(engine_rank *rank, const net_tally *verdict);
 bool engine_indexing_work(engine_rank *rank);
-bool engine_indexing_has_left_some(const engine_rank *rank);
-void engine_indexing_end(engine_rank *rank, bool any_left_some);
+void engine_indexing_end(engine_rank *rank, net_tally *verdict);
 
 #endif

@@ -1,9 +1,8 @@
 #include "engine/propagate/ingest.h"
 
-#include "engine/durable/checkpoint.h"
+#include "engine/core/solver.h"
 #include "engine/propagate/fan.h"
 #include "engine/propagate/vertices.h"
-#include "engine/solvers/solvers.h"
 
 enum { END_HERE, END_THERE, WEIGHT };
 
@@ -72,7 +71,7 @@ void engine_ingest_events(engine_rank *rank, const uint64_t *events, size_t coun
     graph_map *edges = graph->edges[GRAPH_OUT];
     bool solved = engine_has_solvers(rank);
     prefetch_chunk(rank, GRAPH_OUT, events, stride, count);
-    if (BASE_UNLIKELY(rank->checkpoint)) engine_checkpoint_spare(rank->checkpoint, rank->chunk.slots, count);
+    if (BASE_UNLIKELY(rank->saving)) engine_notify_vertices(rank, VERTICES_CHANGING, rank->chunk.slots, count);
     for (size_t i = 0; i < count; i++) {
         const uint64_t *event = events + i * stride;
         graph_key first = event[END_HERE], second = event[END_THERE];
@@ -101,7 +100,7 @@ static void store_halves(engine_rank *rank, const uint64_t *halves, size_t count
     size_t stride = rank->half_words;
     bool solved = engine_has_solvers(rank) && rank->phase != PHASE_INDEXING; /* whose halves change nothing */
     prefetch_chunk(rank, side, halves, stride, count);
-    if (BASE_UNLIKELY(rank->checkpoint)) engine_checkpoint_spare(rank->checkpoint, rank->chunk.slots, count);
+    if (BASE_UNLIKELY(rank->saving)) engine_notify_vertices(rank, VERTICES_CHANGING, rank->chunk.slots, count);
     for (size_t i = 0; i < count && (edges || solved); i++) {
         const uint64_t *half = halves + i * stride;
         graph_key here = half[END_HERE], there = half[END_THERE] & ~ENGINE_MARK;

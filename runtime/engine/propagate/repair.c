@@ -114,7 +114,17 @@ void engine_repair_answer_search(engine_rank *rank, engine_column *column, const
     ENGINE_WITH_SHAPE(column, answer_search_as, rank, column, heard);
 }
 
-void engine_repair_end(engine_rank *rank) {
+uint64_t engine_repair_needs(const engine_rank *rank) {
+    uint64_t needs = 0;
+    for (const engine_column *column = rank->columns; column < rank->columns + rank->flowing_count; column++) {
+        if (column->suspects.count && !column->lags) needs |= NEEDS_WITHDRAWING;
+        if (column->withdrawn.count) needs |= NEEDS_REFILLING;
+    }
+    return needs;
+}
+
+void engine_repair_end(engine_rank *rank, net_tally *verdict) {
+    if (verdict->needs & NEEDS_REFILLING) return;
     for (engine_column *column = rank->columns; column < rank->columns + rank->flowing_count; column++) {
         while (column->searched.count)
             column->searches[engine_column_unlist(column, &column->searched, CELL_IN_SEARCHED | CELL_LISTS_WAITERS)] =

@@ -12,8 +12,9 @@
 /* Does a little of the phase's work; false if there is none. */
 bool engine_repair_withdraw(engine_rank *rank);
 
-/* After refilling, or after a withdrawing in which no rank gave anything up. */
-void engine_repair_end(engine_rank *rank);
+uint64_t engine_repair_needs(const engine_rank *rank);
+/* After either phase: forgets the searches, unless some rank has yet to refill. */
+void engine_repair_end(engine_rank *rank, net_tally *verdict);
 
 void engine_repair_hear_loss(engine_column *column, const engine_heard *heard);
 void engine_repair_hear_answer(engine_column *column, const engine_heard *heard);

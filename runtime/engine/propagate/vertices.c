@@ -1,20 +1,14 @@
 #include "engine/propagate/vertices.h"
 
-#include "engine/core/naming.h"
-#include "engine/durable/checkpoint.h"
-#include "engine/output/ending.h"
-#include "engine/output/watch.h"
+#include "engine/core/solver.h"
 #include "engine/propagate/support.h"
-#include "engine/solvers/solvers.h"
 
 static bool make_room(engine_rank *rank, size_t more) {
     size_t needed = rank->graph.slots + more + 1; /* and the columns' spare slot */
     if (needed <= rank->graph.capacity) return true;
     if (needed > GRAPH_MAX_SLOTS) {
-        base_error error;
-        base_fail(&error, REMO_FAILED, "rank %u has reached the limit of %u vertices; use more ranks", rank->number,
-                  GRAPH_MAX_SLOTS);
-        engine_fail(rank, &error);
+        engine_fail_with(rank, "rank %u has reached the limit of %u vertices; use more ranks", rank->number,
+                         GRAPH_MAX_SLOTS);
         return false;
     }
     size_t capacity = BASE_MAX(rank->graph.capacity, 16);
@@ -22,7 +16,7 @@ static bool make_room(engine_rank *rank, size_t more) {
     graph_grow(&rank->graph, capacity);
     for (size_t i = 0; i < rank->column_count; i++) engine_column_grow(&rank->columns[i], capacity);
     ENGINE_EACH_SOLVED(column, rank) column->solver->grow(column->solving, capacity);
-    if (rank->watch) engine_watch_grow(rank->watch, capacity);
+
     return true;
 }
 
@@ -48,6 +42,15 @@ void engine_vertices_start_column(engine_rank *rank, engine_column *column, cons
     }
 }
 
+/* Leaves out the copies of other ranks' hubs. */
+static void notify_of_rows(engine_rank *rank, engine_vertex_change change, const graph_slot *slots, size_t count) {
+    if (!rank->parts.changes[change]) return;
+    graph_slot with_rows[ENGINE_CHUNK];
+    size_t kept = 0;
+    for (size_t i = 0; i < count; i++) kept += engine_has_row(rank, with_rows[kept] = slots[i]);
+    engine_notify_vertices(rank, change, with_rows, kept);
+}
+
 static void start(engine_rank *rank, const graph_slot *fresh, size_t count) {
     engine_chunk *chunk = &rank->chunk;
     for (size_t i = 0; i < count; i++) {
@@ -57,10 +60,9 @@ static void start(engine_rank *rank, const graph_slot *fresh, size_t count) {
             uint64_t *copy = net_outbox_add(&rank->work, graph_owner(&rank->placement, key), WORK_COPIES, 2);
             copy[0] = key;
             copy[1] = ENGINE_MARK | rank->number;
-        } else if (rank->watch) {
-            engine_watch_note_new(rank->watch, fresh[i]);
         }
     }
+    notify_of_rows(rank, VERTICES_ADDED, fresh, count);
     for (engine_column *column = rank->columns; column < rank->columns + rank->column_count; column++)
         engine_vertices_start_column(rank, column, fresh, count);
 }
@@ -104,15 +106,10 @@ size_t engine_vertices_prefetch_last(const engine_rank *rank, const engine_colum
     return count;
 }
 
-void engine_vertices_free(engine_rank *rank, graph_slot slot) {
-    graph_key key = rank->graph.keys[slot];
-    if (rank->checkpoint) engine_checkpoint_spare(rank->checkpoint, &slot, 1);
-    if (engine_has_row(rank, slot)) {
-        if (rank->watch) engine_watch_note_gone(rank->watch, slot);
-        if (graph_key_is_named(key)) engine_naming_note_gone(rank->naming, key);
-        engine_ending_note_seen(rank->ending, key);
-    }
-    engine_vertices_clear(rank, slot);
+void engine_vertices_free(engine_rank *rank, const graph_slot *slots, size_t count) {
+    if (rank->saving) engine_notify_vertices(rank, VERTICES_CHANGING, slots, count);
+    notify_of_rows(rank, VERTICES_REMOVED, slots, count);
+    for (size_t i = 0; i < count; i++) engine_vertices_clear(rank, slots[i]);
 }
 
 void engine_vertices_clear(engine_rank *rank, graph_slot slot) {
@@ -126,4 +123,23 @@ void engine_vertices_clear(engine_rank *rank, graph_slot slot) {
     }
     graph_vertex_vacate(&rank->graph, slot);
     if (!is_kept) graph_slot_release(&rank->graph, slot);
+}
+
+graph_slot engine_vertex_make(engine_rank *rank, graph_key key) {
+    return engine_vertices_ensure(rank, &key, 1, 1) ? rank->chunk.slots[0] : GRAPH_NO_SLOT;
+}
+
+size_t engine_vertex_counted_edges(const engine_rank *rank, graph_slot slot) {
+    enum { GROUPS_AT_ONCE = GRAPH_BULK / GRAPH_GROUP };
+    const graph_map *edges = &rank->graph.edges[GRAPH_OUT][slot];
+    if (rank->directed) return edges->count;
+    graph_key key = rank->graph.keys[slot], neighbours[GRAPH_BULK];
+    size_t counted = 0;
+    for (size_t from = 0, groups = graph_map_groups(edges); from < groups; from += GROUPS_AT_ONCE)
+        for (size_t i = graph_bulk_read(edges, from, BASE_MIN(from + GROUPS_AT_ONCE, groups), neighbours, NULL); i--;) {
+            graph_key first = key;
+            graph_order_ends(&first, &neighbours[i]);
+            counted += first == key;
+        }
+    return counted;
 }

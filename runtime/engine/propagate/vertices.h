@@ -26,11 +26,16 @@ size_t engine_vertices_prefetch_last(const engine_rank *rank, const engine_colum
 
 /* The state that a vertex has before it hears from any neighbour. */
 void engine_vertices_start_state(const engine_column *column, graph_key key, remo_word *state);
-/* The vertex has no edges left. */
-void engine_vertices_free(engine_rank *rank, graph_slot slot);
-/* The same for a vertex that lives on elsewhere: nobody is told, and the edges at this end go with it. */
+/* Up to ENGINE_CHUNK vertices that have no edges left. */
+void engine_vertices_free(engine_rank *rank, const graph_slot *slots, size_t count);
+/* Frees the slot without telling any part. The edges at this end go with it. */
 void engine_vertices_clear(engine_rank *rank, graph_slot slot);
 /* Gives up to ENGINE_CHUNK slots, whose vertices are in chunk.selves, their start states. */
 void engine_vertices_start_column(engine_rank *rank, engine_column *column, const graph_slot *slots, size_t count);
+
+/* Makes a vertex, which gets its start states. GRAPH_NO_SLOT if the rank is full, which fails the job. */
+graph_slot engine_vertex_make(engine_rank *rank, graph_key key);
+/* Of the slot's edges, those that this end counts in rank->totals. */
+size_t engine_vertex_counted_edges(const engine_rank *rank, graph_slot slot);
 
 #endif

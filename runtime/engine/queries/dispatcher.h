@@ -1,4 +1,4 @@
-/* The dispatcher as the rest of the engine sees it. */
+/* On rank 0 of a live job: hands each request to the part that serves its kind, when that part can take it. */
 #ifndef ENGINE_QUERIES_DISPATCHER_H
 #define ENGINE_QUERIES_DISPATCHER_H
 
@@ -36,39 +36,25 @@ static inline void engine_request_finish(engine_request *request, engine_verdict
 void engine_request_refuse(engine_request *request, engine_verdict verdict, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 
+/* Answers them all with ENGINE_ENDING, and empties the list. */
+void engine_request_list_turn_away(engine_request_list *list);
+/* Takes NULL too. */
+void engine_request_turn_away(engine_request *request);
+
+typedef struct engine_dispatcher engine_dispatcher;
+/* A cut for it shows all that an earlier run had acknowledged; then requests are served. */
+extern const engine_part engine_dispatcher_part;
+
 typedef struct {
-    uint64_t position, time;
-} engine_arrival;
+    void *self;
+    void (*start)(void *self, engine_request *request);
+    /* For one that queues; NULL if it always is. A post that waits holds up the queue, and any other lets it pass. */
+    bool (*is_ready)(void *self);
+    enum { SERVED_IN_TURN, SERVED_ONCE_OPEN, SERVED_AT_ONCE } when;
+} engine_handler;
 
-typedef struct engine_dispatcher {
-    engine_rank *rank;
-    engine_listener listener;
-    enum { DISPATCHER_UNOPENED, DISPATCHER_OPENING, DISPATCHER_OPEN, DISPATCHER_CLOSED } state;
-    engine_request_list early, waiting;           /* until it opens; and for their place in the stream */
-    engine_request_list snapshots, subscriptions; /* whose cuts have been made */
-    uint64_t settled;                             /* events that show in answers */
-    BASE_VECTOR(engine_arrival) arrivals;         /* of those that do not yet */
-    struct engine_posts *posts;
-    struct engine_vertex_queries *vertex_queries;
-    struct engine_metrics *metrics;
-    struct engine_history_query *history_query;
-} engine_dispatcher;
-
-engine_dispatcher *engine_dispatcher_create(engine_rank *rank);
-void engine_dispatcher_destroy(engine_dispatcher *dispatcher);
-void engine_dispatcher_open(engine_dispatcher *dispatcher);
-bool engine_dispatcher_step(engine_dispatcher *dispatcher);
-/* Whether it has begun something that needs the ranks to stay as they are. */
-bool engine_dispatcher_is_busy(const engine_dispatcher *dispatcher);
-
-void engine_dispatcher_note_delivered(engine_dispatcher *dispatcher);
+void engine_dispatcher_serve(engine_rank *rank, engine_ask ask, engine_handler handler);
+size_t engine_dispatcher_waiting(const engine_dispatcher *dispatcher);
 void engine_dispatcher_note_ranks(const engine_dispatcher *dispatcher, bool has_moved_all);
-/* Of the oldest snapshot that was asked for. */
-int engine_dispatcher_snapshot_descriptor(const engine_dispatcher *dispatcher);
-void engine_dispatcher_note_snapshot(engine_dispatcher *dispatcher, uint64_t events, const base_error *failure);
-void engine_dispatcher_note_late(engine_dispatcher *dispatcher, uint64_t event);
-void engine_dispatcher_fill_gauges(const engine_dispatcher *dispatcher, engine_gauges *gauges);
-/* The job's algorithms, columns and ranks, as JSON. */
-void engine_dispatcher_describe_shape(const engine_rank *rank, base_bytes *reply);
 
 #endif

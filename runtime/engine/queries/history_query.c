@@ -27,16 +27,26 @@ static bool is_wanted(const time_record *record, uint64_t question, uint64_t *fl
     return !record->is_mention && event[TIMED_SECOND] == question;
 }
 
-void engine_history_query_answer(engine_rank *rank, const net_run *run) {
+const char *engine_lack_of_history(const engine_rank *rank) {
+    const engine_stream_state *stream_state = engine_sequencer_stream_state(ENGINE_PART(rank, sequencer));
+    if (!rank->config->time.keeps_events) return "this job keeps no history; start it with --history";
+    return stream_state->announced && !stream_state->timed
+               ? "the stream has no times; start the job with --history to keep its events all the same"
+               : NULL;
+}
+
+/* On any rank. A question is [ first choice of key ][ other end, or one of the above ][ text ]. */
+static void answer_question(void *self, const engine_message *run) {
+    engine_rank *rank = self;
+    const engine_time *time = ENGINE_PART(rank, time);
     graph_key key = run->words[0];
     base_text name = engine_text_read(run->words + 2);
     if (name.length && graph_key_is_named(key)) key = engine_naming_find_own(rank->naming, key, name);
-    const time_vertex *vertex =
-        key && rank->time ? (time_vertex *)time_table_find(&rank->time->vertices, key, 0) : NULL;
+    const time_vertex *vertex = key && rank->timed ? (time_vertex *)time_table_find(&time->vertices, key, 0) : NULL;
     base_bytes entries = {0};
     uint64_t place = vertex ? vertex->last_record : 0, flags;
     for (time_record record; place && entries.count < MOST_ANSWER_BYTES; place = record.earlier) {
-        time_history_read(rank->time->history, place, &record);
+        time_history_read(time->history, place, &record);
         if (!is_wanted(&record, run->words[1], &flags)) continue;
         base_text note = flags & IS_IMPLIED ? (base_text){0} : record.note;
         size_t bytes = (ENTRY_NOTE + engine_text_words(note.length)) * sizeof(uint64_t);
@@ -48,46 +58,50 @@ void engine_history_query_answer(engine_rank *rank, const net_run *run) {
         entry[ENTRY_WEIGHT] = flags & HAS_WEIGHT ? record.event[TIMED_WEIGHT] : 0;
         engine_text_write(entry + ENTRY_NOTE, note);
     }
-    uint64_t *answer = net_outbox_begin(&rank->service, 0, net_outbox_fresh_tag(&rank->service, SERVICE_HISTORY),
-                                        ANSWER_ENTRIES + entries.count / sizeof(uint64_t));
+    uint64_t *answer = net_outbox_begin(
+        &rank->service, 0, net_outbox_fresh_tag(&rank->service, engine_tag(rank, &engine_history_query_part, 0)),
+        ANSWER_ENTRIES + entries.count / sizeof(uint64_t));
     answer[ANSWER_KEY] = key;
     answer[ANSWER_IS_WHOLE] = !place;
     if (entries.count) memcpy(answer + ANSWER_ENTRIES, entries.items, entries.count);
     free(entries.items);
 }
 
-struct engine_history_query {
+const engine_part engine_history_answers_part = {.hear = answer_question};
+
+/* On rank 0, one at a time. */
+typedef struct {
     engine_rank *rank;
     engine_request *request;
     size_t answers;
     graph_key ends[2];
     bool is_whole;
     BASE_VECTOR(uint64_t) entries;
-};
+} engine_history_query;
 
-engine_history_query *engine_history_query_create(engine_rank *rank) {
-    engine_history_query *history_query = base_alloc(1, sizeof *history_query);
-    history_query->rank = rank;
-    return history_query;
+static void release(void *self) {
+    engine_history_query *query = self;
+    free(query->entries.items);
 }
 
-void engine_history_query_destroy(engine_history_query *history_query) {
-    free(history_query->entries.items);
-    free(history_query);
+static bool is_busy(void *self) {
+    const engine_history_query *query = self;
+    return query->request;
 }
 
-bool engine_history_query_is_busy(const engine_history_query *history_query) { return history_query->request; }
+static bool is_free(void *query) { return !is_busy(query); }
 
-engine_request *engine_history_query_give_up(engine_history_query *history_query) {
-    engine_request *request = history_query->request;
-    history_query->request = NULL;
-    return request;
+static void turn_away(void *self) {
+    engine_history_query *query = self;
+    engine_request_turn_away(query->request);
+    query->request = NULL;
 }
 
 static void ask(engine_rank *rank, graph_key key, uint64_t question, base_text name) {
-    uint64_t *words = net_outbox_begin(&rank->service, graph_owner(&rank->placement, key),
-                                       net_outbox_fresh_tag(&rank->service, SERVICE_HISTORY_WANTED),
-                                       2 + engine_text_words(name.length));
+    uint64_t *words =
+        net_outbox_begin(&rank->service, graph_owner(&rank->placement, key),
+                         net_outbox_fresh_tag(&rank->service, engine_tag(rank, &engine_history_answers_part, 0)),
+                         2 + engine_text_words(name.length));
     words[0] = key;
     words[1] = question;
     engine_text_write(words + 2, name);
@@ -95,19 +109,20 @@ static void ask(engine_rank *rank, graph_key key, uint64_t question, base_text n
 
 static bool is_of_edge(const engine_request *request) { return request->ids[1].length; }
 
-void engine_history_query_start(engine_history_query *history_query, engine_request *request) {
-    const char *lack = engine_time_lack_of_history(history_query->rank);
+static void start(void *self, engine_request *request) {
+    engine_history_query *query = self;
+    const char *lack = engine_lack_of_history(query->rank);
     if (lack) {
         engine_request_refuse(request, ENGINE_CONFLICT, "%s", lack);
     } else if (!request->ids[0].length || request->ids[0].length > IO_MAX_NAME_BYTES ||
                request->ids[1].length > IO_MAX_NAME_BYTES) {
         engine_request_refuse(request, ENGINE_NOT_FOUND, "no event has named it");
     } else {
-        history_query->request = request;
-        history_query->answers = history_query->entries.count = 0;
-        history_query->is_whole = true;
-        ask(history_query->rank, engine_first_choice(request->ids[0]),
-            is_of_edge(request) ? REMOVALS_OF_VERTEX : ALL_OF_VERTEX, request->ids[0]);
+        query->request = request;
+        query->answers = query->entries.count = 0;
+        query->is_whole = true;
+        ask(query->rank, engine_first_choice(request->ids[0]), is_of_edge(request) ? REMOVALS_OF_VERTEX : ALL_OF_VERTEX,
+            request->ids[0]);
     }
 }
 
@@ -118,17 +133,17 @@ static int compare_stamps(const void *a, const void *b) {
     return time_is_later(first, second) - time_is_later(second, first);
 }
 
-static void write_entry(const engine_history_query *history_query, const uint64_t *entry, base_bytes *out) {
-    engine_rank *rank = history_query->rank;
+static void write_entry(const engine_history_query *query, const uint64_t *entry, base_bytes *out) {
+    engine_rank *rank = query->rank;
     io_time time = (io_time)entry[ENTRY_TIME];
     const char *quote =
-        engine_sequencer_stream_state(rank->sequencer)->has_dates && time != ENGINE_BEGINNING ? "\"" : "";
+        engine_sequencer_stream_state(ENGINE_PART(rank, sequencer))->has_dates && time != ENGINE_BEGINNING ? "\"" : "";
     base_bytes_printf(out, "{\"time\":%s%s", quote, time == ENGINE_BEGINNING ? "null" : "");
     if (time != ENGINE_BEGINNING) io_time_write(out, time, *quote, &rank->config->reading.time);
     base_bytes_printf(out, "%s,\"op\":\"%s\",\"event\":%" PRIu64, quote,
                       entry[ENTRY_FLAGS] & REMOVES ? "remove" : "add", entry[ENTRY_ORDER]);
     if (entry[ENTRY_FLAGS] & IS_IMPLIED)
-        base_bytes_printf(out, ",\"with\":\"%s\"", is_of_edge(history_query->request) ? "vertex" : "edge");
+        base_bytes_printf(out, ",\"with\":\"%s\"", is_of_edge(query->request) ? "vertex" : "edge");
     if (entry[ENTRY_FLAGS] & HAS_WEIGHT) {
         base_bytes_printf(out, ",\"weight\":");
         io_json_write_cell(out, &(io_cell){.kind = IO_CELL_F64, .f64 = engine_word_to_weight(entry[ENTRY_WEIGHT])});
@@ -145,18 +160,18 @@ static void write_id(base_bytes *out, const char *key, base_text id) {
 }
 
 /* The removal of an end belongs to an edge's history only where it took the edge with it. */
-static void reply(engine_history_query *history_query) {
-    engine_request *request = history_query->request;
+static void reply(engine_history_query *query) {
+    engine_request *request = query->request;
     BASE_VECTOR(const uint64_t *) sorted = {0};
-    for (size_t at = 0; at < history_query->entries.count;
-         at += ENTRY_NOTE + engine_text_words(history_query->entries.items[at + ENTRY_NOTE]))
-        BASE_PUSH(sorted, history_query->entries.items + at);
+    for (size_t at = 0; at < query->entries.count;
+         at += ENTRY_NOTE + engine_text_words(query->entries.items[at + ENTRY_NOTE]))
+        BASE_PUSH(sorted, query->entries.items + at);
     if (sorted.count) qsort(sorted.items, sorted.count, sizeof *sorted.items, compare_stamps);
     base_bytes *out = &request->reply;
     base_bytes_add_string(out, "{");
     write_id(out, is_of_edge(request) ? "src" : "vertex", request->ids[0]);
     if (is_of_edge(request)) write_id(out, "dst", request->ids[1]);
-    base_bytes_printf(out, "%s\"history\":[", history_query->is_whole ? "" : "\"truncated\":true,");
+    base_bytes_printf(out, "%s\"history\":[", query->is_whole ? "" : "\"truncated\":true,");
     size_t written = 0;
     bool is_present = false;
     for (size_t i = 0; i < sorted.count; i++) {
@@ -164,11 +179,11 @@ static void reply(engine_history_query *history_query) {
         if (flags == (REMOVES | IS_IMPLIED) && !is_present) continue;
         is_present = !(flags & REMOVES);
         base_bytes_add_string(out, written++ ? "," : "");
-        write_entry(history_query, sorted.items[i], out);
+        write_entry(query, sorted.items[i], out);
     }
     base_bytes_add_string(out, "]}\n");
     free(sorted.items);
-    history_query->request = NULL;
+    query->request = NULL;
     if (written)
         engine_request_finish(request, ENGINE_DONE);
     else
@@ -176,16 +191,17 @@ static void reply(engine_history_query *history_query) {
 }
 
 /* For an edge, each end is asked for its key and removals, and then the first end for the edge's events. */
-void engine_history_query_hear(engine_history_query *history_query, const net_run *run) {
-    engine_rank *rank = history_query->rank;
-    const engine_request *request = history_query->request;
+static void hear(void *self, const engine_message *message) {
+    engine_history_query *query = self;
+    engine_rank *rank = query->rank;
+    const engine_request *request = query->request;
     if (!request) return;
-    for (size_t i = ANSWER_ENTRIES; i < run->length; i++) BASE_PUSH(history_query->entries, run->words[i]);
-    history_query->is_whole &= run->words[ANSWER_IS_WHOLE] != 0;
-    size_t answered = history_query->answers++;
-    graph_key *ends = history_query->ends;
-    if (!is_of_edge(request) || answered == 2 || !(ends[answered] = run->words[ANSWER_KEY])) {
-        reply(history_query);
+    for (size_t i = ANSWER_ENTRIES; i < message->length; i++) BASE_PUSH(query->entries, message->words[i]);
+    query->is_whole &= message->words[ANSWER_IS_WHOLE] != 0;
+    size_t answered = query->answers++;
+    graph_key *ends = query->ends;
+    if (!is_of_edge(request) || answered == 2 || !(ends[answered] = message->words[ANSWER_KEY])) {
+        reply(query);
     } else if (!answered) {
         ask(rank, engine_first_choice(request->ids[1]), REMOVALS_OF_VERTEX, request->ids[1]);
     } else {
@@ -193,3 +209,17 @@ void engine_history_query_hear(engine_history_query *history_query, const net_ru
         ask(rank, ends[0], ends[1], (base_text){0});
     }
 }
+
+static void init(void *self) {
+    engine_history_query *query = self;
+    engine_dispatcher_serve(query->rank, ENGINE_ASK_HISTORY, (engine_handler){query, start, is_free, SERVED_IN_TURN});
+}
+
+const engine_part engine_history_query_part = {
+    .size = sizeof(engine_history_query),
+    .init = init,
+    .release = release,
+    .hear = hear,
+    .on[ON_REQUESTS_CLOSED] = turn_away,
+    .delays[GATE_CHANGE] = is_busy,
+};

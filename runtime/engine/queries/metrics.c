@@ -1,8 +1,9 @@
-#include "engine/queries/metrics.h"
+/* The ranks' figures, asked for at any moment of a live job, and added up on rank 0. */
 
 #include "base/clock.h"
 #include "engine/durable/journal.h"
 #include "engine/input/sequencer.h"
+#include "engine/output/aggregates.h"
 #include "engine/output/stats.h"
 #include "engine/queries/dispatcher.h"
 
@@ -12,50 +13,33 @@ typedef struct {
     engine_rank_gauges gauges;
 } tally;
 
-struct engine_metrics {
+/* When events that do not show in answers yet got their places. */
+typedef struct {
+    uint64_t position, time;
+} arrival;
+
+extern const engine_part engine_metrics_part;
+
+typedef struct {
     engine_rank *rank;
+    const engine_stream_state *stream;
+    uint64_t settled; /* events that show in answers */
+    BASE_VECTOR(arrival) arrivals;
     engine_request_list measuring, waiting, counted; /* for the aggregates, for the next count, and for this one */
     uint64_t serial;
     size_t awaited, stats_wanted;
     BASE_VECTOR(tally) tallies;
     char *aggregates;
     bool aggregates_are_fresh;
-};
+} engine_metrics;
 
-engine_totals engine_metrics_totals(const engine_rank *rank) {
-    engine_totals totals = rank->totals;
-    for (graph_slot slot = 0; slot < rank->graph.slots; slot++) {
-        totals.vertices += engine_has_row(rank, slot);
-        for (graph_side side = 0; side < GRAPH_SIDES; side++)
-            if (rank->graph.edges[side]) totals.edge_ends += rank->graph.edges[side][slot].count;
-    }
-    for (net_lane lane = 0; lane < NET_LANES; lane++) totals.messages += rank->net->sent[lane];
-    totals.message_bytes = rank->net->sent_bytes;
-    totals.peak_buffer_bytes = rank->net->pool.peak_bytes;
-    totals.peak_rss_bytes = base_peak_resident_bytes();
-    return totals;
-}
-
-void engine_totals_add(engine_totals *sum, const engine_totals *more) {
-    sum->vertices += more->vertices;
-    sum->edges += more->edges;
-    sum->edge_ends += more->edge_ends;
-    sum->absent_removals += more->absent_removals;
-    sum->withdrawn += more->withdrawn;
-    sum->messages += more->messages;
-    sum->message_bytes += more->message_bytes;
-    sum->records += more->records;
-    sum->moved_edge_ends += more->moved_edge_ends;
-    sum->spilled_bytes += more->spilled_bytes;
-    sum->peak_rss_bytes += more->peak_rss_bytes;
-    sum->peak_buffer_bytes = BASE_MAX(sum->peak_buffer_bytes, more->peak_buffer_bytes);
-}
-
-void engine_metrics_answer(engine_rank *rank, uint64_t serial) {
+/* On any rank. The question is a serial. */
+static void answer(void *self, const engine_message *question) {
+    engine_rank *rank = self;
     const net_port *net = rank->net;
     uint64_t idle = rank->idle_nanoseconds + (rank->idle_since ? base_nanoseconds() - rank->idle_since : 0),
              up = net_nanoseconds(net) - rank->started;
-    tally own = {serial, engine_metrics_totals(rank), {.seat = rank->number}};
+    tally own = {question->words[0], engine_totals_now(rank), {.seat = rank->number}};
     own.gauges.vertices = own.totals.vertices;
     own.gauges.edges = own.totals.edges;
     own.gauges.edge_ends = own.totals.edge_ends;
@@ -65,27 +49,23 @@ void engine_metrics_answer(engine_rank *rank, uint64_t serial) {
     own.gauges.busy_nanoseconds = up - BASE_MIN(idle, up);
     for (net_lane lane = 0; lane < NET_LANES; lane++) own.gauges.backlog_bytes += net->backlog_bytes[lane];
     for (size_t i = 0; i < rank->flowing_count; i++) own.gauges.queued_vertices += rank->columns[i].queue.count;
-    net_post(rank->net, NET_CONTROL, 0, CONTROL_COUNTED, &own, sizeof own);
+    engine_post(rank, 0, &engine_metrics_part, 0, &own, sizeof own);
 }
 
-engine_metrics *engine_metrics_create(engine_rank *rank) {
-    engine_metrics *metrics = base_alloc(1, sizeof *metrics);
-    metrics->rank = rank;
-    return metrics;
-}
+const engine_part engine_rank_metrics_part = {.hear = answer};
 
-void engine_metrics_destroy(engine_metrics *metrics) {
+static void release(void *self) {
+    engine_metrics *metrics = self;
     free(metrics->tallies.items);
     free(metrics->aggregates);
-    free(metrics);
+    free(metrics->arrivals.items);
 }
 
-engine_request *engine_metrics_give_up(engine_metrics *metrics) {
-    engine_request_list_join(&metrics->waiting, &metrics->measuring);
-    engine_request_list_join(&metrics->waiting, &metrics->counted);
-    engine_request *list = metrics->waiting.first;
-    metrics->waiting = (engine_request_list){0};
-    return list;
+static void turn_away(void *self) {
+    engine_metrics *metrics = self;
+    engine_request_list_turn_away(&metrics->waiting);
+    engine_request_list_turn_away(&metrics->measuring);
+    engine_request_list_turn_away(&metrics->counted);
 }
 
 static void count(engine_metrics *metrics) {
@@ -93,14 +73,26 @@ static void count(engine_metrics *metrics) {
     metrics->serial++;
     metrics->tallies.count = 0;
     metrics->awaited = metrics->counted.first ? metrics->rank->net->ranks : 0;
-    if (metrics->awaited) engine_broadcast(metrics->rank->net, CONTROL_COUNT, &metrics->serial, sizeof metrics->serial);
+    if (metrics->awaited)
+        engine_broadcast(metrics->rank, &engine_rank_metrics_part, 0, &metrics->serial, sizeof metrics->serial);
 }
 
-void engine_metrics_start(engine_metrics *metrics, engine_request *request) {
+static void note_aggregates(void *self, const char *json) {
+    engine_metrics *metrics = self;
+    free(metrics->aggregates);
+    metrics->aggregates = base_format("%s", json);
+    engine_request_list_join(&metrics->waiting, &metrics->measuring);
+    if (!metrics->awaited) count(metrics);
+}
+
+/* Stats may need a cut for their aggregates. */
+static void start(void *self, engine_request *request) {
+    engine_metrics *metrics = self;
     engine_rank *rank = metrics->rank;
     metrics->stats_wanted += request->ask == ENGINE_ASK_STATS;
-    if (request->ask == ENGINE_ASK_STATS && rank->aggregates && !metrics->aggregates_are_fresh) {
-        if (!metrics->measuring.first) engine_sequencer_cut(rank->sequencer, CUT_MEASURED);
+    if (request->ask == ENGINE_ASK_STATS && engine_has_aggregates(rank->config) && !metrics->aggregates_are_fresh) {
+        if (!metrics->measuring.first)
+            engine_aggregates_ask(ENGINE_PART(rank, aggregate_results), note_aggregates, metrics);
         engine_request_list_push(&metrics->measuring, request);
         return;
     }
@@ -108,35 +100,48 @@ void engine_metrics_start(engine_metrics *metrics, engine_request *request) {
     if (!metrics->awaited) count(metrics);
 }
 
-bool engine_metrics_is_busy(const engine_metrics *metrics) { return metrics->stats_wanted; }
-
-void engine_metrics_note_aggregates(engine_metrics *metrics, const char *json) {
-    free(metrics->aggregates);
-    metrics->aggregates = base_format("%s", json);
-    engine_request_list_join(&metrics->waiting, &metrics->measuring);
-    if (!metrics->awaited) count(metrics);
+/* A move would spoil the stats: for a while, two ranks hold what moves. */
+static bool is_busy(void *self) {
+    const engine_metrics *metrics = self;
+    return metrics->stats_wanted;
 }
 
 /* A rank that has left may never answer. */
-void engine_metrics_note_delivered(engine_metrics *metrics) {
-    metrics->aggregates_are_fresh = metrics->rank->cut & CUT_MEASURED && !metrics->measuring.first;
-    if (metrics->rank->cut & CUT_RECONFIGURED && metrics->awaited) count(metrics);
+static void note_delivered(void *self) {
+    engine_metrics *metrics = self;
+    metrics->settled = metrics->rank->position;
+    size_t shown = 0;
+    while (shown < metrics->arrivals.count && metrics->arrivals.items[shown].position <= metrics->settled) shown++;
+    BASE_REMOVE(metrics->arrivals, 0, shown);
+    metrics->aggregates_are_fresh =
+        engine_cut_is_for(metrics->rank, &engine_aggregates_part) && !metrics->measuring.first;
+    if (metrics->rank->cut.flags & CUT_RECONFIGURED && metrics->awaited) count(metrics);
 }
 
-static double seconds_since(const engine_rank *rank, uint64_t then) {
-    return (double)(net_nanoseconds(rank->net) - then) * 1e-9;
+static bool note_arrivals(void *self) {
+    engine_metrics *metrics = self;
+    size_t count = metrics->arrivals.count;
+    if (metrics->stream->position > (count ? metrics->arrivals.items[count - 1].position : metrics->settled))
+        BASE_PUSH(metrics->arrivals, (arrival){metrics->stream->position, net_nanoseconds(metrics->rank->net)});
+    return false;
 }
 
 static void write_gauges(const engine_metrics *metrics, base_bytes *reply) {
     engine_rank *rank = metrics->rank;
-    engine_gauges gauges = {.events = engine_sequencer_stream_state(rank->sequencer)->position,
+    engine_gauges gauges = {.events = metrics->stream->position,
+                            .settled_events = metrics->settled,
+                            .alerts = engine_feeds_last_number(ENGINE_PART(rank, feeds), ENGINE_ALERTS),
+                            .waiting_requests = engine_dispatcher_waiting(ENGINE_PART(rank, dispatcher)),
                             .checkpoints = rank->outcome.checkpoints,
                             .late_events = rank->outcome.late_events,
-                            .seconds = seconds_since(rank, rank->started),
+                            .seconds = engine_seconds_since(rank, rank->started),
                             .ranks = (uint32_t)metrics->tallies.count,
                             .most_ranks = rank->net->seats};
-    engine_dispatcher_fill_gauges(rank->dispatcher, &gauges);
-    if (rank->journal) engine_journal_fill_gauges(rank->journal, &gauges);
+    if (metrics->arrivals.count) gauges.lag_seconds = engine_seconds_since(rank, metrics->arrivals.items[0].time);
+    const engine_journal *journal = ENGINE_PART(rank, journal);
+    if (journal)
+        gauges.unsynced_bytes = engine_journal_unsynced_bytes(journal),
+        gauges.log_bytes = engine_journal_log_bytes(journal);
     base_bytes_add(reply, &gauges, sizeof gauges);
     for (size_t i = 0; i < metrics->tallies.count; i++)
         base_bytes_add(reply, &metrics->tallies.items[i].gauges, sizeof(engine_rank_gauges));
@@ -144,14 +149,14 @@ static void write_gauges(const engine_metrics *metrics, base_bytes *reply) {
 
 static void write_stats(const engine_metrics *metrics, base_bytes *reply) {
     engine_rank *rank = metrics->rank;
-    const engine_stream_state *stream_state = engine_sequencer_stream_state(rank->sequencer);
+
     engine_outcome now = rank->outcome;
-    now.events = rank->dispatcher->settled;
-    now.skipped_lines = stream_state->skipped_lines;
-    now.directed = stream_state->direction == IO_DIRECTED;
-    now.total_seconds = now.seconds = seconds_since(rank, rank->started);
+    now.events = metrics->settled;
+    now.skipped_lines = metrics->stream->skipped_lines;
+    now.directed = metrics->stream->direction == IO_DIRECTED;
+    now.total_seconds = now.seconds = engine_seconds_since(rank, rank->started);
     now.ranks = (uint32_t)metrics->tallies.count;
-    now.aggregates = rank->aggregates ? metrics->aggregates : NULL;
+    now.aggregates = engine_has_aggregates(rank->config) ? metrics->aggregates : NULL;
     now.path = net_path_to_members(rank->net);
     now.totals = (engine_totals){0};
     now.edge_ends_per_rank = base_alloc(now.ranks, sizeof(uint64_t));
@@ -167,7 +172,8 @@ static int compare_seats(const void *a, const void *b) {
     return (int)((const tally *)a)->gauges.seat - (int)((const tally *)b)->gauges.seat;
 }
 
-void engine_metrics_hear(engine_metrics *metrics, const net_message *message) {
+static void hear(void *self, const engine_message *message) {
+    engine_metrics *metrics = self;
     tally theirs;
     memcpy(&theirs, message->words, sizeof theirs);
     if (theirs.serial != metrics->serial) return;
@@ -181,3 +187,21 @@ void engine_metrics_hear(engine_metrics *metrics, const net_message *message) {
     }
     count(metrics);
 }
+
+static void init(void *self) {
+    engine_metrics *metrics = self;
+    metrics->stream = engine_sequencer_stream_state(ENGINE_PART(metrics->rank, sequencer));
+    engine_dispatcher_serve(metrics->rank, ENGINE_ASK_STATS, (engine_handler){metrics, .start = start});
+    engine_dispatcher_serve(metrics->rank, ENGINE_ASK_GAUGES, (engine_handler){metrics, start, .when = SERVED_AT_ONCE});
+}
+
+const engine_part engine_metrics_part = {
+    .size = sizeof(engine_metrics),
+    .init = init,
+    .release = release,
+    .hear = hear,
+    .step[STEP_ALWAYS] = note_arrivals,
+    .on[ON_DELIVERED] = note_delivered,
+    .on[ON_REQUESTS_CLOSED] = turn_away,
+    .delays[GATE_CHANGE] = is_busy,
+};

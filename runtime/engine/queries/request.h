@@ -3,7 +3,8 @@
 #ifndef ENGINE_QUERIES_REQUEST_H
 #define ENGINE_QUERIES_REQUEST_H
 
-#include "engine/engine.h"
+#include "engine/core/config.h"
+#include "engine/output/feeds.h"
 #include "io/values/block.h"
 
 typedef enum {
@@ -21,7 +22,9 @@ typedef enum {
     ENGINE_ASK_SEAT,
     ENGINE_ASK_FORGET, /* the process with that `ticket` has gone; if it was a rank, that ends the job */
     ENGINE_ASK_SHRINK, /* to `count` ranks */
-    ENGINE_ASK_STOP    /* done at once; the job then settles, writes its results and ends */
+    ENGINE_ASK_STOP,   /* done at once; the job then settles, writes its results and ends */
+    ENGINE_ASK_PAST,   /* what the engine makes of a snapshot with `at` */
+    ENGINE_ASKS
 } engine_ask;
 
 typedef enum {
@@ -54,7 +57,7 @@ typedef struct engine_request {
 
     void (*done)(struct engine_request *); /* called once, perhaps before engine_submit returns */
     struct engine_request *next;           /* the dispatcher's, until then */
-    uint64_t awaited;                      /* likewise */
+
 } engine_request;
 
 typedef struct {
@@ -74,15 +77,6 @@ typedef struct {
     uint64_t resident_bytes, buffer_bytes, backlog_bytes, queued_vertices;
     uint64_t records, busy_nanoseconds; /* since the rank started */
 } engine_rank_gauges;
-
-typedef enum { ENGINE_ALERTS, ENGINE_CHANGES, ENGINE_FEEDS } engine_feed;
-
-typedef struct {
-    void *context;
-    /* A JSON object, without a line end. A feed's numbers rise by 1, but need not start there. */
-    void (*line)(void *context, engine_feed feed, uint64_t number, base_text line);
-    void (*ranks_changed)(void *context, uint32_t ranks, bool has_moved_all); /* after each slice of a move */
-} engine_listener;
 
 /* Before the first step. The listener is copied. */
 void engine_listen(engine_rank *rank, const engine_listener *listener);

@@ -1,6 +1,7 @@
 #include "engine/queries/row_table.h"
 
 #include "engine/core/naming.h"
+#include "engine/queries/vertex_query.h"
 #include "net/window.h"
 
 typedef struct {
@@ -21,174 +22,191 @@ struct engine_row_table {
     uint64_t *record; /* the one being written */
 };
 
-engine_row_table *engine_row_table_create(engine_rank *rank) {
-    engine_row_table *row_table = base_alloc(1, sizeof *row_table);
-    row_table->rank = rank;
-    row_table->is_stale = true;
-    return row_table;
+static void release(void *self) {
+    engine_row_table *table = self;
+    net_port *net = table->rank->net;
+    if (table->window) net_window_abandon(net, table->window);
+    for (size_t i = 0; i < table->replaced.count; i++) net_window_abandon(net, table->replaced.items[i]);
+    free(table->replaced.items);
+    free(table->records.items);
+    free(table->arrived.items);
+    free(table->left.items);
+    free(table->record);
 }
 
-void engine_row_table_destroy(engine_row_table *row_table) {
-    net_port *net = row_table->rank->net;
-    if (row_table->window) net_window_abandon(net, row_table->window);
-    for (size_t i = 0; i < row_table->replaced.count; i++) net_window_abandon(net, row_table->replaced.items[i]);
-    free(row_table->replaced.items);
-    free(row_table->records.items);
-    free(row_table->arrived.items);
-    free(row_table->left.items);
-    free(row_table->record);
-    free(row_table);
+const uint64_t *engine_row_table_words(const engine_row_table *table) { return table->window->words; }
+/* The rows have other columns: the window is left as it is, and the next cut fills a new one. */
+static void renew(void *self) {
+    engine_row_table *table = self;
+    table->is_stale = true;
 }
 
-const uint64_t *engine_row_table_words(const engine_row_table *row_table) { return row_table->window->words; }
-void engine_row_table_renew(engine_row_table *row_table) { row_table->is_stale = true; }
-
-void engine_row_table_unpin(engine_row_table *row_table) {
-    net_window **windows = row_table->replaced.items;
-    net_window_unmap(row_table->rank->net, windows[0]);
-    memmove(windows, windows + 1, --row_table->replaced.count * sizeof *windows);
+static void unpin(void *self, const engine_message *message) {
+    (void)message;
+    engine_row_table *table = self;
+    net_window_unmap(table->rank->net, table->replaced.items[0]);
+    BASE_REMOVE(table->replaced, 0, 1);
 }
 
-static size_t row_words(const engine_row_table *row_table) { return row_table->rank->config->programs->row_words; }
+static size_t row_words(const engine_row_table *table) { return table->rank->config->programs->row_words; }
 
 static base_text name_of(const engine_rank *rank, graph_key key) {
     return graph_key_is_named(key) ? engine_naming_own(rank->naming, key) : (base_text){0};
 }
 
-/* With whatever row is in row_table->record. */
-static void seal_record(engine_row_table *row_table, graph_key key, size_t offset, bool present) {
-    uint64_t *record = row_table->record;
-    size_t words = row_words(row_table);
-    record[0] = row_table->rank->position << 1 | present;
+/* With whatever row is in table->record. */
+static void seal_record(engine_row_table *table, graph_key key, size_t offset, bool present) {
+    uint64_t *record = table->record;
+    size_t words = row_words(table);
+    record[0] = table->rank->position << 1 | present;
     record[1 + words] = engine_row_table_check(key, record, words);
     for (size_t i = 0; i < words + 2; i++)
-        __atomic_store_n(&row_table->window->words[offset + i], record[i], __ATOMIC_RELAXED);
+        __atomic_store_n(&table->window->words[offset + i], record[i], __ATOMIC_RELAXED);
 }
 
-static void write_record(engine_row_table *row_table, graph_slot slot, size_t offset) {
-    engine_copy_row(row_table->rank, slot, row_table->record + 1);
-    seal_record(row_table, row_table->rank->graph.keys[slot], offset, true);
+static void write_record(engine_row_table *table, graph_slot slot, size_t offset) {
+    engine_copy_row(table->rank, slot, table->record + 1);
+    seal_record(table, table->rank->graph.keys[slot], offset, true);
 }
 
 /* False if the window is full. A vertex that comes back under the same name gets its old record. */
-static bool enter(engine_row_table *row_table, graph_slot slot) {
-    graph_key key = row_table->rank->graph.keys[slot];
-    uint64_t *words = row_table->window->words, *entry;
-    size_t places = (size_t)1 << row_table->bits, name_at = row_words(row_table) + 2;
-    for (size_t place = engine_row_table_home(row_table->bits, key);
+static bool enter(engine_row_table *table, graph_slot slot) {
+    graph_key key = table->rank->graph.keys[slot];
+    uint64_t *words = table->window->words, *entry;
+    size_t places = (size_t)1 << table->bits, name_at = row_words(table) + 2;
+    for (size_t place = engine_row_table_home(table->bits, key);
          *(entry = words + place * ROW_TABLE_ENTRY_WORDS) && *entry != key;)
         place = (place + 1) & (places - 1);
-    base_text name = name_of(row_table->rank, key);
+    base_text name = name_of(table->rank, key);
     size_t offset = entry[1] >> ROW_TABLE_NAME_BITS;
     if (!*entry || entry[1] % (1 << ROW_TABLE_NAME_BITS) != name.length ||
         (name.length && memcmp(words + offset + name_at, name.bytes, name.length) != 0)) {
-        size_t end = (offset = row_table->top) + name_at + net_words_for(name.length);
-        if (end > row_table->window->count || row_table->taken >= places / 4 * 3) return false;
+        size_t end = (offset = table->top) + name_at + net_words_for(name.length);
+        if (end > table->window->count || table->taken >= places / 4 * 3) return false;
         words[end - 1] = 0;
         if (name.length) memcpy(words + offset + name_at, name.bytes, name.length);
-        row_table->top = end;
-        row_table->taken += !*entry;
+        table->top = end;
+        table->taken += !*entry;
     }
-    write_record(row_table, slot, row_table->records.items[slot] = offset);
+    write_record(table, slot, table->records.items[slot] = offset);
     __atomic_store_n(&entry[1], offset << ROW_TABLE_NAME_BITS | name.length, __ATOMIC_RELEASE);
     __atomic_store_n(&entry[0], key, __ATOMIC_RELEASE);
     return true;
 }
 
-static void prefetch(const engine_row_table *row_table, const graph_slot *slots, size_t count) {
-    const engine_rank *rank = row_table->rank;
+static void prefetch(const engine_row_table *table, const graph_slot *slots, size_t count) {
+    const engine_rank *rank = table->rank;
     for (size_t i = 0; i < count; i++) {
-        size_t offset = row_table->records.items[slots[i]];
-        if (!offset)
-            offset = engine_row_table_home(row_table->bits, rank->graph.keys[slots[i]]) * ROW_TABLE_ENTRY_WORDS;
-        base_prefetch(row_table->window->words + offset);
+        size_t offset = table->records.items[slots[i]];
+        if (!offset) offset = engine_row_table_home(table->bits, rank->graph.keys[slots[i]]) * ROW_TABLE_ENTRY_WORDS;
+        base_prefetch(table->window->words + offset);
     }
 }
 
-static bool post(engine_row_table *row_table, const graph_slot *slots, size_t count) {
+static bool post(engine_row_table *table, const graph_slot *slots, size_t count) {
     for (size_t i = 0; i < count; i++) {
-        if (i % ENGINE_DRAIN_VERTICES == 0) prefetch(row_table, slots + i, BASE_MIN(count - i, ENGINE_DRAIN_VERTICES));
-        size_t offset = row_table->records.items[slots[i]];
-        if (offset) write_record(row_table, slots[i], offset);
-        if (!offset && !enter(row_table, slots[i])) return false;
+        if (i % ENGINE_DRAIN_VERTICES == 0) prefetch(table, slots + i, BASE_MIN(count - i, ENGINE_DRAIN_VERTICES));
+        size_t offset = table->records.items[slots[i]];
+        if (offset) write_record(table, slots[i], offset);
+        if (!offset && !enter(table, slots[i])) return false;
     }
     return true;
 }
 
-static bool map_anew(engine_row_table *row_table, const engine_slots *all) {
+static bool map_anew(engine_row_table *table, const engine_slots *all) {
     enum { FEWEST_BITS = 8 };
-    engine_rank *rank = row_table->rank;
+    engine_rank *rank = table->rank;
     size_t name_words = 0;
     for (size_t i = 0; i < all->count; i++)
         name_words += net_words_for(name_of(rank, rank->graph.keys[all->items[i]]).length);
     uint32_t bits = FEWEST_BITS;
     while (((size_t)1 << bits) < 2 * all->count) bits++;
     size_t places = (size_t)1 << bits, directory_words = places * ROW_TABLE_ENTRY_WORDS;
-    size_t record_words = all->count * (row_words(row_table) + 2) + name_words;
+    size_t record_words = all->count * (row_words(table) + 2) + name_words;
     net_window *window = net_window_map_growable(rank->net, directory_words + record_words,
-                                                 places * (row_words(row_table) + 3) + 3 * name_words - record_words);
+                                                 places * (row_words(table) + 3) + 3 * name_words - record_words);
     if (!window) return false;
-    if (row_table->window) BASE_PUSH(row_table->replaced, row_table->window);
-    row_table->window = window;
-    row_table->bits = bits;
-    row_table->taken = 0;
-    row_table->top = directory_words;
-    row_table->is_stale = false;
-    row_table->left.count = 0;
-    free(row_table->record);
-    row_table->record = base_alloc(row_words(row_table) + 2, sizeof(uint64_t));
+    if (table->window) BASE_PUSH(table->replaced, table->window);
+    table->window = window;
+    table->bits = bits;
+    table->taken = 0;
+    table->top = directory_words;
+    table->is_stale = false;
+    table->left.count = 0;
+    free(table->record);
+    table->record = base_alloc(row_words(table) + 2, sizeof(uint64_t));
     memset(window->words, 0, directory_words * sizeof(uint64_t));
-    if (row_table->records.count) memset(row_table->records.items, 0, row_table->records.count * sizeof(size_t));
-    uint64_t *notice =
-        net_outbox_begin(&rank->work, 0, net_outbox_fresh_tag(&rank->work, WORK_ROW_TABLE), 1 + window->card_words);
+    if (table->records.count) memset(table->records.items, 0, table->records.count * sizeof(size_t));
+    uint64_t *notice = net_outbox_begin(
+        &rank->work, 0, net_outbox_fresh_tag(&rank->work, engine_tag(rank, &engine_vertex_queries_part, 0)),
+        1 + window->card_words);
     notice[0] = bits;
     if (window->card_words) memcpy(notice + 1, window->card, window->card_words * sizeof *notice);
     return true;
 }
 
 /* Their partitions may come back without them. */
-static void withdraw_leftovers(engine_row_table *row_table) {
-    for (size_t i = 0; i < row_table->left.count; i++)
-        seal_record(row_table, row_table->left.items[i].key, row_table->left.items[i].offset, false);
-    row_table->left.count = 0;
+static void withdraw_leftovers(engine_row_table *table) {
+    for (size_t i = 0; i < table->left.count; i++)
+        seal_record(table, table->left.items[i].key, table->left.items[i].offset, false);
+    table->left.count = 0;
 }
 
-static bool bring_up_to_date(engine_row_table *row_table, const graph_slot *slots, size_t count) {
-    if (!(row_table->rank->cut & CUT_RECONFIGURED)) withdraw_leftovers(row_table);
-    return post(row_table, row_table->arrived.items, row_table->arrived.count) && post(row_table, slots, count);
+static bool bring_up_to_date(engine_row_table *table, const graph_slot *slots, size_t count) {
+    if (!(table->rank->cut.flags & CUT_RECONFIGURED)) withdraw_leftovers(table);
+    return post(table, table->arrived.items, table->arrived.count) && post(table, slots, count);
 }
 
-void engine_row_table_publish(engine_row_table *row_table, const graph_slot *slots, size_t count) {
-    const graph_store *graph = &row_table->rank->graph;
-    while (row_table->records.count < graph->slots) BASE_PUSH(row_table->records, 0);
-    bool has_room = !row_table->is_stale && bring_up_to_date(row_table, slots, count);
-    row_table->arrived.count = 0;
+static void publish(void *self, const graph_slot *slots, size_t count) {
+    engine_row_table *table = self;
+    const graph_store *graph = &table->rank->graph;
+    while (table->records.count < graph->slots) BASE_PUSH(table->records, 0);
+    bool has_room = !table->is_stale && bring_up_to_date(table, slots, count);
+    table->arrived.count = 0;
     if (has_room) return;
     engine_slots all = {0};
     for (graph_slot slot = 0; slot < graph->slots; slot++)
         if (graph->keys[slot]) BASE_PUSH(all, slot);
-    if (map_anew(row_table, &all)) post(row_table, all.items, all.count);
+    if (map_anew(table, &all)) post(table, all.items, all.count);
     free(all.items);
 }
 
 /* Its offset, or 0 if it has none. */
-static size_t part_with_record(engine_row_table *row_table, graph_slot slot) {
-    if (row_table->is_stale || slot >= row_table->records.count) return 0;
-    size_t offset = row_table->records.items[slot];
-    row_table->records.items[slot] = 0;
+static size_t part_with_record(engine_row_table *table, graph_slot slot) {
+    if (table->is_stale || slot >= table->records.count) return 0;
+    size_t offset = table->records.items[slot];
+    table->records.items[slot] = 0;
     return offset;
 }
 
-void engine_row_table_withdraw(engine_row_table *row_table, graph_slot slot) {
-    size_t offset = part_with_record(row_table, slot);
-    if (offset) seal_record(row_table, row_table->rank->graph.keys[slot], offset, false);
+static void note_removed(void *self, const graph_slot *slots, size_t count) {
+    engine_row_table *table = self;
+    for (size_t i = 0; i < count; i++) {
+        size_t offset = part_with_record(table, slots[i]);
+        if (offset) seal_record(table, table->rank->graph.keys[slots[i]], offset, false);
+    }
 }
 
-void engine_row_table_note_arrived(engine_row_table *row_table, graph_slot slot) {
-    BASE_PUSH(row_table->arrived, slot);
+static void note_arrived(void *table, const graph_slot *slots, size_t count) {
+    for (size_t i = 0; i < count; i++) BASE_PUSH(((engine_row_table *)table)->arrived, slots[i]);
 }
 
-void engine_row_table_note_left(engine_row_table *row_table, graph_slot slot) {
-    size_t offset = part_with_record(row_table, slot);
-    if (offset) BASE_PUSH(row_table->left, (leftover){row_table->rank->graph.keys[slot], offset});
+/* Their rows stay readable until rank 0 has turned to the new owner, at the end of the next cut. */
+static void note_left(void *self, const graph_slot *slots, size_t count) {
+    engine_row_table *table = self;
+    for (size_t i = 0; i < count; i++) {
+        size_t offset = part_with_record(table, slots[i]);
+        if (offset) BASE_PUSH(table->left, (leftover){table->rank->graph.keys[slots[i]], offset});
+    }
 }
+
+const engine_part engine_row_table_part = {
+    .size = sizeof(engine_row_table),
+    .release = release,
+    .hear = unpin,
+    .on[ON_ALGORITHMS_CHANGED] = renew,
+    .vertices[VERTICES_REMOVED] = note_removed,
+    .vertices[VERTICES_SETTLED] = publish,
+    .vertices[VERTICES_ARRIVED] = note_arrived,
+    .vertices[VERTICES_LEFT] = note_left,
+};

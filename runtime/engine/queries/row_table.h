@@ -29,19 +29,9 @@ static inline uint64_t engine_row_table_check(graph_key key, const uint64_t *rec
 
 typedef struct engine_row_table engine_row_table;
 
-engine_row_table *engine_row_table_create(engine_rank *rank);
-void engine_row_table_destroy(engine_row_table *row_table);
-const uint64_t *engine_row_table_words(const engine_row_table *row_table);
+/* A message to it says that rank 0 no longer reads the oldest window that was replaced. */
+extern const engine_part engine_row_table_part;
 
-/* At a settled cut. */
-void engine_row_table_publish(engine_row_table *row_table, const graph_slot *slots, size_t count);
-void engine_row_table_withdraw(engine_row_table *row_table, graph_slot slot);
-/* In a move. One that has left stays readable until rank 0 has turned to its new owner, at the end of the next cut. */
-void engine_row_table_note_arrived(engine_row_table *row_table, graph_slot slot);
-void engine_row_table_note_left(engine_row_table *row_table, graph_slot slot);
-/* The rows have other columns: the window is left as it is, and the next cut fills a new one. */
-void engine_row_table_renew(engine_row_table *row_table);
-/* Rank 0 no longer reads the oldest window that was replaced. */
-void engine_row_table_unpin(engine_row_table *row_table);
+const uint64_t *engine_row_table_words(const engine_row_table *row_table);
 
 #endif

@@ -1,8 +1,8 @@
-#include "engine/scale/attaching.h"
+#include "engine/scale/coordinator.h"
 
 #include "engine/propagate/catch_up.h"
 #include "engine/queries/dispatcher.h"
-#include "engine/scale/coordinator.h"
+#include "engine/solvers/solvers.h"
 
 static bool is_running(const engine_rank *rank, const char *name) {
     for (size_t i = 0; i < rank->column_count; i++)
@@ -11,8 +11,10 @@ static bool is_running(const engine_rank *rank, const char *name) {
 }
 
 static bool should_lag(const engine_rank *rank, const engine_programs *next) {
-    return next->count > rank->config->programs->count &&
-           engine_catch_up_should_lag(rank, &next->items[next->count - 1]);
+    if (next->count <= rank->config->programs->count) return false;
+    const engine_solver *solver = engine_solver_of(&next->items[next->count - 1]);
+    return solver && solver->always_lags ? rank->knows_direction
+                                         : 2 * rank->totals.edges > engine_catch_up_first_budget(rank);
 }
 
 /* Takes the words. */
@@ -22,13 +24,14 @@ static void propose(engine_rank *rank, engine_request *request, base_bytes *word
     if (engine_program_set_bind(rank->given, text, &program_set, &request->error))
         engine_request_finish(request, refusal);
     else
-        engine_coordinator_change_program_set(rank->coordinator, text,
-                                              should_lag(rank, engine_program_set_programs(program_set)), request);
+        engine_coordinator_change_programs(ENGINE_PART(rank, coordinator), text,
+                                           should_lag(rank, engine_program_set_programs(program_set)), request);
     engine_program_set_free(program_set);
     free(words->items);
 }
 
-void engine_attach(engine_rank *rank, engine_request *request) {
+void engine_attach(void *self, engine_request *request) {
+    engine_rank *rank = self;
     const char *name = request->algorithm;
     if (!engine_program_set_find(rank->given, name)) {
         engine_request_refuse(request, ENGINE_BAD_REQUEST,
@@ -53,14 +56,15 @@ void engine_attach(engine_rank *rank, engine_request *request) {
     propose(rank, request, &words, ENGINE_BAD_REQUEST);
 }
 
-void engine_detach(engine_rank *rank, engine_request *request) {
+void engine_detach(void *self, engine_request *request) {
+    engine_rank *rank = self;
     if (!is_running(rank, request->algorithm)) {
         engine_request_refuse(request, ENGINE_NOT_FOUND, "no algorithm named `%.200s` is running", request->algorithm);
         return;
     }
     base_bytes all = {0}, rest = {0};
     engine_program_set_describe(rank->config->programs, &all);
-    engine_program_set_without((base_text){all.items, all.count}, request->algorithm, &rest);
+    engine_program_set_without(base_text_of(&all), request->algorithm, &rest);
     free(all.items);
     propose(rank, request, &rest, ENGINE_CONFLICT);
 }

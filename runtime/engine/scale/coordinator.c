@@ -1,22 +1,24 @@
 #include "engine/scale/coordinator.h"
 
 #include "engine/durable/journal.h"
+#include "engine/durable/resume.h"
 #include "engine/input/sequencer.h"
-#include "engine/lead.h"
 #include "engine/queries/dispatcher.h"
-#include "engine/queries/metrics.h"
 #include "engine/queries/vertex_query.h"
 #include "engine/scale/gap.h"
 #include "engine/scale/membership.h"
 #include "engine/scale/move_schedule.h"
 #include "engine/scale/reconfiguration.h"
+#include "io/output/row.h"
 
 struct engine_coordinator {
     engine_rank *rank;
+    engine_sequencer *sequencer;
+    engine_resume *resume; /* under --state */
     engine_membership membership;
     enum {
         IDLE,
-        WAITING, /* for the dispatcher and a checkpoint to finish what they have begun; the stream runs on */
+        WAITING, /* for questions and a checkpoint to finish what they have begun; the stream runs on */
         HOLDING,
         PREPARING,
         SHOWING, /* the cut after the commit */
@@ -37,26 +39,21 @@ struct engine_coordinator {
     base_error failure;
 };
 
-engine_coordinator *engine_coordinator_create(engine_rank *rank) {
-    engine_coordinator *coordinator = base_alloc(1, sizeof *coordinator);
-    coordinator->rank = rank;
-    engine_membership_init(&coordinator->membership, rank);
-    return coordinator;
-}
-
-void engine_coordinator_destroy(engine_coordinator *coordinator) {
+static void release(void *self) {
+    engine_coordinator *coordinator = self;
     engine_membership_free(&coordinator->membership);
     engine_plan_free(&coordinator->plan);
     engine_move_schedule_free(&coordinator->move_schedule);
-    free(coordinator);
 }
 
 bool engine_coordinator_is_idle(const engine_coordinator *coordinator) { return coordinator->stage == IDLE; }
-bool engine_coordinator_holds(const engine_coordinator *coordinator) {
+static bool holds(void *self) {
+    const engine_coordinator *coordinator = self;
     return coordinator->stage >= HOLDING && coordinator->stage <= CONCLUDING;
 }
-bool engine_coordinator_awaits_dispatcher(const engine_coordinator *coordinator) {
-    return coordinator->stage == WAITING;
+/* A question that was started now would put off the hold. */
+static bool holds_or_is_about_to(void *coordinator) {
+    return ((engine_coordinator *)coordinator)->stage == WAITING || holds(coordinator);
 }
 
 /* The plan has its program set, or else its members. */
@@ -76,24 +73,63 @@ static void begin(engine_coordinator *coordinator, engine_request *request) {
     coordinator->stage = WAITING;
 }
 
-void engine_coordinator_change_program_set(engine_coordinator *coordinator, base_text program_set, bool lags,
-                                           engine_request *request) {
+void engine_coordinator_change_programs(engine_coordinator *coordinator, base_text program_set, bool lags,
+                                        engine_request *request) {
     coordinator->plan.head.lags = lags;
     base_bytes_add(&coordinator->plan.program_set, program_set.bytes, program_set.length);
     begin(coordinator, request);
 }
 
-void engine_coordinator_install(engine_coordinator *coordinator, base_text program_set, bool silent,
-                                bool tells_changes) {
+/* Gives a bare job its algorithms. */
+static void install(engine_coordinator *coordinator, engine_installation wanted) {
     coordinator->installs = true;
-    coordinator->plan.head.silent = silent;
-    coordinator->plan.head.tells_changes = tells_changes;
-    engine_coordinator_change_program_set(coordinator, program_set, false, NULL);
+    coordinator->plan.head.silent = wanted.silent;
+    coordinator->plan.head.tells_changes = wanted.tells_changes;
+    engine_coordinator_change_programs(coordinator, wanted.programs, false, NULL);
 }
 
-void engine_coordinator_shrink(engine_coordinator *coordinator, engine_request *request) {
-    engine_membership_propose_fewer(&coordinator->membership, request->count, &coordinator->plan.after);
-    begin(coordinator, request);
+static void install_as_given(void *self) {
+    engine_coordinator *coordinator = self;
+    if (coordinator->rank->config->state_folder) return;
+    base_bytes words = {0};
+    engine_program_set_describe(coordinator->rank->given->programs, &words);
+    install(coordinator, (engine_installation){.programs = {words.items, words.count}});
+    free(words.items);
+}
+
+static bool is_installing(void *coordinator) { return ((engine_coordinator *)coordinator)->installs; }
+
+static void write_names(base_bytes *reply, const char *key, const engine_programs *programs, bool of_columns) {
+    base_bytes_printf(reply, "\"%s\":[", key);
+    for (size_t i = 0; i < (of_columns ? programs->columns.count : programs->count); i++) {
+        const char *name = of_columns ? programs->columns.items[i] : programs->items[i].algorithm->name;
+        base_bytes_add_string(reply, i ? "," : "");
+        io_json_write_string(reply, (base_text){name, strlen(name)});
+    }
+    base_bytes_add_string(reply, "],");
+}
+
+/* The job's algorithms, columns and ranks, as JSON. */
+static void describe_shape(const engine_rank *rank, base_bytes *reply) {
+    base_bytes_add_string(reply, "{");
+    write_names(reply, "algorithms", rank->config->programs, false);
+    write_names(reply, "columns", rank->config->programs, true);
+    base_bytes_printf(reply, "\"ranks\":%u}\n", rank->net->ranks);
+}
+
+static void shrink(void *self, engine_request *request) {
+    engine_rank *rank = self;
+    engine_coordinator *coordinator = ENGINE_PART(rank, coordinator);
+    if (!request->count || request->count > rank->net->ranks) {
+        engine_request_refuse(request, ENGINE_CONFLICT, "a job of %u ranks cannot shrink to %u", rank->net->ranks,
+                              request->count);
+    } else if (request->count < rank->net->ranks) {
+        engine_membership_propose_fewer(&coordinator->membership, request->count, &coordinator->plan.after);
+        begin(coordinator, request);
+    } else {
+        describe_shape(rank, &request->reply);
+        engine_request_finish(request, ENGINE_DONE);
+    }
 }
 
 static void answer(engine_coordinator *coordinator, engine_verdict verdict) {
@@ -104,13 +140,15 @@ static void answer(engine_coordinator *coordinator, engine_verdict verdict) {
     engine_request_finish(request, verdict);
 }
 
-void engine_coordinator_close(engine_coordinator *coordinator) {
+static void turn_away(void *self) {
+    engine_coordinator *coordinator = self;
     base_fail(&coordinator->failure, REMO_FAILED, "the job is ending");
     answer(coordinator, ENGINE_ENDING);
 }
 
-void engine_coordinator_seat(engine_coordinator *coordinator, engine_request *request) {
-    engine_request_finish(request, engine_membership_invite(&coordinator->membership, request));
+static void invite(void *rank, engine_request *request) {
+    engine_request_finish(
+        request, engine_membership_invite(&ENGINE_PART((engine_rank *)rank, coordinator)->membership, request));
 }
 
 static void rest(engine_coordinator *coordinator, engine_verdict verdict) {
@@ -126,8 +164,8 @@ static void call_off(engine_coordinator *coordinator, engine_verdict verdict) {
     /* Only migration that newcomers hold can be thrown away. */
     bool is_for_good = coordinator->installs || (plan->head.moves && plan->after.count <= plan->before.count);
     if (is_for_good && coordinator->stage != WAITING) engine_fail(rank, &coordinator->failure);
-    if (coordinator->stage == PREPARING) engine_broadcast(rank->net, CONTROL_ABORT, NULL, 0);
-    if (coordinator->stage != WAITING) engine_sequencer_release(rank->sequencer);
+    if (coordinator->stage == PREPARING) engine_broadcast(rank, &engine_reconfiguration_part, RANK_ABORT, NULL, 0);
+    if (coordinator->stage != WAITING) engine_sequencer_release(coordinator->sequencer);
     base_error refusal;
     base_fail(&refusal, REMO_FAILED, "the job goes on without this process: %.900s", coordinator->failure.message);
     for (size_t i = 0; i < plan->after.count; i++)
@@ -153,16 +191,19 @@ void engine_coordinator_note_lost(engine_coordinator *coordinator, uint32_t seat
     }
 }
 
-void engine_coordinator_forget(engine_coordinator *coordinator, uint64_t ticket) {
+static void forget(void *self, engine_request *request) {
+    engine_coordinator *coordinator = self;
+    uint64_t ticket = request->ticket;
     uint32_t seat = (uint32_t)(ticket % coordinator->rank->net->seats);
     if (ticket && coordinator->membership.seats[seat].ticket == ticket) engine_coordinator_note_lost(coordinator, seat);
+    engine_request_finish(request, ENGINE_DONE);
 }
 
-static void tell_all(const engine_coordinator *coordinator, uint64_t kind, const void *bytes, size_t length) {
+static void tell_all(const engine_coordinator *coordinator, uint32_t kind, const void *bytes, size_t length) {
     const engine_plan *plan = &coordinator->plan;
     const engine_seats *all = plan->after.count > plan->before.count ? &plan->after : &plan->before;
     for (size_t i = 0; i < all->count; i++)
-        net_post(coordinator->rank->net, NET_CONTROL, all->items[i], kind, bytes, length);
+        engine_post(coordinator->rank, all->items[i], &engine_reconfiguration_part, kind, bytes, length);
 }
 
 /* Even a plan that has failed is sent, since the ranks go on only when they have had one. */
@@ -176,11 +217,11 @@ static void send_plan(engine_coordinator *coordinator) {
     for (size_t i = 0; plan->after.count > plan->before.count && i < plan->after.count; i++) {
         bytes.count = 0;
         net_card(rank->net, plan->after.items[i], &bytes, &coordinator->failure);
-        base_pack_text(&plan->cards, (base_text){bytes.items, bytes.count});
+        base_pack_text(&plan->cards, base_text_of(&bytes));
     }
     bytes.count = 0;
-    engine_plan_pack(plan, &bytes);
-    tell_all(coordinator, CONTROL_PLAN, bytes.items, bytes.count);
+    engine_plan_code(plan, (base_codec){.out = &bytes});
+    tell_all(coordinator, RANK_PLAN, bytes.items, bytes.count);
     free(bytes.items);
     coordinator->awaited = BASE_MAX(plan->before.count, plan->after.count);
     coordinator->stage = PREPARING;
@@ -195,20 +236,21 @@ static void commit(engine_coordinator *coordinator) {
         coordinator->membership.seats[plan->after.items[i]].state = SEAT_MEMBER;
     coordinator->of_leavers.edges = 0; /* which went with their vertices */
     engine_totals_add(&coordinator->rank->totals, &coordinator->of_leavers);
-    tell_all(coordinator, CONTROL_COMMIT, NULL, 0);
-    engine_sequencer_cut(coordinator->rank->sequencer, CUT_RECONFIGURED);
+    tell_all(coordinator, RANK_COMMIT, NULL, 0);
+    engine_sequencer_cut(coordinator->sequencer, CUT_RECONFIGURED);
     coordinator->stage = SHOWING;
 }
 
-void engine_coordinator_hear(engine_coordinator *coordinator, const net_message *message) {
-    if (message->header.stamp != CONTROL_PREPARED) {
+static void hear(void *self, const engine_message *message) {
+    engine_coordinator *coordinator = self;
+    if (message->kind != COORDINATOR_PREPARED) {
         engine_membership_hear(&coordinator->membership, message);
         return;
     }
     engine_prepared prepared;
     memcpy(&prepared, message->words, sizeof prepared);
     if (coordinator->stage != PREPARING || prepared.serial != coordinator->plan.head.serial) return;
-    if (!engine_seats_hold(&coordinator->plan.after, message->header.source))
+    if (!engine_seats_hold(&coordinator->plan.after, message->peer))
         engine_totals_add(&coordinator->of_leavers, &prepared.totals);
     if ((coordinator->failure = prepared.error).status)
         call_off(coordinator, ENGINE_CONFLICT);
@@ -230,15 +272,16 @@ static void time_slice(const engine_coordinator *coordinator) {
     if (coordinator->plan.head.moves) outcome->last_move_seconds = (double)(now - coordinator->began_at) * 1e-9;
 }
 
-void engine_coordinator_note_delivered(engine_coordinator *coordinator) {
+static void note_delivered(void *self) {
+    engine_coordinator *coordinator = self;
     engine_rank *rank = coordinator->rank;
-    if (rank->cut & CUT_HOLD) send_plan(coordinator);
-    if (rank->cut & CUT_CATCH_UP) {
+    if (rank->cut.flags & CUT_HOLD) send_plan(coordinator);
+    if (rank->cut.flags & CUT_CATCH_UP) {
         time_slice(coordinator);
         open_gap(coordinator);
     }
-    if (!(rank->cut & CUT_RECONFIGURED)) return;
-    engine_sequencer_release(rank->sequencer);
+    if (!(rank->cut.flags & CUT_RECONFIGURED)) return;
+    engine_sequencer_release(coordinator->sequencer);
     coordinator->shown_in = rank->generation;
     coordinator->stage = CONCLUDING;
 }
@@ -255,27 +298,29 @@ static void await_next_plan(engine_coordinator *coordinator) {
 static bool conclude(engine_coordinator *coordinator) {
     engine_rank *rank = coordinator->rank;
     const engine_plan *plan = &coordinator->plan;
-    if ((rank->journal && !engine_journal_has_marked(rank->journal, coordinator->shown_in)) ||
-        (rank->dispatcher && engine_vertex_queries_read_old(rank->dispatcher->vertex_queries)))
+    const engine_journal *journal = ENGINE_PART(rank, journal);
+    if ((journal && !engine_journal_has_marked(journal, coordinator->shown_in)) ||
+        (rank->config->live && engine_vertex_queries_read_old(ENGINE_PART(rank, vertex_queries))))
         return false;
     time_slice(coordinator);
     bool goes_on = plan->head.lags || engine_move_schedule_goes_on(&coordinator->move_schedule);
-    if (goes_on && plan->head.moves) engine_dispatcher_note_ranks(rank->dispatcher, false);
+    if (goes_on && plan->head.moves) engine_dispatcher_note_ranks(ENGINE_PART(rank, dispatcher), false);
     if (goes_on) return await_next_plan(coordinator), true;
     for (size_t i = 0; i < plan->before.count; i++)
         if (!engine_seats_hold(&plan->after, plan->before.items[i]))
             engine_membership_dismiss(&coordinator->membership, plan->before.items[i], &(base_error){0});
-    if (plan->head.moves) engine_dispatcher_note_ranks(rank->dispatcher, true);
-    if (coordinator->request) engine_dispatcher_describe_shape(rank, &coordinator->request->reply);
-    bool opens = coordinator->installs && !rank->resume;
+    if (plan->head.moves) engine_dispatcher_note_ranks(ENGINE_PART(rank, dispatcher), true);
+    if (coordinator->request) describe_shape(rank, &coordinator->request->reply);
+    if (coordinator->installs && coordinator->resume) engine_resume_note_installed(coordinator->resume);
     coordinator->installs = false;
     rest(coordinator, ENGINE_DONE);
-    if (opens) engine_lead_open(rank);
+
     return true;
 }
 
-uint64_t engine_coordinator_patience(const engine_coordinator *coordinator) {
-    return coordinator->stage == BETWEEN_SLICES ? engine_gap_patience(&coordinator->gap, coordinator->rank)
+static uint64_t before_sleep(void *self) {
+    const engine_coordinator *coordinator = self;
+    return coordinator->stage == BETWEEN_SLICES ? engine_gap_time_to_look(&coordinator->gap, coordinator->rank)
                                                 : UINT64_MAX;
 }
 
@@ -283,28 +328,31 @@ static bool close_gap(engine_coordinator *coordinator) {
     engine_rank *rank = coordinator->rank;
     if (!engine_gap_is_over(&coordinator->gap, rank)) return false;
     uint64_t most = rank->config->most_catch_ups ? rank->config->most_catch_ups : ENGINE_MOST_CATCH_UPS;
-    if (!rank->next_program_set || !rank->has_work_left || coordinator->catch_ups == most ||
-        engine_sequencer_is_ending(rank->sequencer)) {
+    if (!rank->config->next_programs || !rank->has_work_left || coordinator->catch_ups == most ||
+        engine_sequencer_is_ending(coordinator->sequencer)) {
         coordinator->stage = WAITING;
-    } else if (engine_sequencer_may_cut(rank->sequencer)) {
+    } else if (engine_sequencer_may_cut(coordinator->sequencer)) {
         coordinator->held_at = net_nanoseconds(rank->net);
-        engine_sequencer_cut_for(rank->sequencer, CUT_CATCH_UP, coordinator->catch_ups++);
+        engine_sequencer_cut_for(coordinator->sequencer, NULL, CUT_CATCH_UP, coordinator->catch_ups++);
         coordinator->stage = CATCHING_UP;
     }
     return true;
 }
 
-bool engine_coordinator_step(engine_coordinator *coordinator) {
+static bool step(void *self) {
+    engine_coordinator *coordinator = self;
     engine_rank *rank = coordinator->rank;
     if (coordinator->stage == BETWEEN_SLICES) return close_gap(coordinator);
     if (coordinator->stage == CONCLUDING) return conclude(coordinator);
-    bool is_ending = engine_sequencer_is_ending(rank->sequencer);
-    if (coordinator->stage == IDLE && !is_ending && !rank->resume &&
+    bool is_ending = engine_sequencer_is_ending(coordinator->sequencer);
+    engine_installation wanted;
+    if (coordinator->stage == IDLE && rank->bare && !coordinator->installs &&
+        engine_resume_awaits_algorithms(coordinator->resume, &wanted))
+        install(coordinator, wanted);
+    if (coordinator->stage == IDLE && !is_ending && engine_sequencer_has_started(coordinator->sequencer) &&
         engine_membership_propose(&coordinator->membership, &coordinator->plan.after))
         begin(coordinator, NULL);
-    if (coordinator->stage != WAITING || (rank->dispatcher && engine_dispatcher_is_busy(rank->dispatcher)) ||
-        (rank->journal && engine_journal_is_saving(rank->journal)))
-        return false;
+    if (coordinator->stage != WAITING || engine_is_delayed(rank, GATE_CHANGE)) return false;
     if (is_ending) {
         base_fail(&coordinator->failure, REMO_FAILED, "the job is ending");
         call_off(coordinator, ENGINE_ENDING);
@@ -312,7 +360,38 @@ bool engine_coordinator_step(engine_coordinator *coordinator) {
     }
     coordinator->held_at = net_nanoseconds(rank->net);
     if (!coordinator->began_at) coordinator->began_at = coordinator->held_at;
-    engine_sequencer_hold(rank->sequencer);
+    engine_sequencer_hold(coordinator->sequencer);
     coordinator->stage = HOLDING;
     return true;
 }
+
+static bool is_idle(void *rank) { return engine_coordinator_is_idle(ENGINE_PART((engine_rank *)rank, coordinator)); }
+
+static void init(void *self) {
+    engine_coordinator *coordinator = self;
+    engine_rank *rank = coordinator->rank;
+    coordinator->sequencer = ENGINE_PART(rank, sequencer);
+    coordinator->resume = ENGINE_PART(rank, resume);
+    engine_membership_init(&coordinator->membership, rank);
+    if (!rank->config->live) return;
+    engine_dispatcher_serve(rank, ENGINE_ASK_ATTACH, (engine_handler){rank, engine_attach, is_idle, SERVED_IN_TURN});
+    engine_dispatcher_serve(rank, ENGINE_ASK_DETACH, (engine_handler){rank, engine_detach, is_idle, SERVED_IN_TURN});
+    engine_dispatcher_serve(rank, ENGINE_ASK_SEAT, (engine_handler){rank, invite, is_idle, SERVED_IN_TURN});
+    engine_dispatcher_serve(rank, ENGINE_ASK_SHRINK, (engine_handler){rank, shrink, is_idle, SERVED_IN_TURN});
+    engine_dispatcher_serve(rank, ENGINE_ASK_FORGET, (engine_handler){coordinator, forget, NULL, SERVED_AT_ONCE});
+}
+
+const engine_part engine_coordinator_part = {
+    .size = sizeof(engine_coordinator),
+    .init = init,
+    .release = release,
+    .hear = hear,
+    .step[STEP_ALWAYS] = step,
+    .before_sleep = before_sleep,
+    .on[ON_CREATED] = install_as_given,
+    .on[ON_DELIVERED] = note_delivered,
+    .on[ON_REQUESTS_CLOSED] = turn_away,
+    .delays[GATE_START] = is_installing,
+    .delays[GATE_POSTS] = holds,
+    .delays[GATE_QUESTIONS] = holds_or_is_about_to,
+};

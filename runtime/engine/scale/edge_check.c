@@ -2,7 +2,6 @@
 
 #include "engine/core/requirements.h"
 #include "engine/time/time.h"
-#include "graph/bulk.h"
 
 typedef struct {
     const engine_rank *rank;
@@ -41,16 +40,14 @@ static void check_item(void *context, engine_item_kind kind, graph_key key, base
 
 static bool check_slots(const edge_check *self, engine_walk *walk) {
     const graph_store *graph = &self->rank->graph;
-    graph_key neighbours[GRAPH_GROUP];
-    double weights[GRAPH_GROUP], last = NAN;
+    double last = NAN;
     for (size_t done = 0; done < ENGINE_REPAIR_EDGES && walk->next < graph->slots; done++) {
         const graph_map *edges = &graph->edges[GRAPH_OUT][walk->next++];
-        for (size_t group = 0; group < graph_map_groups(edges); group++, done++) {
-            size_t count = graph_bulk_read(edges, group, group + 1, neighbours, weights);
-            for (size_t i = 0; i < count; i++)
-                if (weights[i] != last) check(self, last = weights[i], NULL);
-            if (count && !edges->value_bytes) break;
+        GRAPH_EACH_ENTRY(neighbour, value, edges) {
+            if (graph_weight_at(edges, value) != last) check(self, last = graph_weight_at(edges, value), NULL);
+            if (!edges->value_bytes) break;
         }
+        done += graph_map_groups(edges);
     }
     return walk->next < graph->slots;
 }
@@ -61,9 +58,10 @@ bool engine_edge_check_step(engine_rank *rank, const engine_program_set *program
     engine_program_set_configure(program_set, &self.config);
     if (!brings_requirements(rank, self.config.programs)) return false;
     base_bytes body = {0};
-    bool goes_on = rank->time ? engine_time_pack(rank->time, walk,
-                                                 &(engine_sink){.body = &body, .take = check_item, .context = &self})
-                              : check_slots(&self, walk);
+    bool goes_on = rank->timed
+                       ? engine_time_part.pack(ENGINE_PART(rank, time), walk,
+                                               &(engine_sink){.body = &body, .take = check_item, .context = &self})
+                       : check_slots(&self, walk);
     free(body.items);
     return goes_on && !error->status;
 }

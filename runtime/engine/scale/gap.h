@@ -12,7 +12,7 @@ typedef struct {
 
 engine_gap engine_gap_open(const engine_rank *rank, uint64_t slice_began_at);
 /* Nanoseconds until the next look. */
-uint64_t engine_gap_patience(const engine_gap *gap, const engine_rank *rank);
+uint64_t engine_gap_time_to_look(const engine_gap *gap, const engine_rank *rank);
 bool engine_gap_is_over(engine_gap *gap, const engine_rank *rank);
 
 #endif

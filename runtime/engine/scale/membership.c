@@ -1,6 +1,7 @@
 #include "engine/scale/membership.h"
 
-#include "engine/output/ending.h"
+#include "engine/core/stop.h"
+#include "engine/scale/coordinator.h"
 
 #define GROUP_WAIT_NANOSECONDS UINT64_C(5000000000)
 
@@ -33,19 +34,19 @@ engine_verdict engine_membership_invite(engine_membership *membership, engine_re
 }
 
 void engine_membership_dismiss(engine_membership *membership, uint32_t seat, const base_error *error) {
-    engine_ending_dismiss(membership->rank, seat, error, false);
+    engine_stop_peer(membership->rank, seat, error, false);
     net_disconnect(membership->rank->net, seat);
     membership->seats[seat] = (engine_seat){0};
 }
 
-void engine_membership_hear(engine_membership *membership, const net_message *message) {
-    engine_seat *seat = &membership->seats[message->header.source];
+void engine_membership_hear(engine_membership *membership, const engine_message *message) {
+    engine_seat *seat = &membership->seats[message->peer];
     membership->has_news = true;
-    if (message->header.stamp == CONTROL_READY) {
+    if (message->kind == COORDINATOR_READY) {
         seat->state = SEAT_READY;
         seat->ready_at = net_nanoseconds(membership->rank->net);
     } else if (seat->state == SEAT_READY) {
-        engine_membership_dismiss(membership, message->header.source, &(base_error){0});
+        engine_membership_dismiss(membership, message->peer, &(base_error){0});
     } else {
         seat->wants_to_leave = true;
     }

@@ -26,8 +26,8 @@ void engine_membership_free(engine_membership *membership);
 
 /* Fills in the request's answer. */
 engine_verdict engine_membership_invite(engine_membership *membership, engine_request *request);
-/* CONTROL_READY or CONTROL_LEAVE. */
-void engine_membership_hear(engine_membership *membership, const net_message *message);
+/* COORDINATOR_READY or COORDINATOR_LEAVE. */
+void engine_membership_hear(engine_membership *membership, const engine_message *message);
 /* Tells the process to end, with that error or none, and frees its seat. */
 void engine_membership_dismiss(engine_membership *membership, uint32_t seat, const base_error *error);
 

@@ -1,13 +1,8 @@
 #include "engine/scale/migration.h"
 
-#include "engine/core/naming.h"
-#include "engine/output/watch.h"
 #include "engine/propagate/support.h"
 #include "engine/propagate/vertices.h"
-#include "engine/queries/row_table.h"
 #include "engine/solvers/solvers.h"
-#include "engine/time/details.h"
-#include "engine/time/time.h"
 #include "graph/packing.h"
 
 static size_t cell_bytes(const engine_column *column) { return (column->words + 1) * sizeof(remo_word); }
@@ -40,56 +35,48 @@ static size_t edge_ends(const graph_store *graph, graph_slot slot) {
     return ends;
 }
 
-static bool pack_vertices(engine_rank *rank, engine_walk *walk, const engine_sink *sink) {
+static bool pack_vertices(engine_rank *rank, engine_migration *migration, const engine_sink *sink) {
     enum { EDGES_AT_ONCE = 1 << 16 };
     const graph_store *graph = &rank->graph;
-    for (size_t done = 0; done < EDGES_AT_ONCE && walk->next < graph->slots; done++) {
-        graph_slot slot = (graph_slot)walk->next++;
+    for (size_t done = 0; done < EDGES_AT_ONCE && migration->next_slot < graph->slots; done++) {
+        graph_slot slot = (graph_slot)migration->next_slot++;
         graph_key key = graph->keys[slot];
         base_bytes *body = key ? engine_sink_begin(sink, key) : NULL;
         if (!body) continue;
         for (graph_side side = 0; side < GRAPH_SIDES; side++)
             if (graph->edges[side]) graph_edges_pack(&graph->edges[side][slot], body);
         for (size_t i = 0; i < rank->column_count; i++) pack_state(&rank->columns[i], slot, body);
-        engine_watch_pack(rank->watch, slot, body);
+
         engine_sink_end(sink, ITEM_WHOLE_VERTEX, key);
-        if (rank->details) engine_details_pack(rank->details, slot, sink);
+
         done += GRAPH_GROUP + edge_ends(graph, slot);
     }
-    return walk->next < graph->slots;
+    return migration->next_slot < graph->slots;
 }
 
 static void unpack_vertex(engine_rank *rank, graph_key key, base_unpacker *in) {
     graph_store *graph = &rank->graph;
-    graph_slot slot = engine_item_make_vertex(rank, key);
+    graph_slot slot = engine_vertex_make(rank, key);
     if (slot == GRAPH_NO_SLOT) return;
     for (graph_side side = 0; side < GRAPH_SIDES; side++)
         if (graph->edges[side]) graph_edges_unpack(graph, &graph->edges[side][slot], in);
     for (size_t i = 0; i < rank->column_count; i++) unpack_state(&rank->columns[i], slot, in);
-    engine_watch_unpack(rank->watch, slot, in);
-    engine_row_table_note_arrived(rank->row_table, slot);
-    rank->totals.edges += engine_item_counted_edges(rank, slot);
+    engine_notify_vertices(rank, VERTICES_ARRIVED, &slot, 1);
+    rank->totals.edges += engine_vertex_counted_edges(rank, slot);
     rank->totals.moved_edge_ends += edge_ends(graph, slot);
 }
 
-bool engine_migration_pack(engine_rank *rank, engine_packing *packing, const engine_sink *sink) {
-    bool goes_on = packing->stage == MIGRATION_VERTICES ? pack_vertices(rank, &packing->walk, sink)
-                   : packing->stage == MIGRATION_TIMES
-                       ? rank->time && engine_time_pack(rank->time, &packing->walk, sink)
-                       : engine_naming_pack(rank->naming, &packing->walk, sink);
-    if (!goes_on) *packing = (engine_packing){packing->stage + 1, {0}};
-    return packing->stage != MIGRATION_PACKED;
-}
-
-void engine_migration_pack_common(engine_rank *rank, base_bytes *body) {
-    if (rank->details) engine_details_pack_common(rank->details, body);
+bool engine_migration_pack(engine_rank *rank, engine_migration *migration, const engine_sink *sink) {
+    if (pack_vertices(rank, migration, sink) || engine_parts_pack(rank, &migration->parts, sink)) return true;
+    base_bytes *body = engine_sink_begin(sink, 0);
     ENGINE_EACH_SOLVED(column, rank) {
         if (column->solver->pack_common) column->solver->pack_common(column->solving, body);
     }
+    engine_sink_end(sink, ITEM_SOLVERS, 0);
+    return false;
 }
 
-static void unpack_common(engine_rank *rank, base_unpacker *in) {
-    if (rank->details) engine_details_unpack_common(rank->details, in);
+static void unpack_solvers(engine_rank *rank, base_unpacker *in) {
     ENGINE_EACH_SOLVED(column, rank) {
         if (column->solver->unpack_common) column->solver->unpack_common(column->solving, in);
     }
@@ -101,9 +88,8 @@ void engine_migration_unpack(engine_rank *rank, base_text items) {
         base_unpacker body = base_unpack(item.body);
         switch (item.kind) {
         case ITEM_WHOLE_VERTEX: unpack_vertex(rank, item.key, &body); break;
-        case ITEM_DETAILS: engine_details_unpack(rank->details, &body); break;
-        case ITEM_COMMON: unpack_common(rank, &body); break;
-        default: engine_item_take(rank, &item);
+        case ITEM_SOLVERS: unpack_solvers(rank, &body); break;
+        default: engine_parts_unpack(rank, &item);
         }
     }
 }
@@ -112,14 +98,11 @@ void engine_migration_drop_foreign(engine_rank *rank) {
     for (graph_slot slot = 0; slot < rank->graph.slots; slot++) {
         graph_key key = rank->graph.keys[slot];
         if (!key || engine_owns(rank, key)) continue;
-        rank->totals.edges -= engine_item_counted_edges(rank, slot);
+        rank->totals.edges -= engine_vertex_counted_edges(rank, slot);
         ENGINE_EACH_SOLVED(column, rank) {
             if (column->solver->drop) column->solver->drop(column->solving, slot);
         }
-        engine_watch_drop(rank->watch, slot);
-        engine_row_table_note_left(rank->row_table, slot);
+        engine_notify_vertices(rank, VERTICES_LEFT, &slot, 1);
         engine_vertices_clear(rank, slot);
     }
-    if (rank->time) engine_time_drop_foreign(rank->time);
-    engine_naming_drop_foreign(rank->naming);
 }

@@ -16,7 +16,7 @@ static void assign_roles(engine_plan *plan) {
 static uint32_t count_slices(const engine_move_schedule *move_schedule, const engine_rank *rank,
                              const engine_plan *plan) {
     if (rank->config->move_slices) return rank->config->move_slices;
-    uint64_t own = 0, moving = 0, times = rank->time ? engine_time_size(rank->time) : 0;
+    uint64_t own = 0, moving = 0, times = rank->timed ? engine_time_size(ENGINE_PART(rank, time)) : 0;
     for (size_t partition = 0; partition < GRAPH_PARTITIONS; partition++) {
         own += rank->placement.owners[partition] == rank->number;
         moving += rank->placement.owners[partition] != move_schedule->goal.owners[partition];

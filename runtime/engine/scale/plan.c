@@ -1,5 +1,7 @@
 #include "engine/scale/plan.h"
 
+#include "engine/output/watch.h"
+
 void engine_plan_free(engine_plan *plan) {
     free(plan->program_set.items);
     free(plan->before.items);
@@ -17,9 +19,9 @@ void engine_plan_draft(engine_plan *plan, const engine_rank *rank) {
     plan->head.horizon = rank->horizon;
     plan->head.knows_direction = rank->knows_direction;
     plan->head.directed = rank->directed;
-    plan->head.timed = rank->time;
+    plan->head.timed = rank->timed;
     plan->head.has_in_edges = rank->graph.edges[GRAPH_IN];
-    plan->head.tells_changes |= rank->tells_changes;
+    plan->head.tells_changes |= engine_watch_tells_changes(ENGINE_PART(rank, watch));
 }
 
 void engine_seats_copy(engine_seats *to, const engine_seats *from) {
@@ -27,42 +29,23 @@ void engine_seats_copy(engine_seats *to, const engine_seats *from) {
     for (size_t i = 0; i < from->count; i++) BASE_PUSH(*to, from->items[i]);
 }
 
-static void pack_seats(base_bytes *out, const engine_seats *seats) {
-    base_pack_number(out, seats->count);
-    for (size_t i = 0; i < seats->count; i++) base_pack_number(out, seats->items[i]);
+static void code_seats(base_codec codec, engine_seats *seats) {
+    for (uint64_t i = 0, count = base_code_number(codec, seats->count); i < count; i++) {
+        if (codec.in) BASE_PUSH(*seats, 0);
+        BASE_CODE(codec, seats->items[i]);
+    }
 }
 
-static void unpack_seats(engine_seats *seats, base_unpacker *in) {
-    for (uint64_t left = base_unpack_number(in); left; left--) BASE_PUSH(*seats, (uint32_t)base_unpack_number(in));
+static void code_raw(base_codec codec, void *bytes, size_t length) {
+    codec.out ? base_bytes_add(codec.out, bytes, length) : base_unpack_raw(codec.in, bytes, length);
 }
 
-static void unpack_bytes(base_bytes *bytes, base_unpacker *in) {
-    base_text text = base_unpack_text(in);
-    base_bytes_add(bytes, text.bytes, text.length);
-}
-
-void engine_plan_pack(const engine_plan *plan, base_bytes *out) {
-    base_bytes_add(out, &plan->head, sizeof plan->head);
-    base_pack_text(out, (base_text){plan->program_set.items, plan->program_set.count});
-    base_pack_text(out, (base_text){plan->cards.items, plan->cards.count});
-    pack_seats(out, &plan->before);
-    pack_seats(out, &plan->after);
-    if (!plan->head.moves) return;
-    pack_seats(out, &plan->givers);
-    pack_seats(out, &plan->takers);
-    base_bytes_add(out, plan->owners, sizeof plan->owners);
-}
-
-void engine_plan_unpack(engine_plan *plan, base_text bytes) {
-    base_unpacker in = base_unpack(bytes);
-    engine_plan_free(plan);
-    base_unpack_raw(&in, &plan->head, sizeof plan->head);
-    unpack_bytes(&plan->program_set, &in);
-    unpack_bytes(&plan->cards, &in);
-    unpack_seats(&plan->before, &in);
-    unpack_seats(&plan->after, &in);
-    if (!plan->head.moves) return;
-    unpack_seats(&plan->givers, &in);
-    unpack_seats(&plan->takers, &in);
-    base_unpack_raw(&in, plan->owners, sizeof plan->owners);
+void engine_plan_code(engine_plan *plan, base_codec codec) {
+    if (codec.in) engine_plan_free(plan);
+    code_raw(codec, &plan->head, sizeof plan->head);
+    base_code_bytes(codec, &plan->program_set);
+    base_code_bytes(codec, &plan->cards);
+    engine_seats *lists[] = {&plan->before, &plan->after, &plan->givers, &plan->takers};
+    for (size_t i = 0; i < BASE_COUNT(lists); i++) code_seats(codec, lists[i]);
+    if (plan->head.moves) code_raw(codec, plan->owners, sizeof plan->owners);
 }

@@ -26,8 +26,7 @@ typedef struct {
 
 /* The job as rank 0 has it, held; the caller then says what is to change. */
 void engine_plan_draft(engine_plan *plan, const engine_rank *rank);
-void engine_plan_pack(const engine_plan *plan, base_bytes *out);
-void engine_plan_unpack(engine_plan *plan, base_text bytes);
+void engine_plan_code(engine_plan *plan, base_codec codec);
 void engine_plan_free(engine_plan *plan);
 
 void engine_seats_copy(engine_seats *to, const engine_seats *from);

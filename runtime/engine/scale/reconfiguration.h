@@ -14,15 +14,20 @@
 
 #include "engine/core/rank.h"
 
-typedef struct engine_reconfiguration engine_reconfiguration;
+enum {
+    RANK_PLAN,   /* engine_plan, packed */
+    RANK_BUFFER, /* engine/scale/transfer.h describes these two */
+    RANK_BUFFER_TAKEN,
+    RANK_COMMIT,
+    RANK_ABORT
+};
 
 /* A newcomer starts held, and reports in. */
-engine_reconfiguration *engine_reconfiguration_create(engine_rank *rank);
-void engine_reconfiguration_destroy(engine_reconfiguration *reconfiguration);
-void engine_reconfiguration_hear(engine_reconfiguration *reconfiguration, const net_message *message);
-bool engine_reconfiguration_step(engine_reconfiguration *reconfiguration);
+extern const engine_part engine_reconfiguration_part;
+
+void engine_reconfiguration_ask_to_leave(engine_rank *rank);
 /* The process in that seat has died or been silent. */
-void engine_reconfiguration_note_lost(engine_reconfiguration *reconfiguration, uint32_t seat);
+void engine_reconfiguration_note_lost(engine_rank *rank, uint32_t seat);
 /* Says that a rank of the job was lost. */
 void engine_reconfiguration_describe_loss(const engine_rank *rank, uint32_t seat, base_error *error);
 

@@ -19,7 +19,7 @@ typedef struct {
 struct engine_transfer {
     engine_rank *rank;
     const engine_plan *plan;
-    engine_packing packing;
+    engine_migration migration;
     engine_sink sink;
     base_bytes body, *loads; /* by seat: what has yet to go into a buffer */
     BASE_VECTOR(buffer_out) out;
@@ -63,9 +63,9 @@ void engine_transfer_end(engine_transfer *transfer) {
     transfer->plan = NULL;
 }
 
-void engine_transfer_hear(engine_transfer *transfer, const net_message *message) {
-    uint32_t peer = message->header.source;
-    if (message->header.stamp == CONTROL_BUFFER) {
+void engine_transfer_hear(engine_transfer *transfer, const engine_message *message) {
+    uint32_t peer = message->peer;
+    if (message->kind == RANK_BUFFER) {
         uint64_t *words = base_alloc(message->length, sizeof *words);
         BASE_PUSH(transfer->in, (buffer_in){peer, memcpy(words, message->words, message->length * sizeof *words)});
         return;
@@ -75,7 +75,7 @@ void engine_transfer_hear(engine_transfer *transfer, const net_message *message)
     while (place < transfer->out.count && buffers[place].to != peer) place++;
     if (place == transfer->out.count || message->words[BUFFER_SERIAL] != transfer->plan->head.serial) return;
     net_window_unmap(transfer->rank->net, buffers[place].window);
-    memmove(buffers + place, buffers + place + 1, (--transfer->out.count - place) * sizeof *buffers);
+    BASE_REMOVE(transfer->out, place, 1);
 }
 
 static void send_buffer(engine_transfer *transfer, uint32_t to) {
@@ -89,13 +89,18 @@ static void send_buffer(engine_transfer *transfer, uint32_t to) {
         base_bytes_add(&notice, window->card, window->card_words * sizeof *window->card);
         BASE_PUSH(transfer->out, (buffer_out){to, window});
     }
-    if (window || !load->count) net_post(net, NET_CONTROL, to, CONTROL_BUFFER, notice.items, notice.count);
+    if (window || !load->count)
+        engine_post(transfer->rank, to, &engine_reconfiguration_part, RANK_BUFFER, notice.items, notice.count);
     load->count = 0;
     free(notice.items);
 }
 
 static void load(void *context, engine_item_kind kind, graph_key key, base_text body) {
     engine_transfer *transfer = context;
+    const engine_seats *takers = &transfer->plan->takers;
+    for (size_t i = 0; i < takers->count && !key; i++)
+        engine_item_write(&transfer->loads[takers->items[i]], kind, key, body);
+    if (!key) return;
     uint32_t to = graph_owner(transfer->sink.leaving, key);
     engine_item_write(&transfer->loads[to], kind, key, body);
     if (transfer->loads[to].count >= ENGINE_BUFFER_BYTES) send_buffer(transfer, to);
@@ -104,23 +109,19 @@ static void load(void *context, engine_item_kind kind, graph_key key, base_text 
 void engine_transfer_begin(engine_transfer *transfer, const engine_plan *plan, const graph_placement *placement) {
     engine_rank *rank = transfer->rank;
     transfer->plan = plan;
-    transfer->packing = (engine_packing){0};
+    transfer->migration = (engine_migration){0};
     transfer->sink = (engine_sink){placement, rank->number, &transfer->body, load, transfer};
     transfer->loads = base_alloc(rank->net->seats, sizeof *transfer->loads);
     transfer->has_sent_all = !engine_seats_hold(&plan->givers, rank->number);
     transfer->senders_left = engine_seats_hold(&plan->takers, rank->number) ? plan->givers.count : 0;
 }
 
+/* An empty buffer follows the last. */
 static void finish_sending(engine_transfer *transfer) {
-    const engine_plan *plan = transfer->plan;
-    transfer->body.count = 0;
-    engine_migration_pack_common(transfer->rank, &transfer->body);
-    for (size_t i = 0; i < plan->takers.count; i++) {
-        uint32_t to = plan->takers.items[i];
-        engine_item_write(&transfer->loads[to], ITEM_COMMON, 0,
-                          (base_text){transfer->body.items, transfer->body.count});
-        send_buffer(transfer, to);
-        send_buffer(transfer, to);
+    const engine_seats *takers = &transfer->plan->takers;
+    for (size_t i = 0; i < takers->count; i++) {
+        send_buffer(transfer, takers->items[i]);
+        send_buffer(transfer, takers->items[i]);
     }
     transfer->has_sent_all = true;
 }
@@ -146,18 +147,19 @@ static bool take_buffer(engine_transfer *transfer, base_error *error) {
         net_view_shut(net, transfer->view);
         transfer->get = NULL;
         transfer->view = NULL;
-        net_post(net, NET_CONTROL, buffer.from, CONTROL_BUFFER_TAKEN, buffer.words, sizeof *buffer.words);
+        engine_post(transfer->rank, buffer.from, &engine_reconfiguration_part, RANK_BUFFER_TAKEN, buffer.words,
+                    sizeof *buffer.words);
     }
     transfer->senders_left -= !bytes;
     free(buffer.words);
-    memmove(transfer->in.items, transfer->in.items + 1, --transfer->in.count * sizeof buffer);
+    BASE_REMOVE(transfer->in, 0, 1);
     return true;
 }
 
 bool engine_transfer_step(engine_transfer *transfer, bool *moved, base_error *error) {
     *moved = transfer->in.count && take_buffer(transfer, error);
     if (!transfer->has_sent_all && transfer->out.count < ENGINE_BUFFERS_OUT) {
-        if (!engine_migration_pack(transfer->rank, &transfer->packing, &transfer->sink)) finish_sending(transfer);
+        if (!engine_migration_pack(transfer->rank, &transfer->migration, &transfer->sink)) finish_sending(transfer);
         *moved = true;
     }
     return error->status || (transfer->has_sent_all && !transfer->out.count && !transfer->senders_left);

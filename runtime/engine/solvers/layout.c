@@ -1,33 +1,30 @@
 #include "engine/solvers/layout.h"
 
 #include "engine/core/naming.h"
-#include "engine/input/reader.h"
-#include "engine/output/aggregates.h"
-#include "engine/output/ending.h"
-#include "engine/output/report.h"
-#include "engine/output/watch.h"
+#include "engine/propagate/indexing.h"
 #include "engine/propagate/vertices.h"
 #include "engine/solvers/solvers.h"
-#include "engine/time/time.h"
 
-static bool is_watched(const engine_rank *rank) {
-    const engine_config *config = rank->config;
-    return !rank->bare && !config->present &&
-           (config->live || config->changes_path || engine_watch_trigger_count(config));
-}
+typedef struct engine_layout {
+    engine_rank *rank;
+    engine_config config;
+    engine_program_set *running; /* where config.programs come from, unless they are as given */
+    engine_program_set *former;  /* by which rank 0 reads the old row tables until the new ones are up */
+    engine_program_set *next;    /* where config.next_programs come from */
+} engine_layout;
 
 static void decide_lag(const engine_rank *rank, engine_column *column) {
     const engine_programs *next = rank->config->next_programs;
     column->lags = next && column->program == &next->items[next->count - 1];
     column->budget = column->lags ? 0 : INT64_MAX;
-    column->watched = !column->lags && is_watched(rank);
+    column->watched = !column->lags && rank->watched;
 }
 
 static void start_column(engine_rank *rank, engine_column *column, const engine_program *program) {
     const graph_store *graph = &rank->graph;
     engine_column_init(column, program, (uint32_t)(column - rank->columns));
     decide_lag(rank, column);
-    column->details = column->reads_weight ? rank->details : NULL;
+    column->values = column->reads_weight ? rank->values : NULL;
     column->unseeded = rank->knows_direction;
     if (column->unseeded) column->seeded = 0;
     column->solver = engine_solver_of(program);
@@ -68,6 +65,7 @@ static void add_column(engine_rank *rank, const engine_program *program, engine_
 
 static void lay_out_columns(engine_rank *rank) {
     const engine_programs *programs = engine_working_programs(rank->config), *shown = rank->config->programs;
+    rank->watched = !rank->bare && engine_is_watched(rank->config);
     size_t widest = 1, old_count = rank->column_count;
     for (size_t i = 0; i < programs->count; i++) widest = BASE_MAX(widest, programs->items[i].words);
     rank->chunk.offers = base_resize(rank->chunk.offers, ENGINE_CHUNK * widest, sizeof(remo_word));
@@ -92,104 +90,73 @@ static void lay_out_columns(engine_rank *rank) {
     free(old);
 }
 
-static void renew_aggregates(engine_rank *rank) {
-    if (rank->aggregates) engine_aggregates_destroy(rank->aggregates);
-    rank->aggregates = rank->config->present ? NULL : engine_aggregates_create(rank);
+static void take_programs(engine_layout *layout, engine_program_set *programs) {
+    const engine_rank *rank = layout->rank;
+    engine_config *config = &layout->config;
+    engine_program_set_free(layout->former);
+    layout->former = layout->running;
+    layout->running = programs;
+    engine_program_set_configure(programs, config);
+    config->snapshot_every = rank->bare ? 0 : rank->given->snapshot_every;
+    config->settle_every = rank->bare ? 0 : rank->given->settle_every;
+    if (!rank->bare && config->settles_as_needed)
+        config->settle_every = engine_trigger_count(config) || config->changes_path ? ENGINE_WATCHED_SETTLE_EVERY
+                                                                                    : ENGINE_LIVE_SETTLE_EVERY;
 }
 
-static void lay_out(engine_rank *rank) {
-    lay_out_columns(rank);
-    renew_aggregates(rank);
-    engine_watch *old = rank->watch;
-    rank->watch = is_watched(rank) ? engine_watch_create(rank) : NULL;
-    if (rank->watch && rank->graph.capacity) {
-        engine_watch_grow(rank->watch, rank->graph.capacity);
-        engine_watch_inherit(rank->watch, old);
-    }
-    if (old) engine_watch_destroy(old);
-}
-
-/* Rank 0 reads the old row tables by the last program set until the new ones are up. */
-static void take_program_set(engine_rank *rank, engine_program_set *program_set) {
-    engine_config *current = &rank->current;
-    engine_program_set_free(rank->last_program_set);
-    rank->last_program_set = rank->program_set;
-    rank->program_set = program_set;
-    engine_program_set_configure(program_set, current);
-    current->snapshot_every = rank->bare ? 0 : rank->given->snapshot_every;
-    current->settle_every = rank->bare ? 0 : rank->given->settle_every;
-    if (!rank->bare && current->settles_as_needed)
-        current->settle_every = engine_watch_trigger_count(current) || current->changes_path
-                                    ? ENGINE_WATCHED_SETTLE_EVERY
-                                    : ENGINE_LIVE_SETTLE_EVERY;
-}
-
-void engine_layout_create(engine_rank *rank) {
-    const engine_config *config = rank->config;
+static void init(void *self) {
+    engine_layout *layout = self;
+    engine_rank *rank = layout->rank;
+    layout->config = *rank->given;
+    const engine_config *config = rank->config = &layout->config;
     rank->graph.weighted = config->programs->rules_read_weights || config->keeps_weights;
     rank->event_words = 2 + rank->graph.weighted;
     rank->timed_words = TIMED_WEIGHT + rank->graph.weighted + config->reading.property_count;
     rank->bare = engine_is_reconfigurable(config);
-    if (rank->bare) take_program_set(rank, engine_program_set_empty());
-    lay_out(rank);
+    if (rank->bare) take_programs(layout, engine_program_set_empty());
+    lay_out_columns(rank);
 }
 
-void engine_layout_destroy(engine_rank *rank) {
-    if (rank->watch) engine_watch_destroy(rank->watch);
-    if (rank->aggregates) engine_aggregates_destroy(rank->aggregates);
+static void release(void *self) {
+    engine_layout *layout = self;
+    engine_rank *rank = layout->rank;
     for (size_t i = 0; i < rank->column_count; i++) free_column(&rank->columns[i]);
     free(rank->columns);
     free(rank->chunk.offers);
     free(rank->chunk.back_offers);
-    engine_program_set_free(rank->program_set);
-    engine_program_set_free(rank->last_program_set);
-    engine_program_set_free(rank->next_program_set);
+    engine_program_set_free(layout->running);
+    engine_program_set_free(layout->former);
+    engine_program_set_free(layout->next);
+    rank->config = rank->given;
 }
 
-void engine_layout_adopt(engine_rank *rank, engine_program_set *program_set) {
+const engine_part engine_layout_part = {.size = sizeof(engine_layout), .init = init, .release = release};
+
+void engine_layout_adopt(engine_rank *rank, engine_program_set *programs) {
+    engine_layout *layout = ENGINE_PART(rank, layout);
     rank->bare = false;
-    take_program_set(rank, program_set);
-    lay_out(rank);
-    engine_program_set_free(rank->next_program_set);
-    rank->next_program_set = NULL;
+    take_programs(layout, programs);
+    lay_out_columns(rank);
+    engine_program_set_free(layout->next);
+    layout->next = NULL;
     rank->throttle = 0;
-    engine_report_refit(rank->report);
     engine_naming_keep_cited(rank->naming);
-    engine_ending_refit(rank->ending);
+    engine_notify(rank, ON_ALGORITHMS_CHANGED);
 }
 
-void engine_layout_foresee(engine_rank *rank, engine_program_set *program_set) {
-    rank->next_program_set = program_set;
-    rank->current.next_programs = engine_program_set_programs(program_set);
+void engine_layout_foresee(engine_rank *rank, engine_program_set *programs) {
+    engine_layout *layout = ENGINE_PART(rank, layout);
+    layout->next = programs;
+    layout->config.next_programs = engine_program_set_programs(programs);
     rank->has_work_left = true;
     lay_out_columns(rank);
-    renew_aggregates(rank);
     engine_naming_keep_cited(rank->naming);
-}
-
-void engine_layout_regroup(engine_rank *rank) {
-    renew_aggregates(rank);
-    engine_solvers_let_go(rank, true);
-    engine_reader_follow_placement(rank->reader);
-    engine_naming_keep_cited(rank->naming);
-    engine_ending_refit(rank->ending);
-}
-
-/* A plain sum is told of each edge at both ends, which only in-edges can do for those that are already there. */
-static bool needs_in_edges(const engine_column *column) {
-    return column->along & REMO_ALONG_IN || (column->solver && column->solver->needs_in_edges) ||
-           (column->unseeded && column->solver == &engine_tally_solver);
-}
-
-bool engine_layout_needs_in_edges(const engine_rank *rank, bool with_lagging) {
-    for (const engine_column *column = rank->columns; column < rank->columns + rank->column_count; column++)
-        if ((with_lagging || !column->lags) && needs_in_edges(column)) return true;
-    return rank->details;
 }
 
 void engine_layout_learn_kind(engine_rank *rank, bool directed, bool timed) {
     rank->knows_direction = true;
     rank->directed = directed;
-    if (directed && engine_layout_needs_in_edges(rank, true)) graph_keep_in_edges(&rank->graph);
-    if (timed) rank->time = engine_time_create(rank);
+    rank->timed = timed;
+    if (directed && engine_needs_in_edges(rank, true)) graph_keep_in_edges(&rank->graph);
+    engine_notify(rank, ON_KIND_KNOWN);
 }

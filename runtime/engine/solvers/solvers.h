@@ -1,26 +1,24 @@
-/* Tells every column's solver of what happens, and gives each its rounds at a cut. */
+/* Gives each column's solver its rounds at a cut. */
 #ifndef ENGINE_SOLVERS_SOLVERS_H
 #define ENGINE_SOLVERS_SOLVERS_H
 
 #include "engine/core/solver.h"
 
+extern const engine_part engine_solvers_part;
+extern const engine_solver engine_tally_solver, engine_linear_solver, engine_task_solver;
+
 /* NULL for a program whose values spread as events come. */
 const engine_solver *engine_solver_of(const engine_program *program);
 
-#define ENGINE_EACH_SOLVED(column, rank)                                     \
-    for (engine_column * (column) = (rank)->columns + (rank)->flowing_count; \
-         (column) < (rank)->columns + (rank)->column_count; (column)++)
+uint64_t engine_solvers_needs(const engine_rank *rank);
+/* PHASE_SOLVING: starts the next round of a column or, when that has none, of a later one. False if all are done. */
+bool engine_solvers_begin(engine_rank *rank, const net_tally *verdict);
+const engine_column *engine_solvers_column(const engine_rank *rank);
+bool engine_solvers_work(engine_rank *rank);
+/* False holds the round open. */
+bool engine_solvers_report(engine_rank *rank, net_figures *figures);
 
-static inline bool engine_has_solvers(const engine_rank *rank) { return rank->flowing_count < rank->column_count; }
-
-void engine_solvers_edge_changed(engine_rank *rank, engine_edge_change change);
-bool engine_solvers_are_behind(const engine_rank *rank);
-/* Starts the next round of rank->solving or, when that has none, of a later column. False if all are done. */
-bool engine_solvers_next_round(engine_rank *rank, const net_figures *last);
 void engine_solvers_publish(engine_rank *rank);
-
 void engine_solvers_let_go(engine_rank *rank, bool regroups);
-/* Ends the job. */
-void engine_solvers_fail_range(engine_rank *rank, const engine_column *column);
 
 #endif

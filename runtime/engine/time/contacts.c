@@ -112,7 +112,7 @@ bool time_contacts_publish(engine_time *time) {
         bool was_present = edge->is_present;
         if ((edge->is_present = edge->contacts->words.count > 0)) {
             describe(time, edge->contacts, &values);
-            double handle = engine_details_issue(time->rank->details, first, second, &values);
+            double handle = engine_details_issue(time->details, first, second, &values);
             if (handle) time_change(time, first, second, engine_weight_to_word(handle));
             continue;
         }

@@ -1,7 +1,6 @@
 #include "engine/time/details.h"
 
 #include "engine/propagate/support.h"
-#include "graph/bulk.h"
 
 typedef struct {
     uint32_t count, sweep; /* the last that found it in use */
@@ -10,11 +9,12 @@ typedef struct {
 
 struct engine_details {
     engine_rank *rank;
+    engine_edge_values calls;
     graph_arena arena;
     graph_map by_handle;
     uint64_t issued;
     size_t values, sweep_at; /* held, and at which the next sweep is due */
-    uint32_t sweeps;
+    uint32_t sweeps, tag;
     record *unknown; /* for a number that is no handle, such as the weight sent with a removal */
     remo_word *offers;
 };
@@ -23,34 +23,13 @@ enum { FEWEST_SWEPT = 1 << 10 };
 
 static size_t fixed_values(const engine_details *details) { return 1 + details->rank->config->reading.property_count; }
 
-engine_details *engine_details_create(engine_rank *rank) {
-    engine_details *details = base_alloc(1, sizeof *details);
-    details->rank = rank;
-    details->sweep_at = FEWEST_SWEPT;
-    details->unknown = base_alloc(1, sizeof(record) + fixed_values(details) * sizeof(double));
-    details->unknown->count = (uint32_t)fixed_values(details);
-    details->unknown->values[0] = 1;
-    details->offers = base_alloc(ENGINE_CHUNK * REMO_MAX_FIELDS, sizeof(remo_word));
-    return details;
-}
-
-static record **record_at(const graph_map *map, size_t index, graph_key *handle) {
-    char *group = graph_map_group(map, index / GRAPH_GROUP);
-    *handle = graph_map_key_at(map, group, index % GRAPH_GROUP);
-    return graph_map_value_at(map, group, index % GRAPH_GROUP);
-}
-
-void engine_details_destroy(engine_details *details) {
-    graph_key handle;
-    for (size_t i = 0; i < graph_map_groups(&details->by_handle) * GRAPH_GROUP; i++) {
-        record **held = record_at(&details->by_handle, i, &handle);
-        if (handle) free(*held);
-    }
+static void release(void *self) {
+    engine_details *details = self;
+    GRAPH_EACH_ENTRY(handle, held, &details->by_handle) free(*(record **)held);
     graph_map_clear(&details->by_handle, &details->arena);
     graph_arena_free(&details->arena);
     free(details->unknown);
     free(details->offers);
-    free(details);
 }
 
 static record *look_up(const engine_details *details, double handle) {
@@ -58,9 +37,7 @@ static record *look_up(const engine_details *details, double handle) {
     return found ? *found : details->unknown;
 }
 
-double engine_details_weight(const engine_details *details, double handle) {
-    return details ? look_up(details, handle)->values[0] : handle;
-}
+static double weight_of(const void *details, double handle) { return look_up(details, handle)->values[0]; }
 
 static void enter(engine_details *details, graph_key handle, const void *values, size_t count) {
     bool added;
@@ -84,27 +61,25 @@ double engine_details_issue(engine_details *details, graph_key first, graph_key 
     enter(details, handle, values->items, values->count);
     uint32_t peer = graph_owner(&rank->placement, second);
     if (peer == rank->number) return (double)handle;
-    uint64_t *words = net_outbox_add(&rank->work, peer, WORK_DETAILS, 2 + values->count);
+    uint64_t *words = net_outbox_add(&rank->work, peer, details->tag, 2 + values->count);
     words[0] = handle;
     words[1] = values->count;
     memcpy(words + 2, values->items, bytes);
     return (double)handle;
 }
 
-void engine_details_hear(engine_details *details, const net_run *run) {
-    for (const uint64_t *words = run->words; words < run->words + run->length; words += 2 + words[1])
+/* [ handle ][ count ][ doubles ... ] */
+static void hear(void *details, const engine_message *message) {
+    for (const uint64_t *words = message->words; words < message->words + message->length; words += 2 + words[1])
         enter(details, words[0], words + 2, words[1]);
 }
 
 static void for_each_handle(const engine_details *details, graph_slot slot,
                             void (*visit)(const engine_details *, double, const void *), const void *context) {
     const graph_store *graph = &details->rank->graph;
-    graph_key neighbours[GRAPH_GROUP];
-    double handles[GRAPH_GROUP];
     for (graph_side side = 0; side < GRAPH_SIDES && graph->edges[side]; side++)
-        for (size_t group = 0; group < graph_map_groups(&graph->edges[side][slot]); group++)
-            for (size_t i = graph_bulk_read(&graph->edges[side][slot], group, group + 1, neighbours, handles); i--;)
-                visit(details, handles[i], context);
+        GRAPH_EACH_ENTRY(neighbour, handle, &graph->edges[side][slot])
+            visit(details, graph_weight_at(&graph->edges[side][slot], handle), context);
 }
 
 static void keep(const engine_details *details, double handle, const void *context) {
@@ -112,16 +87,17 @@ static void keep(const engine_details *details, double handle, const void *conte
     look_up(details, handle)->sweep = details->sweeps;
 }
 
-void engine_details_sweep(engine_details *details) {
+/* Now and then, frees those that no edge has any more. */
+static void sweep(void *self) {
+    engine_details *details = self;
     const graph_store *graph = &details->rank->graph;
     if (details->values < details->sweep_at) return;
     details->sweeps++;
     for (graph_slot slot = 0; slot < graph->slots; slot++) for_each_handle(details, slot, keep, NULL);
     BASE_VECTOR(graph_key) unused = {0};
-    for (size_t i = 0; i < graph_map_groups(&details->by_handle) * GRAPH_GROUP; i++) {
-        graph_key handle;
-        record **held = record_at(&details->by_handle, i, &handle);
-        if (!handle || (*held)->sweep == details->sweeps) continue;
+    GRAPH_EACH_ENTRY(handle, value, &details->by_handle) {
+        record **held = value;
+        if ((*held)->sweep == details->sweeps) continue;
         details->values -= (*held)->count;
         free(*held);
         BASE_PUSH(unused, handle);
@@ -145,23 +121,30 @@ static void pack_one(const engine_details *details, double handle, const void *c
     engine_sink_end(to->sink, ITEM_DETAILS, to->key);
 }
 
-void engine_details_pack(const engine_details *details, graph_slot slot, const engine_sink *sink) {
-    for_each_handle(details, slot, pack_one, &(destination){sink, details->rank->graph.keys[slot]});
+/* Only for a move. The count goes to all, so that whoever takes over a seat issues no handle again. */
+static bool pack(void *self, engine_walk *walk, const engine_sink *sink) {
+    const engine_details *details = self;
+    const graph_store *graph = &details->rank->graph;
+    if (!sink->leaving) return false;
+    for (size_t end = BASE_MIN(graph->slots, walk->next + ENGINE_CHUNK); walk->next < end; walk->next++) {
+        graph_key key = graph->keys[walk->next];
+        if (key && engine_sink_begin(sink, key))
+            for_each_handle(details, (graph_slot)walk->next, pack_one, &(destination){sink, key});
+    }
+    if (walk->next < graph->slots) return true;
+    base_pack_number(engine_sink_begin(sink, 0), details->issued);
+    engine_sink_end(sink, ITEM_DETAILS, 0);
+    return false;
 }
 
-void engine_details_unpack(engine_details *details, base_unpacker *in) {
-    graph_key handle = base_unpack_number(in);
-    base_text values = base_unpack_text(in);
-    enter(details, handle, values.bytes, values.length / sizeof(double));
-}
-
-void engine_details_pack_common(const engine_details *details, base_bytes *out) {
-    base_pack_number(out, details->issued);
-}
-
-void engine_details_unpack_common(engine_details *details, base_unpacker *in) {
-    uint64_t theirs = base_unpack_number(in);
-    details->issued = BASE_MAX(details->issued, theirs);
+static bool unpack(void *self, const engine_item *item, base_unpacker *in) {
+    engine_details *details = self;
+    if (item->kind != ITEM_DETAILS) return false;
+    uint64_t number = base_unpack_number(in);
+    base_text values = item->key ? base_unpack_text(in) : (base_text){0};
+    if (item->key) enter(details, number, values.bytes, values.length / sizeof(double));
+    if (!item->key) details->issued = BASE_MAX(details->issued, number);
+    return true;
 }
 
 /* A batch with handles in it, spelt out a row at a time. */
@@ -194,7 +177,7 @@ static void merge_rows(const engine_details *details, engine_rule *rule, spellin
 
 static void apply_to_contacts(const engine_column *column, engine_rule *rule, const remo_batch *batch, spelling *rows,
                               remo_word *offers) {
-    const engine_details *details = column->details;
+    const engine_details *details = column->values->self;
     rows->batch.states = rows->states;
     rows->batch.selves = rows->selves;
     rows->batch.times = rows->times;
@@ -213,8 +196,9 @@ static void apply_to_contacts(const engine_column *column, engine_rule *rule, co
     merge_rows(details, rule, rows, offers);
 }
 
-void engine_details_apply(const engine_column *column, engine_rule *rule, const remo_batch *batch, remo_word *offers) {
+static void apply(const engine_column *column, engine_rule *rule, const remo_batch *batch, remo_word *offers) {
     const remo_algorithm *algorithm = column->program->algorithm;
+    const engine_details *details = column->values->self;
     spelling rows;
     rows.batch = *batch;
     rows.batch.count = 0;
@@ -222,14 +206,35 @@ void engine_details_apply(const engine_column *column, engine_rule *rule, const 
     rows.batch.properties = rows.properties;
     rows.property_count = engine_property_count(algorithm);
     for (uint32_t i = 0; i < rows.property_count; i++) {
-        rows.indices[i] = engine_property_index(algorithm, i, &column->details->rank->config->reading);
+        rows.indices[i] = engine_property_index(algorithm, i, &details->rank->config->reading);
         rows.properties[i] = rows.values[i];
     }
     if (algorithm->flags & REMO_RULE_READS_TIME) {
         apply_to_contacts(column, rule, batch, &rows, offers);
         return;
     }
-    for (size_t entry = 0; entry < batch->count; entry++)
-        add_row(&rows, look_up(column->details, batch->weights[entry]));
+    for (size_t entry = 0; entry < batch->count; entry++) add_row(&rows, look_up(details, batch->weights[entry]));
     rule(&rows.batch, offers);
 }
+
+static void init(void *self) {
+    engine_details *details = self;
+    details->calls = (engine_edge_values){apply, weight_of, details};
+    details->rank->values = &details->calls;
+    details->tag = engine_tag(details->rank, &engine_details_part, 0);
+    details->sweep_at = FEWEST_SWEPT;
+    details->unknown = base_alloc(1, sizeof(record) + fixed_values(details) * sizeof(double));
+    details->unknown->count = (uint32_t)fixed_values(details);
+    details->unknown->values[0] = 1;
+    details->offers = base_alloc(ENGINE_CHUNK * REMO_MAX_FIELDS, sizeof(remo_word));
+}
+
+const engine_part engine_details_part = {
+    .size = sizeof(engine_details),
+    .init = init,
+    .release = release,
+    .hear = hear,
+    .on[ON_SETTLED] = sweep,
+    .pack = pack,
+    .unpack = unpack,
+};

@@ -26,7 +26,7 @@ static void expire_vertex(engine_time *time, void *entry) {
 
 static void expire_edge(engine_time *time, void *entry) {
     time_edge *edge = entry;
-    if (time->rank->details) {
+    if (time->details) {
         time_contacts_prune(time, edge, (time_stamp){time->expired, UINT64_MAX});
     } else if (edge->is_present && edge->time <= time->expired) {
         time_change(time, edge->first | ENGINE_MARK, edge->second, 0);
@@ -36,7 +36,7 @@ static void expire_edge(engine_time *time, void *entry) {
 
 static void forget_edge(engine_time *time, void *entry) {
     time_edge *edge = entry;
-    bool is_in_use = edge->is_present || (time->rank->details && edge->contacts);
+    bool is_in_use = edge->is_present || (time->details && edge->contacts);
     if (!is_in_use && (!edge->order || edge->time <= time->forgotten)) time_erase(time, &time->edges, edge);
 }
 

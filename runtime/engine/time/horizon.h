@@ -2,9 +2,9 @@
 #ifndef ENGINE_TIME_HORIZON_H
 #define ENGINE_TIME_HORIZON_H
 
+#include "engine/core/config.h"
 #include "engine/core/protocol.h"
 #include "engine/core/tuning.h"
-#include "engine/engine.h"
 
 /* The time of events that come before any that has one. */
 #define ENGINE_BEGINNING (IO_NO_TIME + 1)

@@ -57,14 +57,14 @@ static void put_event(const engine_time *time, const engine_sink *sink, const ui
 
 static void put_edge(const engine_time *time, const engine_sink *sink, const time_edge *edge, uint64_t last_order) {
     const engine_rank *rank = time->rank;
-    bool adds = edge->is_present && !rank->details;
+    bool adds = edge->is_present && !time->details;
     uint64_t event[ENGINE_MOST_TIMED_WORDS] = {edge->first | (adds ? 0 : ENGINE_MARK), edge->second,
                                                (uint64_t)edge->time, edge->order};
     if (adds && rank->graph.weighted) event[TIMED_WEIGHT] = edge->weight;
     put_event(time, sink, event, last_order);
     event[TIMED_FIRST] = edge->first;
     size_t stride = rank->timed_words - TIMED_TIME;
-    for (size_t at = 0; rank->details && edge->contacts && at < edge->contacts->words.count; at += stride) {
+    for (size_t at = 0; time->details && edge->contacts && at < edge->contacts->words.count; at += stride) {
         memcpy(event + TIMED_TIME, edge->contacts->words.items + at, stride * sizeof *event);
         put_event(time, sink, event, last_order);
     }
@@ -132,7 +132,7 @@ static uint64_t history_end(const engine_time *time) {
     return time->history ? time_history_begin(time->history).end : 0;
 }
 
-bool engine_time_pack(engine_time *time, engine_walk *walk, const engine_sink *sink) {
+static bool pack_at_rest(engine_time *time, engine_walk *walk, const engine_sink *sink) {
     bool goes_on = walk->stage <= VERTICES
                        ? put_table(time, sink, walk->stage == EDGES ? &time->edges : &time->vertices, walk, UINT64_MAX)
                    : walk->stage == EARLY ? put_early(time, sink, walk, ENGINE_REPAIR_EDGES)
@@ -142,15 +142,17 @@ bool engine_time_pack(engine_time *time, engine_walk *walk, const engine_sink *s
 }
 
 /* The early events are saved at once, since a timer queue has no order to walk in. */
-void engine_time_save_to(engine_time *time, const engine_sink *sink) {
-    time->saving = sink;
+void time_begin_saving(void *self) {
+    engine_time *time = self;
+    if (!time->rank->timed) return;
+    const engine_sink *sink = time->saving = time->rank->saving;
     time->saved_order = time->rank->position;
     time->saved_history = history_end(time);
     time->save_walk = (engine_walk){0};
     put_early(time, sink, &(engine_walk){0}, SIZE_MAX);
 }
 
-bool engine_time_save_some(engine_time *time) {
+static bool save_some(engine_time *time) {
     engine_walk *walk = &time->save_walk;
     if (!time->saving) return false;
     bool goes_on = walk->stage <= VERTICES
@@ -162,6 +164,11 @@ bool engine_time_save_some(engine_time *time) {
     return time->saving;
 }
 
+bool time_pack(void *self, engine_walk *walk, const engine_sink *sink) {
+    engine_time *time = self;
+    return time->rank->timed && (sink == time->rank->saving ? save_some(time) : pack_at_rest(time, walk, sink));
+}
+
 static void keep_record(engine_time *time, const uint64_t *event, bool is_mention, base_text note) {
     time_table_make_room(&time->vertices, 1);
     time_vertex *vertex = (time_vertex *)time_table_put(&time->vertices, event[TIMED_FIRST] & ~ENGINE_MARK, 0);
@@ -171,7 +178,7 @@ static void keep_record(engine_time *time, const uint64_t *event, bool is_mentio
 
 /* The ends have their own stamps among the items, so nothing is mentioned; unless the event may have been waiting, in a
  * checkpoint, for a step that the job has since reached. */
-void engine_time_unpack(engine_time *time, engine_item_kind kind, graph_key key, base_unpacker *in) {
+static void take_item(engine_time *time, engine_item_kind kind, graph_key key, base_unpacker *in) {
     uint64_t event[ENGINE_MOST_TIMED_WORDS], flags = unpack_event(time->rank, key, in, event);
     base_text note = kind == ITEM_HISTORY ? base_unpack_text(in) : (base_text){0};
     in->failed |= kind == ITEM_HISTORY ? !time->history || note.length > TIME_CHUNK_BYTES / 2 : flags > REMOVES;
@@ -187,11 +194,19 @@ void engine_time_unpack(engine_time *time, engine_item_kind kind, graph_key key,
     time->sends_mentions = true;
 }
 
+/* While the job is held, an event changes no edge or vertex, since those come by themselves. */
+bool time_unpack(void *self, const engine_item *item, base_unpacker *in) {
+    engine_time *time = self;
+    if (!time->rank->timed || (item->kind != ITEM_EVENT && item->kind != ITEM_HISTORY)) return false;
+    take_item(time, item->kind, item->key, in);
+    return true;
+}
+
 static void drop_entries(engine_time *time, time_table *table) {
     for (size_t place = 0; place < table->places; place++) {
         uint64_t *entry = time_table_at(table, place);
         if (entry[0] && !engine_owns(time->rank, entry[0])) {
-            if (table == &time->edges && time->rank->details) time_contacts_free((time_edge *)entry);
+            if (table == &time->edges && time->details) time_contacts_free((time_edge *)entry);
             time_table_erase(table, entry);
         }
         if (table == &time->vertices) ((time_vertex *)entry)->last_record = 0;
@@ -208,7 +223,9 @@ static void drop_early(engine_time *time) {
 }
 
 /* Reminders of what has gone find nothing when their time comes. The history is written anew. */
-void engine_time_drop_foreign(engine_time *time) {
+void time_drop_foreign(void *self) {
+    engine_time *time = self;
+    if (!time->rank->timed) return;
     drop_entries(time, &time->edges);
     drop_entries(time, &time->vertices);
     drop_early(time);

@@ -2,6 +2,7 @@
 #include "engine/time/ledger.h"
 
 #include "engine/propagate/ingest.h"
+#include "engine/propagate/rewire.h"
 #include "engine/time/horizon.h"
 
 void time_flush_changes(engine_time *time) {
@@ -32,8 +33,8 @@ void time_doom(engine_time *time, time_vertex *vertex) {
 static void send_removal(engine_time *time, engine_edge edge, time_stamp stamp) {
     engine_rank *rank = time->rank;
     if (!rank->directed) graph_order_ends(&edge.first, &edge.second);
-    uint64_t *event =
-        net_outbox_add(&rank->work, graph_owner(&rank->placement, edge.first), WORK_TIMED_EVENTS, rank->timed_words);
+    uint64_t *event = net_outbox_add(&rank->work, graph_owner(&rank->placement, edge.first), time->tag + TIME_REMOVALS,
+                                     rank->timed_words);
     memset(event, 0, rank->timed_words * sizeof *event);
     event[TIMED_FIRST] = edge.first | ENGINE_MARK;
     event[TIMED_SECOND] = edge.second;
@@ -124,8 +125,8 @@ BASE_INLINE void mention_ends(engine_time *time, const uint64_t *event, bool for
     engine_edge edge = {event[TIMED_FIRST], event[TIMED_SECOND], 1};
     if (for_graph) mention(time, edge.first, edge, time_stamp_of(event));
     if (edge.first == edge.second) return;
-    uint64_t *word =
-        net_outbox_add(&rank->work, graph_owner(&rank->placement, edge.second), WORK_MENTIONS, TIMED_WEIGHT);
+    uint64_t *word = net_outbox_add(&rank->work, graph_owner(&rank->placement, edge.second), time->tag + TIME_MENTIONS,
+                                    TIMED_WEIGHT);
     word[0] = edge.second | (for_graph ? 0 : ENGINE_MARK);
     word[1] = edge.first | (for_history ? 0 : ENGINE_MARK);
     word[TIMED_TIME] = event[TIMED_TIME];
@@ -156,7 +157,7 @@ void time_apply(engine_time *time, const uint64_t *events, size_t count, time_or
                 remove_vertex(time, first, stamp, from_stream);
         } else {
             time_edge *edge = (time_edge *)time_table_put(&time->edges, first, second);
-            if (BASE_UNLIKELY(rank->details))
+            if (BASE_UNLIKELY(time->details))
                 time_contacts_apply(time, edge, event, from_stream);
             else
                 apply_to_edge(time, edge, event, from_stream);
@@ -170,22 +171,44 @@ static time_vertex *find_vertex(const engine_time *time, graph_key key) {
     return (time_vertex *)time_table_find(&time->vertices, key, 0);
 }
 
-void engine_time_prefetch(const engine_time *time, const graph_key *vertices, size_t count) {
-    time_table_prefetch(&time->vertices, vertices, 1, count);
+typedef struct {
+    engine_time *time;
+    time_stamp stamp;
+} removal;
+
+static void sever(void *context, engine_edge edge) {
+    send_removal(((removal *)context)->time, edge, ((removal *)context)->stamp);
 }
 
-bool engine_time_remembers(const engine_time *time, graph_key key) { return find_vertex(time, key); }
-bool engine_time_severs(const engine_time *time, graph_key key) { return find_vertex(time, key)->severs; }
-
-void engine_time_sever(engine_time *time, graph_key key, engine_edge edge) {
-    send_removal(time, edge, find_vertex(time, key)->removed);
+bool time_unlink(engine_time *time) {
+    engine_rank *rank = time->rank;
+    size_t done = 0;
+    for (; done < ENGINE_DRAIN_EDGES && time->next_doomed < rank->doomed.count; done++) {
+        const graph_key *key = rank->doomed.items + time->next_doomed;
+        time_table_prefetch(&time->vertices, key, 1, engine_rewire_prefetch_doomed(rank, time->next_doomed++));
+        graph_slot slot = graph_vertex_find(&rank->graph, *key);
+        const time_vertex *vertex = find_vertex(time, *key);
+        if (slot != GRAPH_NO_SLOT && vertex->severs)
+            done += engine_rewire_each_edge(rank, slot, sever, &(removal){time, vertex->removed});
+    }
+    return done;
 }
 
-bool engine_time_reprieves(engine_time *time, graph_key key) {
-    time_vertex *vertex = find_vertex(time, key);
-    vertex->is_doomed = vertex->severs = false;
-    if (time_vertex_is_present(time, vertex)) return true;
-    vertex->has_slot = false;
-    time_consider_forgetting(time, vertex);
-    return false;
+void time_reprieve(void *self) {
+    engine_time *time = self;
+    engine_rank *rank = time->rank;
+    size_t kept = time->next_doomed = 0;
+    if (!rank->timed) return;
+    for (size_t i = 0; i < rank->doomed.count; i++) {
+        if (i % ENGINE_CHUNK == 0)
+            time_table_prefetch(&time->vertices, rank->doomed.items + i, 1,
+                                BASE_MIN(rank->doomed.count - i, ENGINE_CHUNK));
+        time_vertex *vertex = find_vertex(time, rank->doomed.items[i]);
+        vertex->is_doomed = vertex->severs = false;
+        if (time_vertex_is_present(time, vertex)) continue;
+        rank->doomed.items[kept++] = vertex->key;
+        vertex->has_slot = false;
+        time_consider_forgetting(time, vertex);
+    }
+    rank->doomed.count = kept;
 }

@@ -2,6 +2,7 @@
 #ifndef ENGINE_TIME_LEDGER_H
 #define ENGINE_TIME_LEDGER_H
 
+#include "engine/time/details.h"
 #include "engine/time/history.h"
 #include "engine/time/table.h"
 #include "engine/time/time.h"
@@ -51,10 +52,20 @@ typedef struct {
 } time_reminders;
 enum { TIME_REMINDER_WORDS = TIMED_TIME + 1 };
 
+/* The kinds of its runs on the work lane. */
+enum {
+    TIME_REMOVALS, /* timed events, which take edges with a removed vertex */
+    TIME_MENTIONS  /* [ second end ][ first end ][ time ][ order ] of an add */
+};
+
 struct engine_time {
     engine_rank *rank;
     const engine_time_options *options;
+    engine_details *details; /* or NULL */
+    uint32_t tag;
+    size_t next_doomed;
     time_table edges, vertices;
+    time_region_source regions;
     time_timer_queue early; /* events beyond the horizon */
     time_reminders expiries, tombstones;
     io_time expired, forgotten;     /* up to and with */
@@ -69,6 +80,7 @@ struct engine_time {
     time_history *history;
     BASE_VECTOR(uint64_t) notes;
     size_t next_note;
+    const time_history *recalled;
     time_history_walk recalling; /* in an engine for a past time */
 
     const engine_sink *saving; /* what was so at `saved_order` goes here before it changes */
@@ -100,6 +112,10 @@ void time_hear_mentions(engine_time *time, const uint64_t *mentions, size_t coun
 void time_change(engine_time *time, graph_key first, graph_key second, uint64_t weight);
 void time_flush_changes(engine_time *time);
 void time_doom(engine_time *time, time_vertex *vertex);
+/* Passes the removals of some doomed vertices on to their edges; false once all have. */
+bool time_unlink(engine_time *time);
+/* Once that is quiet: takes the vertices that are present after all off rank->doomed. */
+void time_reprieve(void *self);
 
 /* contacts.c */
 void time_contacts_apply(engine_time *time, time_edge *edge, const uint64_t *event, bool from_stream);
@@ -118,5 +134,10 @@ void time_consider_forgetting(engine_time *time, time_vertex *vertex);
 void time_spare_edge(engine_time *time, const time_edge *edge);
 void time_spare_vertex(engine_time *time, const time_vertex *vertex);
 void time_erase(engine_time *time, time_table *table, void *entry);
+/* The part's hooks for checkpoints and moves. */
+void time_begin_saving(void *self);
+bool time_pack(void *self, engine_walk *walk, const engine_sink *sink);
+bool time_unpack(void *self, const engine_item *item, base_unpacker *in);
+void time_drop_foreign(void *self);
 
 #endif

@@ -3,7 +3,8 @@
 #include <string.h>
 
 #include "base/hash.h"
-#include "engine/durable/spill.h"
+#include "engine/core/protocol.h"
+#include "engine/core/tuning.h"
 
 enum { FEWEST_BITS = 2, MOST_IN_GROUP = 12, PLACES_PER_EVICTION = 1 << 16 };
 
@@ -11,7 +12,8 @@ static void make_empty(time_table *table, unsigned bits) {
     table->bits = bits;
     table->places = (size_t)TIME_GROUP << bits;
     table->count = 0;
-    table->words = engine_spill_make_region(table->spill, time_table_bytes(table));
+    const time_region_source *source = table->source;
+    table->words = source && source->make ? source->make(source->context, time_table_bytes(table)) : NULL;
     table->is_spilled = table->words;
     if (!table->is_spilled) table->words = base_region_grow(NULL, 0, time_table_bytes(table));
     table->heads = (time_group *)time_table_at(table, table->places);

@@ -19,6 +19,12 @@ typedef struct {
     uint8_t tags[TIME_GROUP], passed; /* once that is UINT8_MAX, it stays */
 } time_group;
 
+/* May give a table a file to grow into. */
+typedef struct {
+    void *(*make)(void *context, size_t bytes);
+    void *context;
+} time_region_source;
+
 typedef struct {
     uint64_t *words;
     time_group *heads; /* in the same region */
@@ -26,9 +32,9 @@ typedef struct {
     unsigned bits; /* there are 2^bits groups */
     bool has_two_keys;
     bool is_spilled;
-    struct engine_spill *spill; /* may give it a file to grow into; or NULL */
-    uint64_t multiplier;        /* its own, so that entries in another table's order do not crowd together here */
-    uint64_t era;               /* rises when every entry moves */
+    const time_region_source *source; /* or NULL */
+    uint64_t multiplier;              /* its own, so that entries in another table's order do not crowd together here */
+    uint64_t era;                     /* rises when every entry moves */
 } time_table;
 
 void time_table_init(time_table *table, size_t stride, bool has_two_keys, uint64_t seed);

@@ -1,18 +1,25 @@
+#include "engine/core/naming.h"
 #include "engine/core/requirements.h"
-#include "engine/input/sequencer.h"
 #include "engine/time/horizon.h"
 #include "engine/time/ledger.h"
 
-engine_time *engine_time_create(engine_rank *rank) {
-    const engine_config *config = rank->config;
-    engine_time *time = base_alloc(1, sizeof *time);
-    time->rank = rank;
-    time->options = &config->time;
+/* A vertex that has a stamp needs its name. */
+static bool remembers(const void *time, graph_key key) {
+    return time_table_find(&((const engine_time *)time)->vertices, key, 0);
+}
+
+static void start(void *self) {
+    engine_time *time = self;
+    engine_rank *rank = time->rank;
+    if (!rank->timed) return;
+    time->options = &rank->config->time;
+    time->details = ENGINE_PART(rank, details);
+    time->tag = engine_tag(rank, &engine_time_part, 0);
     uint64_t seed = net_nanoseconds(rank->net) * rank->net->seats + rank->number;
     size_t edge_bytes = rank->graph.weighted ? sizeof(time_edge) : offsetof(time_edge, weight);
     time_table_init(&time->edges, edge_bytes / sizeof(uint64_t), true, seed);
     time_table_init(&time->vertices, sizeof(time_vertex) / sizeof(uint64_t), false, seed);
-    time->edges.spill = time->vertices.spill = rank->spill;
+    time->edges.source = time->vertices.source = &time->regions;
     time->early.stride = rank->timed_words;
     time->expiries = time->tombstones =
         (time_reminders){{.stride = TIME_REMINDER_WORDS}, {.stride = TIME_REMINDER_WORDS}};
@@ -20,24 +27,16 @@ engine_time *engine_time_create(engine_rank *rank) {
     time->forgotten = IO_NO_TIME;
     time->sends_mentions = true;
     time->taken = base_alloc(ENGINE_CHUNK * rank->timed_words, sizeof(uint64_t));
-    if (config->time.keeps_events) time->history = base_alloc(1, sizeof *time->history);
-
-    return time;
+    if (time->options->keeps_events) time->history = base_alloc(1, sizeof *time->history);
+    engine_naming_ask_keeper(rank->naming, remembers, time);
 }
 
-const char *engine_time_lack_of_history(const engine_rank *rank) {
-    const engine_stream_state *stream_state = engine_sequencer_stream_state(rank->sequencer);
-    if (!rank->config->time.keeps_events) return "this job keeps no history; start it with --history";
-    return stream_state->announced && !stream_state->timed
-               ? "the stream has no times; start the job with --history to keep its events all the same"
-               : NULL;
-}
-
-void engine_time_destroy(engine_time *time) {
-    for (size_t place = 0; place < time->edges.places && time->rank->details; place++)
+static void release(void *self) {
+    engine_time *time = self;
+    for (size_t place = 0; place < time->edges.places && time->details; place++)
         time_contacts_free((time_edge *)time_table_at(&time->edges, place));
-    time_table_free(&time->edges);
-    time_table_free(&time->vertices);
+    if (time->edges.words) time_table_free(&time->edges);
+    if (time->vertices.words) time_table_free(&time->vertices);
     time_timer_queue_free(&time->early);
     time_timer_queue_free(&time->expiries.edges);
     time_timer_queue_free(&time->expiries.vertices);
@@ -48,7 +47,6 @@ void engine_time_destroy(engine_time *time) {
     free(time->revised.items);
     free(time->notes.items);
     free(time->taken);
-    free(time);
 }
 
 void engine_time_hear_notes(engine_time *time, const net_run *run) {
@@ -87,26 +85,31 @@ void engine_time_hear_stream(engine_time *time, const net_run *run) {
         time_apply(time, events, BASE_MIN(total - done, ENGINE_CHUNK), TIME_FROM_STREAM);
         if (time->history) record(time, events, BASE_MIN(total - done, ENGINE_CHUNK));
     }
-    rank->undrained += total;
+
     rank->totals.records += total;
 }
 
-void engine_time_hear_work(engine_time *time, const net_run *run) {
-    size_t stride = run->tag == WORK_MENTIONS ? TIMED_WEIGHT : time->rank->timed_words, total = run->length / stride;
+static void hear(void *self, const engine_message *message) {
+    engine_time *time = self;
+    size_t stride = message->kind == TIME_MENTIONS ? TIMED_WEIGHT : time->rank->timed_words,
+           total = message->length / stride;
     for (size_t done = 0; done < total; done += ENGINE_CHUNK) {
-        if (run->tag == WORK_MENTIONS)
-            time_hear_mentions(time, run->words + done * stride, BASE_MIN(total - done, ENGINE_CHUNK));
+        if (message->kind == TIME_MENTIONS)
+            time_hear_mentions(time, message->words + done * stride, BASE_MIN(total - done, ENGINE_CHUNK));
         else
-            time_apply(time, run->words + done * stride, BASE_MIN(total - done, ENGINE_CHUNK), TIME_FROM_ELSEWHERE);
+            time_apply(time, message->words + done * stride, BASE_MIN(total - done, ENGINE_CHUNK), TIME_FROM_ELSEWHERE);
     }
     time->rank->totals.records += total;
 }
 
 /* Forgetting lags a cut behind, since a mention from before this one may still be on its way. */
-void engine_time_advance(engine_time *time, engine_horizon horizon) {
-    time->forgotten = time->rank->horizon.forget;
-    time->rank->horizon = horizon;
-    time->expired = engine_horizon_expired(time->options, horizon.view);
+static void advance(void *self) {
+    engine_time *time = self;
+    engine_rank *rank = time->rank;
+    if (!rank->timed || rank->config->present) return;
+    time->forgotten = rank->horizon.forget;
+    rank->horizon = rank->cut.horizon;
+    time->expired = engine_horizon_expired(time->options, rank->horizon.view);
 }
 
 /* The algorithms of now may have a `require` that an edge of the past breaks. */
@@ -114,7 +117,7 @@ static bool recall(engine_time *time) {
     engine_rank *rank = time->rank;
     size_t count = 0, seen = 0;
     for (time_record past; count < ENGINE_CHUNK && seen < ENGINE_REPAIR_EDGES &&
-                           time_history_next(rank->config->present->time->history, &time->recalling, &past);
+                           time_history_next(time->recalled, &time->recalling, &past);
          seen++) {
         io_time when = (io_time)past.event[TIMED_TIME];
         if (past.is_mention || when > rank->horizon.view || when <= time->expired) continue;
@@ -133,12 +136,29 @@ static bool recall(engine_time *time) {
     return seen;
 }
 
-bool engine_time_work(engine_time *time) {
+static bool work(void *self) {
+    engine_time *time = self;
     engine_rank *rank = time->rank;
+    if (!rank->timed) return false;
+    if (rank->phase == PHASE_UNLINKING) return time_unlink(time);
     if (rank->phase == PHASE_CLOSING) {
         size_t due = time_timer_queue_take(&time->early, rank->horizon.view, time->taken, ENGINE_CHUNK);
         if (due) time_apply(time, time->taken, due, TIME_FROM_TIMER_QUEUE);
-        if (due || (rank->config->present && recall(time)) || time_expire(time)) return true;
+        if (due || (time->recalled && recall(time)) || time_expire(time)) return true;
     }
     return time->revised.count && time_contacts_publish(time);
 }
+
+const engine_part engine_time_part = {
+    .size = sizeof(engine_time),
+    .release = release,
+    .hear = hear,
+    .step[STEP_IN_CUT] = work,
+    .on[ON_KIND_KNOWN] = start,
+    .on[ON_CUT_OPENED] = advance,
+    .on[ON_UNLINKED] = time_reprieve,
+    .on[ON_SAVING] = time_begin_saving,
+    .on[ON_RANKS_CHANGED] = time_drop_foreign,
+    .pack = time_pack,
+    .unpack = time_unpack,
+};

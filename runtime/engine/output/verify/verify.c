@@ -1,49 +1,65 @@
-#include "engine/output/verify/verify.h"
+/* --verify. Rank 0 keeps a copy of every event as it was read, and at the end holds the ranks' rows against an answer
+ * that reference.h works out from those alone. */
 
 #include <inttypes.h>
 #include <math.h>
 
 #include "engine/core/cells.h"
 #include "engine/core/naming.h"
+#include "engine/input/reader.h"
 #include "engine/output/verify/reference.h"
 #include "engine/time/horizon.h"
 
 enum { MOST_LISTED = 100 };
 
-struct engine_verify {
+enum {
+    LOGGED_EVENTS, /* see engine_reader_copy_events */
+    FINAL_ROWS     /* [ key ][ row ][ text ] */
+};
+
+extern const engine_part engine_verify_part;
+
+typedef struct {
     engine_rank *rank;
     graph_slot next_slot;
     BASE_VECTOR(engine_logged_event) events;
     BASE_VECTOR(double) numbers; /* the events' properties, in turn */
     BASE_VECTOR(uint64_t) rows;  /* [ key ][ row ] for each */
     graph_names names;
-};
+} engine_verify;
 
-engine_verify *engine_verify_create(engine_rank *rank) {
-    engine_verify *verify = base_alloc(1, sizeof *verify);
-    verify->rank = rank;
-    return verify;
+static void init(void *self) {
+    engine_verify *verify = self;
+    engine_reader_copy_events(ENGINE_PART(verify->rank, reader),
+                              engine_tag(verify->rank, &engine_verify_part, LOGGED_EVENTS));
 }
 
-void engine_verify_destroy(engine_verify *verify) {
+static void release(void *self) {
+    engine_verify *verify = self;
     free(verify->events.items);
     free(verify->numbers.items);
     free(verify->rows.items);
     graph_names_free(&verify->names);
-    free(verify);
 }
 
-bool engine_verify_send_rows(engine_verify *verify) {
+static bool has_rows_to_send(void *self) {
+    const engine_verify *verify = self;
+    return verify->rank->phase == PHASE_OVER && !(verify->rank->cut.flags & CUT_FAILED) &&
+           verify->next_slot < verify->rank->graph.slots;
+}
+
+static bool send_rows(void *self) {
+    engine_verify *verify = self;
     engine_rank *rank = verify->rank;
     size_t words = rank->config->programs->row_words,
            end = BASE_MIN(rank->graph.slots, (size_t)verify->next_slot + ENGINE_CHUNK);
-    if (verify->next_slot == end) return false;
+    if (!has_rows_to_send(verify) || net_congested(rank->net, NET_SERVICE)) return false;
+    uint32_t tag = engine_tag(rank, &engine_verify_part, FINAL_ROWS);
     for (; verify->next_slot < end; verify->next_slot++) {
         if (!engine_has_row(rank, verify->next_slot)) continue;
         graph_key key = rank->graph.keys[verify->next_slot];
         base_text name = graph_key_is_named(key) ? engine_naming_own(rank->naming, key) : (base_text){0};
-        uint64_t *record =
-            net_outbox_add(&rank->service, 0, SERVICE_FINAL_ROWS, 1 + words + engine_text_words(name.length));
+        uint64_t *record = net_outbox_add(&rank->service, 0, tag, 1 + words + engine_text_words(name.length));
         record[0] = key;
         engine_copy_row(rank, verify->next_slot, record + 1);
         engine_text_write(record + 1 + words, name);
@@ -51,9 +67,10 @@ bool engine_verify_send_rows(engine_verify *verify) {
     return true;
 }
 
-void engine_verify_hear(engine_verify *verify, const net_run *run) {
-    const uint64_t *record = run->words, *end = record + run->length;
-    if (run->tag == SERVICE_LOGGED_EVENTS) {
+static void hear(void *self, const engine_message *message) {
+    engine_verify *verify = self;
+    const uint64_t *record = message->words, *end = record + message->length;
+    if (message->kind == LOGGED_EVENTS) {
         size_t properties = verify->rank->config->reading.property_count;
         for (; record < end; record += TIMED_WEIGHT + 1 + properties) {
             BASE_PUSH(verify->events, (engine_logged_event){.position = record[TIMED_ORDER] - 1,
@@ -142,14 +159,16 @@ static void excuse(const engine_verify *verify, size_t index, engine_reference *
             theirs[v * words] = ours[v * (1 + words)];
 }
 
-void engine_verify_judge(engine_verify *verify) {
+static void judge(void *self) {
+    engine_verify *verify = self;
     engine_outcome *outcome = &verify->rank->outcome;
+    if (!outcome->complete) return;
     const engine_programs *programs = verify->rank->config->programs;
     size_t words = programs->row_words, stride = 1 + words, count = verify->rows.count / stride, differences = 0;
     if (count) qsort(verify->rows.items, count, stride * sizeof(uint64_t), compare_keys);
     const engine_rank *rank = verify->rank;
     io_time view = rank->horizon.view;
-    if (rank->time)
+    if (rank->timed)
         verify->events.count = engine_reference_keep_view(verify->events.items, verify->events.count,
                                                           engine_horizon_expired(&rank->config->time, view), view);
     engine_reference right =
@@ -177,3 +196,13 @@ void engine_verify_judge(engine_verify *verify) {
                   outcome->totals.edges, right.edges);
     engine_reference_free(&right);
 }
+
+const engine_part engine_verify_part = {
+    .size = sizeof(engine_verify),
+    .init = init,
+    .release = release,
+    .hear = hear,
+    .step[STEP_IN_SPARE_TIME] = send_rows,
+    .on[ON_CONCLUDING] = judge,
+    .delays[GATE_TOTALS] = has_rows_to_send,
+};

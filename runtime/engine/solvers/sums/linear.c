@@ -1,7 +1,6 @@
 #include "engine/solvers/sums/linear.h"
 
 #include "engine/propagate/vertices.h"
-#include "engine/time/details.h"
 
 enum {
     SAME_TERM, /* [ term: 2 words ][ to ][ to ] ... */
@@ -48,12 +47,12 @@ static void grow(void *solving, size_t capacity) {
 
 BASE_INLINE engine_fixed checked(const engine_linear *self, double value) {
     if (engine_fixed_holds(value)) return engine_fixed_of(value);
-    engine_solvers_fail_range(self->rank, self->column);
+    engine_sums_fail_range(self->rank, self->column);
     return 0;
 }
 
 BASE_INLINE void add_checked(const engine_linear *self, engine_fixed *sum, engine_fixed term) {
-    if (BASE_UNLIKELY(!engine_fixed_add(sum, term))) engine_solvers_fail_range(self->rank, self->column);
+    if (BASE_UNLIKELY(!engine_fixed_add(sum, term))) engine_sums_fail_range(self->rank, self->column);
 }
 
 static void set_start(engine_linear *self, graph_slot slot, double start) {
@@ -169,7 +168,7 @@ static void hear(void *solving, uint32_t peer, const net_run *run) {
             in_range &= engine_fixed_add(&total, engine_fixed_read(term));
             totals[slots[i]] = total | 1;
         }
-        if (!in_range) engine_solvers_fail_range(rank, self->column);
+        if (!in_range) engine_sums_fail_range(rank, self->column);
         self->touched.count = (size_t)(touched - self->touched.items);
         records += count * stride;
         rank->totals.records += count;
@@ -215,8 +214,7 @@ static linear_arguments arguments_now(engine_linear *self, graph_slot slot, doub
         long double strength = 0;
         stretch edges;
         for (start_stretches(&edges); next_stretch(self, slot, &edges);)
-            for (size_t i = 0; i < edges.count; i++)
-                strength += engine_details_weight(self->rank->details, edges.weights[i]);
+            for (size_t i = 0; i < edges.count; i++) strength += engine_edge_weight(self->rank, edges.weights[i]);
         self->strengths[slot] = (double)strength;
     }
     return (linear_arguments){state, self->reads_strength ? self->strengths[slot] : 0,

@@ -9,7 +9,7 @@
 #define ENGINE_SOLVERS_SUMS_LINEAR_H
 
 #include "engine/core/fixed.h"
-#include "engine/solvers/solvers.h"
+#include "engine/solvers/sums/range.h"
 
 typedef struct {
     double state, strength;

@@ -107,12 +107,10 @@ static bool next_converging_round(engine_linear *self, const net_figures *last) 
         self->least_residual = residual;
         self->pushes_at_least_residual = self->pushes;
     } else if (is_stuck(self, last)) {
-        base_error error;
-        base_fail(
-            &error, REMO_FAILED,
+        engine_fail_with(
+            self->rank,
             "the sum in %s diverges: %u rounds have brought it no closer; some vertex passes on %.3g times its value",
             self->column->program->algorithm->name, self->pushes - self->pushes_at_least_residual, last->maxima[GAIN]);
-        engine_fail(self->rank, &error);
     }
     if (self->column->lags && self->has_pushed) return stop_short(self);
     /* Residuals of both signs cancel as they spread, but a surplus of one sign fades only by the gain. Scaling the

@@ -2,7 +2,7 @@
  * its own total as its edges change, and nothing is sent. */
 #include "engine/core/fixed.h"
 #include "engine/propagate/vertices.h"
-#include "engine/solvers/solvers.h"
+#include "engine/solvers/sums/range.h"
 
 typedef struct {
     engine_rank *rank;
@@ -37,7 +37,7 @@ static void add(tally *self, graph_slot slot, const remo_word *terms, int sign) 
     engine_fixed *totals = self->totals + slot * column->words;
     for (size_t i = 0; i < column->words; i++) {
         if (!engine_fixed_add_word(&totals[i], fields[i].type, terms[i], sign))
-            engine_solvers_fail_range(self->rank, column);
+            engine_sums_fail_range(self->rank, column);
         engine_cell(column, slot)[1 + i] = engine_fixed_to_word(totals[i], fields[i].type);
     }
     if (column->watched) engine_column_list(column, &column->changed, CELL_IN_CHANGED, slot);
@@ -81,14 +81,12 @@ static void edge_changed(void *solving, const engine_edge_change *change) {
 
 static size_t seed(void *solving, graph_slot slot) {
     const graph_store *graph = &((tally *)solving)->rank->graph;
-    graph_key neighbours[GRAPH_GROUP];
-    double weights[GRAPH_GROUP];
     size_t done = 0;
     for (graph_side side = 0; side < GRAPH_SIDES && graph->edges[side]; side++) {
         const graph_map *edges = &graph->edges[side][slot];
-        for (size_t group = 0; group < graph_map_groups(edges); group++)
-            for (size_t i = graph_bulk_read(edges, group, group + 1, neighbours, weights); i--; done++)
-                edge_changed(solving, &(engine_edge_change){slot, neighbours[i], weights[i], side, true});
+        GRAPH_EACH_ENTRY(neighbour, weight, edges)
+            edge_changed(solving, &(engine_edge_change){slot, neighbour, graph_weight_at(edges, weight), side, true});
+        done += edges->count;
     }
     return done;
 }
@@ -106,6 +104,7 @@ static void unpack(void *solving, graph_slot slot, base_unpacker *in) {
 }
 
 const engine_solver engine_tally_solver = {
+    .seeds_need_in_edges = true, /* it is told of each edge at both ends */
     .create = create,
     .destroy = destroy,
     .grow = grow,

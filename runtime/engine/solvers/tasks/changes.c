@@ -84,10 +84,8 @@ static void compact(tasks_solver *solver) {
     free(old);
     solver->log_limit = 2 * solver->log.count;
     if (solver->log_limit < UINT32_MAX) return;
-    base_error error;
-    base_fail(&error, REMO_FAILED, "%s: too many edges change in one cut; use more ranks, or --settle-every",
-              solver->column->program->algorithm->name);
-    engine_fail(solver->rank, &error);
+    engine_fail_with(solver->rank, "%s: too many edges change in one cut; use more ranks, or --settle-every",
+                     solver->column->program->algorithm->name);
 }
 
 /* Compacting holds up the stream, so a backlog may first grow as large as the table. */
