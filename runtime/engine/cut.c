@@ -37,9 +37,9 @@ static bool is_awaited(engine_rank *rank, const net_tally *verdict) {
 static void deliver(engine_rank *rank, net_tally *verdict) { (void)verdict, engine_notify(rank, ON_DELIVERED); }
 
 typedef struct {
-    uint64_t need;                                              /* it is taken if any rank has this, */
-    uint32_t flag;                                              /* or if the cut has this, */
-    bool (*begin)(engine_rank *rank, const net_tally *verdict); /* or if this says so, on every rank alike */
+    uint64_t need;                                              /* takes the phase if any rank has this need */
+    uint32_t flag;                                              /* takes the phase if the cut has this flag */
+    bool (*begin)(engine_rank *rank, const net_tally *verdict); /* takes it if true, on every rank alike */
     bool (*work)(engine_rank *rank);
     void (*end)(engine_rank *rank, net_tally *verdict);
 } phase_row;

@@ -15,7 +15,7 @@
 
 enum { LONGEST_SLEEP_NANOSECONDS = 100000000 };
 
-/* Its ranks have the same partitions, under other numbers. */
+/* An engine for a past time has the partitions of the present one, under its own ranks' numbers. */
 static void follow_present(engine_rank *rank) {
     const engine_rank *present = rank->config->present;
     uint16_t owners[GRAPH_PARTITIONS];

@@ -55,7 +55,7 @@ typedef struct {
     void *context;
 
     engine_time_options time;
-    bool keeps_contacts;   /* for rules that read edge.time; reading.property_names are kept likewise */
+    bool keeps_contacts;   /* for rules that read edge.time */
     uint64_t memory_limit; /* of each rank */
 
     const char *state_folder;

@@ -13,7 +13,7 @@ typedef enum {
     ITEM_NAME = 1,          /* [ time until which it is needed, less the earliest ][ text ] */
     ITEM_VERTEX,            /* its out-edges (graph/packing.h) */
     ITEM_EVENT,             /* a timed event that still matters; docs/state.md has the fields */
-    ITEM_HISTORY,           /* a record of engine/time/history.h, likewise */
+    ITEM_HISTORY,           /* a record of engine/time/history.h; docs/state.md has the fields */
     ITEM_WHOLE_VERTEX = 64, /* with its in-edges and states */
     ITEM_DETAILS,
     ITEM_MARKS,  /* which triggers it has raised, and the row last announced */

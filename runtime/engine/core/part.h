@@ -109,7 +109,7 @@ void engine_parts_destroy(engine_rank *rank);
 bool engine_parts_step(engine_rank *rank, engine_pace_kind pace);
 uint64_t engine_parts_before_sleep(engine_rank *rank);
 
-/* The same on every rank. */
+/* A part has one place on all ranks. */
 uint32_t engine_part_place(const engine_rank *rank, const engine_part *part);
 /* NULL if the part is not in use on this rank. */
 #define ENGINE_PART(rank, name) \

@@ -7,7 +7,7 @@
 /* The first edge that the block adds and that breaks one ends the block as a fault or, with `skip_bad`, is dropped and
  * counted. */
 void engine_requirements_enforce(const engine_config *config, io_block *block, bool skip_bad);
-/* The same for one edge, whose `numbers` may be NULL; fails with REMO_WRONG_CALL. */
+/* Checks one edge, whose `numbers` may be NULL; fails with REMO_WRONG_CALL. */
 remo_status engine_requirements_check(const engine_config *config, double weight, const double *numbers,
                                       base_error *error);
 

@@ -7,7 +7,7 @@ enum {
 
     ENGINE_DRAIN_VERTICES = 128,  /* taken from the queue at once; more would blur "best first" */
     ENGINE_DRAIN_EDGES = 1024,    /* crossed before looking at what has come in */
-    ENGINE_REPAIR_EDGES = 4096,   /* likewise, in a repair, where order matters less */
+    ENGINE_REPAIR_EDGES = 4096,   /* crossed at once in a repair, where order matters less */
     ENGINE_DRAIN_AFTER = 1 << 18, /* events that a rank may apply before it must pass on what they changed */
     ENGINE_FLUSH_STEPS = 32,      /* between flushes of a busy rank's partly filled batches */
     ENGINE_BATCHES_PER_STEP = 8,  /* taken in before looking at the network again */
@@ -24,13 +24,13 @@ enum {
     ENGINE_ROUTE_EVENTS = 4096, /* in one step */
 
     ENGINE_HUB_SAMPLE = 32,     /* one edge in so many is counted */
-    ENGINE_HUB_EDGES = 1 << 14, /* a hub has at least so many edges, */
-    ENGINE_HUB_SHARE = 8,       /* and at least one in so many of a rank's fair share */
+    ENGINE_HUB_EDGES = 1 << 14, /* a hub has at least so many edges */
+    ENGINE_HUB_SHARE = 8,       /* a hub has at least one in so many of a rank's fair share */
 
-    ENGINE_WATCHED_SETTLE_EVERY = 1024, /* alerts and changes need cuts even if the user asks for none, */
-    ENGINE_LIVE_SETTLE_EVERY = 100000,  /* and so do queries */
+    ENGINE_WATCHED_SETTLE_EVERY = 1024, /* alerts and changes need cuts even if the user asks for none */
+    ENGINE_LIVE_SETTLE_EVERY = 100000,  /* queries need cuts too, but fewer */
     ENGINE_EXPIRE_EVERY = 1 << 20,      /* most events between cuts, where old ones can be forgotten */
-    ENGINE_EXPIRE_AFTER = 1 << 15,      /* fewest, however fast a window moves */
+    ENGINE_EXPIRE_AFTER = 1 << 15,      /* fewest events between such cuts, however fast a window moves */
     ENGINE_STEPS_AHEAD = 64,            /* turns granted and not yet applied */
     ENGINE_MOST_STEPS = 1000000,        /* between one event and the next */
 
@@ -39,8 +39,8 @@ enum {
     ENGINE_ITEM_BYTES = 256 << 10, /* in a record of a checkpoint */
     ENGINE_BUFFER_BYTES = 2 << 20,
     ENGINE_BUFFERS_OUT = 4,
-    ENGINE_SLICE_ITEMS = 1 << 20, /* edge ends and times that the busiest rank gives or takes in a slice of a move, */
-    ENGINE_ITEMS_PER_VERTEX = 4,  /* or so many for each of its vertices, if that is more */
+    ENGINE_SLICE_ITEMS = 1 << 20, /* edge ends and times that the busiest rank gives or takes in a slice of a move */
+    ENGINE_ITEMS_PER_VERTEX = 4,  /* a slice grows to so many items for each vertex of a rank */
     ENGINE_MOST_SLICES = 64,
     ENGINE_CATCH_UPS_PER_DOUBLING = 64, /* of their budget, which starts at ENGINE_SLICE_ITEMS edges */
     ENGINE_MOST_CATCH_UPS = 1024,

@@ -23,7 +23,7 @@ bool engine_journal_has_synced(const engine_journal *journal, uint64_t asked);
 
 /* Hands the lines in a LOG_MARK to the feeds. */
 void engine_journal_deliver(const engine_journal *journal, base_text payload);
-/* Whether the cuts that had delivered by that generation are on record, if they need to be. */
+/* Whether the cuts that were delivered by that generation are on record, if they need to be. */
 bool engine_journal_has_marked(const engine_journal *journal, uint64_t generation);
 /* Why it cannot write; NULL if it can, as far as it knows. */
 const base_error *engine_journal_trouble(const engine_journal *journal);

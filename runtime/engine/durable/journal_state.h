@@ -20,7 +20,7 @@ struct engine_journal {
     engine_log log;
     base_bytes record;
     bool finishing;
-    uint64_t sync_wanted, sync_due; /* a number of records, and a time */
+    uint64_t sync_wanted, sync_due; /* wanted up to a number of records, and due at a time */
 
     BASE_VECTOR(journal_mark) marks; /* not yet delivered, oldest first */
     size_t mark_bytes;

@@ -38,7 +38,7 @@ typedef struct {
     const char *folder;
     bool syncs_at_once;
     uint64_t serial;
-    io_state_file *file, *retired; /* the second until it is on disk */
+    io_state_file *file, *retired; /* a retired file is kept until it is on disk */
     uint64_t appended, durable;    /* records */
     uint64_t bytes, durable_bytes; /* in this run */
     base_async sync;

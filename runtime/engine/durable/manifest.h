@@ -39,7 +39,7 @@ typedef struct {
     engine_stream_state stream_state;
     engine_known_inputs inputs;
     engine_mark mark;
-    uint64_t absent_removals, weight; /* the last is about how many things the checkpoint holds */
+    uint64_t absent_removals, weight; /* the weight is about how many things the checkpoint holds */
     BASE_VECTOR(engine_checkpoint_file) parts;
 } engine_manifest; /* starts as {0} */
 

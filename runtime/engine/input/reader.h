@@ -25,7 +25,7 @@ void engine_reader_pause(engine_reader *reader, bool paused);
 bool engine_reader_awaits_turns(const engine_reader *reader);
 
 bool engine_reader_may_feed(engine_reader *reader);
-/* Both take the block's events, and leave it empty. The first claims a turn; the second returns a ticket for one. */
+/* Both take the block's events, and leave it empty. Feeding claims a turn; adopting returns a ticket for one. */
 void engine_reader_feed(engine_reader *reader, io_block *block);
 uint64_t engine_reader_adopt(engine_reader *reader, io_block *block);
 

@@ -33,7 +33,7 @@ void engine_feeds_flush(engine_feeds *feeds, bool all);
 
 /* A live job, or one under --state, numbers its lines, and holds them until they are delivered. */
 void engine_feeds_listen(engine_feeds *feeds, const engine_listener *listener);
-/* One for each feed: those of the cut that has just delivered. The caller empties them. */
+/* One for each feed: those of the cut that has just been delivered. The caller empties them. */
 engine_lines *engine_feeds_gathered(engine_feeds *feeds);
 /* A file gets only the numbers that it has not had. */
 void engine_feeds_deliver(engine_feeds *feeds, engine_feed feed, uint64_t first_number, base_text lines);

@@ -1,4 +1,4 @@
-/* A job's figures as JSON, for --stats and for the dispatcher. */
+/* A job's figures as JSON, for --stats and for a live job's stats. */
 #ifndef ENGINE_OUTPUT_STATS_H
 #define ENGINE_OUTPUT_STATS_H
 

@@ -21,7 +21,8 @@ BASE_INLINE void engine_slots_prefetch(const graph_slot *slots, size_t count, co
 void engine_vertices_prefetch(const engine_rank *rank, const engine_column *column, const graph_slot *slots,
                               size_t count);
 
-/* The same, and their searches, for the last few of a list that is worked through from its end. Returns how many. */
+/* As engine_vertices_prefetch, with their searches, for the last few of a list that is worked through from its end.
+ * Returns how many. */
 size_t engine_vertices_prefetch_last(const engine_rank *rank, const engine_column *column, const engine_slots *list);
 
 /* The state that a vertex has before it hears from any neighbour. */

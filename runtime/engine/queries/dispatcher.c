@@ -14,7 +14,7 @@ struct engine_dispatcher {
     engine_listener listener;
     engine_handler handlers[ENGINE_ASKS];
     enum { UNOPENED, OPEN, CLOSED } state;
-    engine_request_list early, waiting;           /* until it opens; and for their place in the stream */
+    engine_request_list early, waiting;           /* `early` ones came before it opened */
     engine_request_list snapshots, subscriptions; /* whose cuts have been made */
 };
 

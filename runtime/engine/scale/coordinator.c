@@ -28,8 +28,8 @@ struct engine_coordinator {
     } stage;
     engine_plan plan;
     engine_move_schedule move_schedule;
-    uint64_t plans, shown_in;   /* the second is a generation */
-    uint64_t began_at, held_at; /* the change, and its latest slice */
+    uint64_t plans, shown_in;   /* a change is shown in a generation */
+    uint64_t began_at, held_at; /* when the change began, and when its latest slice did */
     engine_gap gap;
     uint64_t catch_ups;
     size_t awaited;
@@ -161,7 +161,7 @@ static void rest(engine_coordinator *coordinator, engine_verdict verdict) {
 static void call_off(engine_coordinator *coordinator, engine_verdict verdict) {
     engine_rank *rank = coordinator->rank;
     const engine_plan *plan = &coordinator->plan;
-    /* Only migration that newcomers hold can be thrown away. */
+    /* Only what newcomers have been sent can be thrown away. */
     bool is_for_good = coordinator->installs || (plan->head.moves && plan->after.count <= plan->before.count);
     if (is_for_good && coordinator->stage != WAITING) engine_fail(rank, &coordinator->failure);
     if (coordinator->stage == PREPARING) engine_broadcast(rank, &engine_reconfiguration_part, RANK_ABORT, NULL, 0);

@@ -31,7 +31,8 @@ void engine_membership_hear(engine_membership *membership, const engine_message 
 /* Tells the process to end, with that error or none, and frees its seat. */
 void engine_membership_dismiss(engine_membership *membership, uint32_t seat, const base_error *error);
 
-/* Each lists the members that there are to be. The first is false unless someone is due to come or go. */
+/* Each lists the members that there are to be. engine_membership_propose is false unless someone is due to come or go.
+ */
 bool engine_membership_propose(engine_membership *membership, engine_seats *after);
 void engine_membership_propose_fewer(const engine_membership *membership, uint32_t ranks, engine_seats *after);
 

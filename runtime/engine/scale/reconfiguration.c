@@ -12,7 +12,7 @@
 typedef struct engine_reconfiguration {
     engine_rank *rank;
     enum { RESTING, PLANNED, PREPARING, PREPARED, LEFT } stage;
-    bool is_aborted, is_outside; /* the second: a newcomer that is no member yet */
+    bool is_aborted, is_outside; /* a newcomer is outside until it is a member */
     engine_plan plan;
     graph_placement placement;
     engine_program_set *program_set;

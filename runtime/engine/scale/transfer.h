@@ -1,4 +1,4 @@
-/* Carries migration between ranks in bulk. The sender fills a window, a *buffer*, and sends its card; the receiver
+/* Carries items between ranks in bulk. The sender fills a window, a *buffer*, and sends its card; the receiver
  * reads it one-sidedly and says when it has. Only a few buffers are out at a time.
  *
  *   RANK_BUFFER  [ plan's serial ][ bytes; 0 after the last ][ card ]        RANK_BUFFER_TAKEN  [ plan's serial ]

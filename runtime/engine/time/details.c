@@ -3,7 +3,7 @@
 #include "engine/propagate/support.h"
 
 typedef struct {
-    uint32_t count, sweep; /* the last that found it in use */
+    uint32_t count, sweep; /* `sweep` is the last one that found it in use */
     double values[];
 } record;
 

@@ -68,7 +68,7 @@ struct engine_time {
     time_region_source regions;
     time_timer_queue early; /* events beyond the horizon */
     time_reminders expiries, tombstones;
-    io_time expired, forgotten;     /* up to and with */
+    io_time expired, forgotten;     /* all up to and including these times is */
     BASE_VECTOR(graph_key) revised; /* the ends of edges whose contacts have changed */
     bool is_quiet;                  /* the graph already is as the events leave it */
     bool sends_mentions;

@@ -12,8 +12,8 @@ enum { TIME_DUE_PILE = 0, TIME_PILES = 65 };
 typedef BASE_VECTOR(uint64_t) time_pile;
 
 typedef struct {
-    size_t stride, first; /* the second is where the queue starts, in words */
-    size_t count;         /* records */
+    size_t stride, first; /* the queue starts at the word `first` */
+    size_t count;         /* of records */
     uint64_t reached;     /* the last time asked for, counted from IO_NO_TIME */
     time_pile queue, piles[TIME_PILES];
 } time_timer_queue; /* starts as {stride} */

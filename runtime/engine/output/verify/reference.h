@@ -11,7 +11,7 @@ typedef struct {
     graph_key src, dst; /* dst is 0 for an event on a vertex */
     double weight;
     io_time time;
-    uint64_t arrival : 63, removes : 1; /* the first says whose numbers are its own */
+    uint64_t arrival : 63, removes : 1; /* `arrival` says which of the numbers are its own */
 } engine_logged_event;
 
 typedef struct {

@@ -60,7 +60,7 @@ typedef struct {
     size_t cursor;
     double threshold, least_residual, residual_at_rescaling;
     uint32_t pushes, pushes_at_least_residual;
-    bool has_pushed, stopped_short; /* in this cut, and in the last; the second only while it lags */
+    bool has_pushed, stopped_short; /* a column that lags stops short after one push in a cut */
 } engine_linear;
 
 BASE_INLINE void engine_linear_touch(engine_linear *self, graph_slot slot) {

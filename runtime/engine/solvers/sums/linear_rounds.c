@@ -2,7 +2,7 @@
 #include "engine/solvers/sums/linear.h"
 
 enum { RESIDUAL, SURPLUS, WHOLE, STARTS, STARTS_PASSED, SLOTS }; /* a wave's sums */
-enum { GAIN, LOSS };                                             /* and its maxima */
+enum { GAIN, LOSS };                                             /* a wave's maxima */
 enum { MOST_PUSHES_WITHOUT_PROGRESS = 1000, MOST_LAGGING_PUSHES_WITHOUT_PROGRESS = 10 };
 
 #define FINEST_TOLERANCE 1e-14    /* of the whole; rounding would never let the residual fall further */

@@ -2,7 +2,7 @@
  *
  * Its tasks still see the graph as it was when the pass began, since the table then has every vertex's neighbours
  * whether the rules read edges or not. What changes meanwhile is the backlog, and the next pass takes it up as one
- * cut's changes. A vertex on the table keeps its slot until a pass has told it that it is gone. If it is back before
+ * cut's changes. A vertex in the table keeps its slot until a pass has told it that it is gone. If it is back before
  * then, it has merely changed neighbours. */
 #include "engine/solvers/tasks/tasks.h"
 

@@ -1,4 +1,4 @@
-/* Vertices that move between ranks. One that arrives is put on the table like a new one, but no task runs for it. */
+/* Vertices that move between ranks. One that arrives is put in the table like a new one, but no task runs for it. */
 #include "engine/solvers/tasks/flight.h"
 
 void tasks_rehome(void *self, engine_column *column) {

@@ -176,7 +176,7 @@ static void prepare(tasks_solver *solver, size_t index) {
     }
 }
 
-/* Arrivals are read from the store, so the stream must not run on before they are on the table. */
+/* Arrivals are read from the store, so the stream must not run on before they are in the table. */
 bool tasks_prepare_may_go_on(const tasks_solver *solver) {
     return solver->prepared < solver->touched.count &&
            (solver->column->budget > 0 || solver->prepared < solver->arrivals);

@@ -3,7 +3,7 @@
 #include "engine/solvers/tasks/flight.h"
 
 enum { TOUCHED, UNDONE, BACKLOG }; /* a wave's sums */
-enum { LOGGED };                   /* and its maxima */
+enum { LOGGED };                   /* a wave's maxima */
 enum { THROTTLE_PER_PASS = 2 };
 
 bool tasks_report(void *self, net_figures *figures) {

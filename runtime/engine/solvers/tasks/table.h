@@ -23,7 +23,7 @@ enum { ENTRY_PIECES = 1, ENTRY_OFFSET = 0, ENTRY_DEGREE, ENTRY_CHANGES, ENTRY_LI
 enum { PIECE_VERSION_SHIFT = 33 };
 #define PIECE_COMMITTING (UINT64_C(1) << 32)
 
-/* The same on every rank. */
+/* Every rank's table has this shape. */
 typedef struct {
     size_t shared_words, entry_words;
     size_t lists_at; /* in an entry; 0 without blocks */

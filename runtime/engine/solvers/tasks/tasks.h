@@ -35,7 +35,7 @@ enum {
     VERTEX_SPAWNED = 8,
     VERTEX_FLYING = 16,
     VERTEX_MOVED_IN = 32, /* new to this rank only; its shared words wait in `arrived` */
-    VERTEX_SEEDED = 64,   /* new to the tasks, but on the table already */
+    VERTEX_SEEDED = 64,   /* new to the tasks, but in the table already */
 
     VERTEX_IN_BACKLOG = 128,
     VERTEX_CAME_SINCE = 256, /* the pass began */
@@ -96,13 +96,13 @@ typedef struct {
     bool defers; /* changes go to the backlog, from when it is attached until the first pass in which it does not lag */
     uint64_t pause_at; /* in nanoseconds */
     engine_slots backlog;
-    tasks_log pass_log;                   /* what this pass took up, */
+    tasks_log pass_log;                   /* what this pass took up */
     BASE_VECTOR(tasks_chain) pass_chains; /* in the order of `touched` */
 
     tasks_vertex *vertices; /* for each slot */
     size_t capacity;
     engine_slots touched, gone;
-    size_t arrivals, prepared; /* the new ones among the touched, and how many of all are on the table */
+    size_t arrivals, prepared; /* how many of the touched are new, and how many are in the table */
     tasks_log log;
     size_t log_limit;
     tasks_list neighbours, added, removed; /* of the vertex at hand */
@@ -151,7 +151,7 @@ BASE_INLINE bool tasks_lacks_entry(const tasks_vertex *vertex) {
     return (vertex->flags & (VERTEX_NEW | VERTEX_SEEDED)) == VERTEX_NEW;
 }
 
-/* GRAPH_NO_SLOT if the vertex is not on this rank's table. */
+/* GRAPH_NO_SLOT if the vertex is not in this rank's table. */
 BASE_INLINE graph_slot tasks_slot_on_table(const tasks_solver *solver, remo_vertex vertex) {
     const tasks_table *table = &solver->table;
     if (!table->window) return GRAPH_NO_SLOT;
@@ -183,7 +183,7 @@ void tasks_prepare_begin(tasks_solver *solver);
 bool tasks_prepare_may_go_on(const tasks_solver *solver);
 bool tasks_prepare_some(tasks_solver *solver);
 void tasks_hear_table(tasks_solver *solver, uint32_t peer, const net_run *run);
-/* Puts a vertex of the backlog on the table ahead of the first pass, if there is room. Returns its degree. */
+/* Puts a vertex of the backlog in the table ahead of the first pass, if there is room. Returns its degree. */
 size_t tasks_prepare_early(tasks_solver *solver, graph_slot slot);
 /* Once no task is left on any rank. */
 void tasks_forget_pass(tasks_solver *solver);
