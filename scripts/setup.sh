@@ -6,7 +6,7 @@
     BUILD_PACKAGES=(bison cmake flex gcc libc6-dev libevent-dev libhwloc-dev libjansson-dev libpmix-dev libucx-dev
         libxxhash-dev libzstd-dev ninja-build openmpi-bin pkg-config zlib1g-dev)
     TEST_PACKAGES=(chromium chromium-driver curl dpkg-dev file g++ groff-base iproute2 libcmocka-dev libopenmpi-dev
-        python3-networkx python3-pytest python3-selenium zsh)
+        python3-networkx python3-pytest python3-scipy python3-selenium zsh)
     LINT_PACKAGES=(clang-format clang-tidy git shellcheck)
 }
 
