@@ -17,7 +17,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
-from programs import BIN, environment
+from programs import BIN, environment, mpirun
 
 # mpirun calls it as it would call ssh. A host is named by its address, so nothing needs resolving.
 AGENT = """#!/bin/sh
@@ -107,6 +107,9 @@ class Hosts:
             "OMPI_MCA_oob_tcp_if_include": "control",
             "OMPI_MCA_plm_rsh_agent": str(self.folder / "agent"),
             "OMPI_MCA_orte_tmpdir_base": str(self.folder),
+            "PRTE_MCA_prte_if_include": "control",
+            "PRTE_MCA_plm_ssh_agent": str(self.folder / "agent"),
+            "PRTE_MCA_prte_tmpdir_base": str(self.folder),
         }
 
     def on(self, host, *command):
@@ -119,7 +122,7 @@ class Hosts:
         """The command line that runs a rank on each of `hosts`, by default on all."""
         hosts = hosts or range(self.count)
         addresses = ",".join(map(self.address, hosts))
-        return self.on(hosts[0], "mpirun", "-q", "--bind-to", "none", "--host", addresses, *command)
+        return self.on(hosts[0], *mpirun("--bind-to", "none", "--host", addresses, *command))
 
     def call(self, program, *arguments, cwd=None, env=None, timeout=120):
         return subprocess.run(

@@ -1,5 +1,6 @@
 """Runs the built programs, on shared memory or loopback only."""
 
+import functools
 import os
 import subprocess
 from pathlib import Path
@@ -14,14 +15,30 @@ def environment(transport="sm", **extra):
         "UCX_NET_DEVICES": "lo" if transport == "tcp" else "all",
         "OMPI_MCA_oob_tcp_if_include": "lo",
         "OMPI_MCA_rmaps_base_oversubscribe": "1",
+        "PRTE_MCA_prte_if_include": "lo",
+        "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",
         "OMPI_ALLOW_RUN_AS_ROOT": "1",
         "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
     } | extra
 
 
+@functools.cache
+def has_open_mpi_5():
+    """Its mpirun has no -q, and Remo refuses the standard input that it forwards."""
+    return subprocess.run(["mpirun", "-q", "--version"], capture_output=True).returncode != 0
+
+
+def mpirun(*options):
+    return ["mpirun", *([] if has_open_mpi_5() else ["-q"]), *map(str, options)]
+
+
 def command(program, *arguments, ranks=1):
-    launcher = ["mpirun", "-q", "-n", str(ranks)] if ranks > 1 else []
-    return [*launcher, str(BIN / program), *map(str, arguments)]
+    words = [str(BIN / program), *map(str, arguments)]
+    if ranks == 1:
+        return words
+    if has_open_mpi_5() and "-" in words:
+        return [*words, "-n", str(ranks)]
+    return mpirun("-n", ranks, *words)
 
 
 def call(program, *arguments, ranks=1, transport="sm", stdin="", cwd=None, env=None, timeout=120):

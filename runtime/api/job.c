@@ -100,10 +100,8 @@ static void compare_options(remo_job *job) {
 
 remo_status remo_job_start(const remo_job_options *options, remo_job **started) {
     remo_job *job = *started = base_alloc(1, sizeof *job);
-    if (net_start(&job->net, false, &job->error)) {
-        job->net = NULL;
-        return job->error.status;
-    }
+    bool is_relayed;
+    if (net_start(&job->net, NET_HOSTED, &is_relayed, &job->error)) return job->error.status;
     read_options(job, options);
     compare_options(job);
     if (cli_start_plan(job->net, &job->plan, job->options.module, job->options.algorithms, 0, &job->error))
@@ -147,7 +145,7 @@ void remo_job_free(remo_job *job) {
         api_step_until(job, NULL);
         engine_destroy(job->engine);
     }
-    if (job->net && !job->net->transport->error.status) net_destroy(job->net);
+    net_finish(job->net, job->error.status);
     io_outfile_discard(job->stats);
     cli_plan_free(&job->plan);
     io_block_free(&job->fed);

@@ -61,7 +61,7 @@ remo_status cli_join(const cli_options *own, const remo_module *module) {
         plan.options.config.is_newcomer = true;
         cli_drive(net, &plan.options, NULL, serve_join_lifeline(join), &error);
     }
-    if (net && !net->transport->error.status) net_destroy(net);
+    net_finish(net, error.status);
     cli_plan_free(&plan);
     if (join) serve_join_close(join);
     return error.status;

@@ -72,8 +72,9 @@ static void run_ranks(cli_plan *plan, const remo_module *module, const cli_words
     config->output_descriptor = cli_drive_prepare();
     net_port *net;
     base_error failure;
-    if (net_start(&net, config->live, &failure)) {
-        cli_print_error(&failure);
+    bool is_relayed;
+    if (net_start(&net, config->live ? NET_ELASTIC : NET_FIXED, &is_relayed, &failure)) {
+        if (!is_relayed) cli_print_error(&failure);
         *error = failure;
         return;
     }
@@ -85,9 +86,9 @@ static void run_ranks(cli_plan *plan, const remo_module *module, const cli_words
     }
     if (!error->status)
         cli_drive(net, &plan->options, server, -1, error);
-    else if (net->rank == 0)
+    else if (net->rank == 0 || net->transport->error.status)
         cli_print_error(error);
-    if (!net->transport->error.status) net_destroy(net); /* a lost peer would never join in */
+    net_finish(net, error->status);
 }
 
 int cli_run(int argc, char **argv, int first, const remo_module *module) {

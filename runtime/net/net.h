@@ -2,7 +2,7 @@
  *
  *   net_send -> [ backlog ] -credit?-> transport -> [ early ] -in sequence-> [ ready ] -> net_receive -> net_release
  *                              ^                                                                            |
- *                              +------------------------- one-sided add ------------------------------------+
+ *                              +------------------------- one-sided put ------------------------------------+
  *
  * net_send never refuses. Producers that can wait ask net_congested first, which is what bounds the backlog.
  *
@@ -105,6 +105,8 @@ void net_disconnect(net_port *net, uint32_t seat);
 /* True once for each connected seat that has died or been silent. A peer that left, or disconnected this rank, has not
  * died: all that it sent arrives, sends to it are dropped, and it is silent from then on. */
 bool net_next_lost(net_port *net, uint32_t *seat);
+/* For a job that is still starting, and needs every rank: a lost seat breaks the transport. Returns its status. */
+remo_status net_check_start(net_port *net);
 /* How long a peer may go without making progress. 0, the default, is for ever. */
 void net_set_peer_timeout(net_port *net, uint64_t nanoseconds);
 

@@ -170,6 +170,13 @@ bool net_next_lost(net_port *net, uint32_t *seat) {
     return true;
 }
 
+remo_status net_check_start(net_port *net) {
+    base_error *error = &net->transport->error;
+    uint32_t seat;
+    if (!error->status && net_next_lost(net, &seat)) base_fail(error, REMO_FAILED, NET_LOSS_FORMAT, seat, net->rank);
+    return error->status;
+}
+
 void net_peers_credit(net_port *net, uint32_t seat, net_lane lane, uint64_t bytes) {
     net_message *credit = net_signal_new(net, NET_SIGNAL_CREDIT, 2);
     credit->words[0] = lane;

@@ -40,6 +40,7 @@ typedef struct net_peers {
     uint64_t served_gets;         /* ever begun */
     uint64_t timeout, next_round;
     uint32_t steps_to_clock;
+    bool has_lost_any;
 } net_peers;
 
 static inline net_message *net_signal_new(net_port *net, net_signal_kind kind, size_t words) {
@@ -57,7 +58,7 @@ static inline void net_signal_send(net_port *net, const net_link *link, net_mess
 
 static inline void net_peers_lose(net_peers *peers, net_link *link) {
     if (!link->lost) BASE_PUSH(peers->lost, link->seat);
-    link->lost = true;
+    link->lost = peers->has_lost_any = true;
 }
 
 void net_peers_credit(net_port *net, uint32_t seat, net_lane lane, uint64_t bytes);

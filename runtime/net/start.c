@@ -2,13 +2,15 @@
 
 #include "base/clock.h"
 #include "net/host.h"
+#include "net/peers.h"
+#include "net/pinning.h"
 #include "net/sleep.h"
 #include "net/tuning.h"
 #include "net/ucx.h"
 
 /* A rank alone sends only to itself, which needs no transport; skipping UCX also saves its start-up time. */
 static bool alone_progress(net_transport *transport) {
-    (void)transport;
+    net_launcher_check(&transport->error);
     return false;
 }
 
@@ -46,30 +48,84 @@ static net_port *port_over(net_transport *transport, size_t batch_bytes) {
     return net_create(transport);
 }
 
-static void make_progress(void *net) { net_progress(net); }
-
-static remo_status connect_by_card(net_port *net, const net_launcher *launcher, uint32_t seat, base_bytes *card,
-                                   base_error *error) {
-    if (net_launcher_look_up(launcher, seat, "remo.card", card, error)) return error->status;
-    if (net_connect(net, seat, (base_text){card->items, card->count})) return REMO_OK;
-    return base_fail(error, REMO_FAILED, "rank %u cannot reach rank %u (see UCX_TLS)", net->rank, seat);
+/* A rank publishes a status byte, and then its address or else why it has none. That way all ranks end together when
+ * one cannot start UCX, and the cause is told once. */
+static remo_status publish(net_port *net, base_error *error) {
+    base_bytes record = {0};
+    base_error own = {0};
+    BASE_PUSH(record, REMO_OK);
+    if (net->peers ? net_card(net, net->rank, &record, &own) : net_ucx_fixed_address(net->transport, &record, &own)) {
+        net->transport->error.status = REMO_OK;
+        record.count = 0;
+        BASE_PUSH(record, (char)own.status);
+        base_bytes_add(&record, own.message, strlen(own.message) + 1);
+    }
+    remo_status status = net_launcher_publish(record.items, record.count, error);
+    free(record.items);
+    return status;
 }
 
-/* The last fence keeps a rank from leaving before the others have connected to it. */
-static remo_status connect_first_ranks(net_port *net, const net_launcher *launcher, base_error *error) {
-    base_bytes card = {0};
-    bool failed = net_card(net, net->rank, &card, error) ||
-                  net_launcher_publish("remo.card", card.items, card.count, error) ||
-                  net_launcher_fence(make_progress, net, error);
-    for (uint32_t step = 1; step < net->ranks && !failed; step++)
-        failed = connect_by_card(net, launcher, (net->rank + step) % net->ranks, &card, error);
-    free(card.items);
-    return failed ? error->status : net_launcher_fence(make_progress, net, error);
+/* The lowest rank that published a failure, which goes into `error`; or NET_NO_SEAT. */
+static uint32_t first_failed(const net_launcher *launcher, base_bytes *record, base_error *error) {
+    for (uint32_t rank = 0; rank < launcher->ranks; rank++) {
+        if (net_launcher_look_up(launcher, rank, record, error)) break;
+        if (record->items[0] == REMO_OK) continue;
+        base_fail(error, (remo_status)record->items[0], "%s", record->items + 1);
+        return rank;
+    }
+    return NET_NO_SEAT;
 }
 
-remo_status net_start(net_port **net, bool elastic, base_error *error) {
+static void connect_all(net_port *net, const net_launcher *launcher, base_bytes *record, base_error *error) {
+    for (uint32_t step = 1; step < net->ranks && !error->status; step++) {
+        uint32_t peer = (net->rank + step) % net->ranks;
+        if (net_launcher_look_up(launcher, peer, record, error)) return;
+        base_text address = {record->items + 1, record->count - 1};
+        if (!net->peers)
+            net_ucx_fixed_connect(net->transport, peer, address, error);
+        else if (!net_connect(net, peer, address))
+            base_fail(error, REMO_FAILED, "rank %u cannot reach rank %u (see UCX_TLS)", net->rank, peer);
+    }
+}
+
+/* The fence keeps a rank from leaving before the others have connected to it. */
+static void meet_elastic(net_port *net) {
+    enum { NAP_NANOSECONDS = 1000000 };
+    while (!net_ucx_is_greeted(net->transport) && !net_check_start(net))
+        if (!net_progress(net)) net_sleep(net, NULL, 0, NAP_NANOSECONDS);
+    net_launcher_fence(net->transport);
+}
+
+static remo_status connect_first_ranks(net_port *net, const net_launcher *launcher, net_job job, bool *is_relayed) {
+    base_error *error = &net->transport->error;
+    base_bytes record = {0};
+    uint32_t failed = NET_NO_SEAT;
+    if (job != NET_HOSTED) net_launcher_start_deadline();
+    if (!publish(net, error) && !net_launcher_fence(net->transport)) failed = first_failed(launcher, &record, error);
+    net_launcher_start_deadline();
+    connect_all(net, launcher, &record, error);
+    free(record.items);
+    if (net->peers)
+        meet_elastic(net);
+    else if (!error->status)
+        net_ucx_fixed_meet(net->transport);
+    net_launcher_lift_deadline();
+
+    if (failed != NET_NO_SEAT) {
+        *is_relayed = failed != net->rank;
+        net_launcher_leave();
+    } else if (error->status) {
+        if (net->transport->pins_windows) net_pinning_name_limit(error);
+        net_launcher_abort_at_exit();
+    }
+    return error->status;
+}
+
+remo_status net_start(net_port **net, net_job job, bool *is_relayed, base_error *error) {
     net_launcher launcher = {.ranks = 1, .local_ranks = 1};
     bool launched = net_launched();
+    *net = NULL;
+    *is_relayed = false;
     if (launched ? net_launcher_join(&launcher, error) : net_launcher_check_alone(error)) return error->status;
     if (launcher.ranks > NET_MAX_RANKS)
         return base_fail(error, REMO_WRONG_CALL, "%u ranks are more than the limit of %d", launcher.ranks,
@@ -77,16 +133,26 @@ remo_status net_start(net_port **net, bool elastic, base_error *error) {
 
     /* First, so that UCX's buffers land beside the chosen cores. */
     size_t batch_bytes = net_host_take_place(launcher.local_rank, launcher.local_ranks);
-    net_transport *transport;
-    if (elastic)
-        transport = net_ucx_elastic(launcher.rank, launcher.ranks, launched);
-    else if (launcher.ranks == 1)
-        transport = alone(launched);
-    else if (net_ucx_connect(&launcher, &transport, error))
-        return error->status;
-    *net = port_over(transport, batch_bytes);
-    if (launcher.ranks == 1) return REMO_OK;
-    return elastic ? connect_first_ranks(*net, &launcher, error) : net_ucx_meet(transport, error);
+    net_transport *transport = job == NET_ELASTIC    ? net_ucx_elastic(launcher.rank, launcher.ranks, launched)
+                               : launcher.ranks == 1 ? alone(launched)
+                                                     : net_ucx_fixed(&launcher);
+    net_port *port = port_over(transport, batch_bytes);
+    if (launcher.ranks > 1 && connect_first_ranks(port, &launcher, job, is_relayed))
+        return (*error = transport->error).status;
+    *net = port;
+    return REMO_OK;
+}
+
+/* A peer that fell silent may be stopped, and would then hold its place for ever. The others are still told that this
+ * rank goes, but UCX is left to the process's exit, since taking it down after a loss can take seconds. */
+void net_finish(net_port *net, bool failed) {
+    if (!net) return;
+    bool is_broken = net->transport->error.status, has_lost = failed && net->peers && net->peers->has_lost_any;
+    if (has_lost && !is_broken) net_peers_leave(net);
+    if (has_lost || is_broken)
+        net_launcher_abort_at_exit();
+    else
+        net_destroy(net);
 }
 
 remo_status net_start_newcomer(net_port **net, base_error *error) {

@@ -10,6 +10,7 @@
 typedef struct net_port net_port;
 
 #define NET_NO_SEAT UINT32_MAX
+#define NET_LOSS_FORMAT "rank %u has died, or cannot be reached from rank %u"
 
 /* How a rank reaches one peer, or all of them. */
 typedef struct {

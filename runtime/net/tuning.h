@@ -19,7 +19,11 @@ enum {
     NET_PIECE_WORDS = 4096,       /* of a get that the owner serves */
     NET_AWAITED_WORDS = 64 << 10, /* asked of one owner at a time */
 
-    NET_WORDS_PER_PINNED_SPARE = 8, /* a pinned window has an eighth to grow into */
+    NET_WORDS_PER_PINNED_SPARE = 8,     /* a pinned window has an eighth to grow into */
+    NET_FEWEST_PINNED_BYTES = 96 << 20, /* UCX's buffers for one RDMA device */
+
+    NET_START_SECONDS = 120, /* for all ranks to arrive and connect, or to disconnect */
+    NET_PROBE_SECONDS = 1,   /* RDMA reports a dead peer only to a rank that sends to it */
 
     NET_CLOSE_SECONDS = 60, /* for a disconnected peer to confirm that it has all that was sent */
     NET_LINGER_SECONDS = 5, /* the same for a rank that leaves, counted from when its peers last took something */

@@ -7,15 +7,13 @@
 #include "net/tuning.h"
 #include "net/ucx.h"
 #include "net/ucx_link.h"
-#include "net/ucx_survival.h"
 
-enum { CANCEL_NANOSECONDS = 1000000000, STEPS_PER_CHECK = 4096 };
+enum { CANCEL_NANOSECONDS = 1000000000 };
 
 typedef struct {
     ucx_transport ucx;
     bool launched;
     ucx_links links;
-    uint32_t steps_to_check;
 } elastic_transport;
 
 static uint64_t identity_in(const void *header) {
@@ -43,13 +41,12 @@ static void elastic_send(net_transport *transport, uint32_t peer, net_message *m
     net_ucx_link_send((ucx_link *)transport->links[peer], message);
 }
 
-/* Pings and keepalives do not count, or each would keep an idle rank awake for a while. */
+/* Pings and probes do not count, or each would keep an idle rank awake for a while. */
 static bool elastic_progress(net_transport *transport) {
     elastic_transport *self = (elastic_transport *)transport;
-    if (!self->ucx.worker) return false;
-    if (!self->steps_to_check--) {
-        self->steps_to_check = STEPS_PER_CHECK;
-        net_ucx_links_check_processes(&self->links);
+    if (net_ucx_check_is_due(&self->ucx)) {
+        net_launcher_check(&transport->error);
+        net_ucx_links_check(&self->links);
     }
     net_ucx_progress(transport);
     net_ucx_links_match(&self->links);
@@ -60,7 +57,7 @@ static bool elastic_progress(net_transport *transport) {
 
 static void elastic_sleep(net_transport *transport, const int *descriptors, size_t count, uint64_t nanoseconds) {
     elastic_transport *self = (elastic_transport *)transport;
-    self->steps_to_check = 0;
+    self->ucx.steps_to_check = 0;
     if (!self->ucx.worker)
         net_sleep_on(-1, descriptors, count, nanoseconds);
     else if (!net_ucx_links_match(&self->links))
@@ -69,15 +66,10 @@ static void elastic_sleep(net_transport *transport, const int *descriptors, size
 
 static remo_status own_address(net_transport *transport, base_bytes *address, base_error *error) {
     ucx_transport *self = (ucx_transport *)transport;
-    ucp_address_t *packed;
-    size_t length;
-    if ((!self->worker && net_ucx_start_surviving(self, (ucx_handlers){on_batch, on_greeting}, error)) ||
-        ucx_checked(ucp_worker_get_address(self->worker, &packed, &length), "name this rank", error))
+    if (!self->worker && net_ucx_start(self, UCX_JOB_ELASTIC, (ucx_handlers){on_batch, on_greeting}, error))
         return error->status;
     base_bytes_add(address, &((elastic_transport *)transport)->links.processes.own, sizeof(net_process));
-    base_bytes_add(address, packed, length);
-    ucp_worker_release_address(self->worker, packed);
-    return REMO_OK;
+    return net_ucx_add_address(self, address, error);
 }
 
 static net_link *open_link(net_transport *transport, base_text address) {
@@ -120,6 +112,10 @@ static uint64_t new_identity(void) {
     uint64_t identity;
     if (getrandom(&identity, sizeof identity, 0) == sizeof identity) return identity;
     return base_mix(base_nanoseconds()) ^ (uint64_t)getpid();
+}
+
+bool net_ucx_is_greeted(const net_transport *transport) {
+    return !((const elastic_transport *)transport)->links.ungreeted.count;
 }
 
 net_transport *net_ucx_elastic(uint32_t rank, uint32_t ranks, bool launched) {

@@ -63,10 +63,14 @@ void net_ucx_link_send(ucx_link *link, net_message *message) {
 }
 
 /* It is short enough to need no handshake. */
+static void post_empty(ucx_link *link, unsigned id) {
+    ucs_status_ptr_t request = post(link, id, NULL, 0, (ucp_request_param_t){0});
+    if (UCS_PTR_IS_PTR(request)) ucp_request_free(request);
+}
+
 static void greet(ucx_link *link, ucs_status_t connection) {
     if (connection != UCS_OK) mark_broken(link);
-    ucs_status_ptr_t request = post(link, UCX_GREETING_MESSAGE, NULL, 0, (ucp_request_param_t){0});
-    if (UCS_PTR_IS_PTR(request)) ucp_request_free(request);
+    post_empty(link, UCX_GREETING_MESSAGE);
 }
 
 static void on_connected(void *request, ucs_status_t status, void *link) {
@@ -94,8 +98,10 @@ ucx_link *net_ucx_link_open(ucx_links *all, base_text address) {
         free(link);
         return NULL;
     }
+    link->route.in_peer_mode = true;
     /* Where UCX emulates a get, a death in the middle of it can abort the other side. */
-    link->route.needs_owner = !net_ucx_path(link->route.endpoint).one_sided_reads || net_ucx_has_early_protocols();
+    link->route.needs_owner =
+        !net_ucx_path(all->transport, link->route).one_sided_reads || all->transport->protocols == UCX_EARLY_PROTOCOLS;
     all->count++;
     all->may_match = true;
     BASE_PUSH(all->ungreeted, link);
@@ -129,8 +135,20 @@ void net_ucx_link_close(ucx_link *link) {
     free_if_unused(link);
 }
 
-void net_ucx_links_check_processes(ucx_links *all) {
+static void probe(ucx_link *link) {
+    if (link && link->watch < 0 && link->greeted && !link->base.unsent && !link->base.send_shut)
+        post_empty(link, UCX_PROBE_MESSAGE);
+}
+
+/* It is enough that rank 0 hears of every death, and every rank of rank 0's. */
+void net_ucx_links_check(ucx_links *all) {
     for (ucx_link *link; (link = net_process_watch_next_ended(&all->processes));) mark_broken(link);
+    const net_transport *transport = &all->transport->base;
+    if (!(all->transport->kinds & UCX_RDMA) || !transport->net || !transport->links ||
+        !net_ucx_probe_is_due(all->transport))
+        return;
+    uint32_t seats = transport->rank == 0 ? transport->net->seats : 1;
+    for (uint32_t seat = 0; seat < seats; seat++) probe((ucx_link *)transport->links[seat]);
 }
 
 void net_ucx_links_note_greeting(ucx_links *all, uint64_t identity) {

@@ -33,8 +33,8 @@ void net_ucx_link_send(ucx_link *link, net_message *message);
 /* The link is freed once UCX has cancelled what it still holds. */
 void net_ucx_link_close(ucx_link *link);
 
-/* Breaks the links to processes on this host that have ended. */
-void net_ucx_links_check_processes(ucx_links *all);
+/* Breaks the links to processes on this host that have ended, and probes those to other hosts. */
+void net_ucx_links_check(ucx_links *all);
 void net_ucx_links_note_greeting(ucx_links *all, uint64_t identity);
 /* Sends what waited for the greetings noted so far. False if there was nothing to look at. */
 bool net_ucx_links_match(ucx_links *all);

@@ -1,5 +1,6 @@
 #include <string.h>
 
+#include "net/pinning.h"
 #include "net/ucx_state.h"
 
 enum { CARD_ADDRESS, CARD_KEY };
@@ -24,7 +25,10 @@ static net_window *map(net_transport *transport, size_t words) {
         .flags = UCP_MEM_MAP_ALLOCATE,
     };
     ucp_mem_h memory;
-    if (ucx_checked(ucp_mem_map(self->context, &wanted, &memory), "allocate a window", &transport->error)) return NULL;
+    if (ucx_checked(ucp_mem_map(self->context, &wanted, &memory), "allocate a window", &transport->error)) {
+        if (transport->pins_windows) net_pinning_name_limit(&transport->error);
+        return NULL;
+    }
     ucp_mem_attr_t mapped = {.field_mask = UCP_MEM_ATTR_FIELD_ADDRESS};
     void *key;
     size_t key_bytes;

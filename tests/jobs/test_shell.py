@@ -9,7 +9,8 @@ import time
 from pathlib import Path
 
 import pytest
-from programs import BIN, call, command, environment, table
+from processes import ranks_under
+from programs import BIN, call, command, environment, mpirun, table
 
 ROWS = "vertex\tdegree.out\tdegree.in\n1\t1\t1\n2\t1\t1\n"
 
@@ -44,7 +45,7 @@ def test_a_followed_job_ends_when_its_output_is_full(tmp_path):
 
 
 def test_a_request_to_stop_that_reaches_mpirun_as_it_exits_fails_nothing(tmp_path):
-    (tmp_path / "mpirun").write_text(f'#!/bin/sh\n{shutil.which("mpirun")} "$@" && kill -USR1 $$\n')
+    (tmp_path / "mpirun").write_text(f'#!/bin/sh\n{shutil.which("mpirun")} "$@" || exit\n[ "$2" = --version ] || kill -USR1 $$\n')
     (tmp_path / "mpirun").chmod(0o755)
     done = call("remo", "run", "-q", "-n", 2, "degree", "-", stdin="1 2\n", env={"PATH": f"{tmp_path}:{os.environ['PATH']}"})
     assert (done.returncode, done.stderr, done.stdout) == (0, "", ROWS)
@@ -66,23 +67,17 @@ def test_a_signal_at_any_moment_gives_the_whole_graph_or_none(tmp_path, ranks, d
     assert status != 0 or len(table((tmp_path / "out.tsv").read_text())) == 1001
 
 
-def parent_of(stat):
-    try:
-        return int(stat.read_text().rpartition(")")[2].split()[1])
-    except OSError:
-        return None
-
-
 @pytest.mark.parametrize("bind", ["1", "0"])
-def test_ranks_that_the_launcher_left_unbound_take_a_share_of_the_cores_each(bind):
+def test_ranks_that_the_launcher_left_unbound_take_a_share_of_the_cores_each(tmp_path, bind):
     cores = {(Path(f"/sys/devices/system/cpu/cpu{cpu}/topology") / "thread_siblings").read_text() for cpu in os.sched_getaffinity(0)}
     if len(cores) < 2 or os.sched_getaffinity(0) != os.sched_getaffinity(1):
         pytest.skip("needs two whole cores, and a test run that is not bound itself")
-    run = ["mpirun", "-q", "--bind-to", "none", "-n", "2", BIN / "remo", "run", "-q", "none", "-", "--changes", "-"]
-    with subprocess.Popen(run, env=environment(REMO_BIND=bind), stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as job:
-        print("+ a", file=job.stdin, flush=True)
-        assert "vertex" in job.stdout.readline()
-        children = [stat.parent.name for stat in Path("/proc").glob("[0-9]*/stat") if parent_of(stat) == job.pid]
-        first, second = (os.sched_getaffinity(int(child)) for child in children)
+    os.mkfifo(tmp_path / "events")
+    run = mpirun("--bind-to", "none", "-n", 2, BIN / "remo", "run", "-q", "none", tmp_path / "events", "--changes", "-")
+    with subprocess.Popen(run, env=environment(REMO_BIND=bind), stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, text=True) as job:
+        with open(tmp_path / "events", "w") as events:
+            print("+ a", file=events, flush=True)
+            assert "vertex" in job.stdout.readline()
+            first, second = map(os.sched_getaffinity, ranks_under(job.pid))
         job.communicate(timeout=60)
     assert first.isdisjoint(second) if bind == "1" else first == second

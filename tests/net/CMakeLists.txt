@@ -1,4 +1,5 @@
 remo_add_cmocka_test(test_seats SOURCES test_seats.c LIBRARIES remo_net)
+remo_add_cmocka_test(test_pinning SOURCES test_pinning.c LIBRARIES remo_net)
 
 add_executable(net_scripted_peer scripted_peer.c)
 target_link_libraries(net_scripted_peer PRIVATE remo_net)

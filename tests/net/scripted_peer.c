@@ -175,7 +175,8 @@ int main(int argc, char **argv) {
     require(argc == 3, "usage: net_scripted_peer SOCKET first|newcomer");
     scripted_peer self = {0};
     base_error error;
-    require(!(strcmp(argv[2], "first") ? net_start_newcomer(&self.net, &error) : net_start(&self.net, true, &error)),
+    require(!(strcmp(argv[2], "first") ? net_start_newcomer(&self.net, &error)
+                                       : net_start(&self.net, NET_ELASTIC, &(bool){0}, &error)),
             error.message);
 
     struct sockaddr_un address = {.sun_family = AF_UNIX};

@@ -9,15 +9,15 @@ import tempfile
 import time
 from pathlib import Path
 
-from programs import BIN, environment
+from programs import BIN, environment, mpirun
 
 SCRIPTED_PEER = BIN.parent / "tests" / "net" / "net_scripted_peer"
 NO_SEAT = 2**32 - 1
 GIVE_UP_SECONDS = 60
 
 
-def mpirun(count):
-    return ["mpirun", "-q", "--bind-to", "none", "-n", str(count)]
+def unbound(count):
+    return mpirun("--bind-to", "none", "-n", count)
 
 
 class ScriptedPeer:

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import pytest
-from scripted_peers import PeerGroup, mpirun
+from scripted_peers import PeerGroup, unbound
 
 MANY = 600  # messages: several credit windows, and more than a socket holds
 
@@ -49,8 +49,8 @@ def test_a_lone_rank_opens_nothing_until_a_newcomer_comes(group):
 
 
 def test_launched_ranks_leave_while_others_go_on(group):
-    first, second, third = group.start(count=3, launcher=mpirun(3))
-    joined = group.newcomer(3, launcher=mpirun(1))
+    first, second, third = group.start(count=3, launcher=unbound(3))
+    joined = group.newcomer(3, launcher=unbound(1))
     for other in first, second, third:
         assert joined.tell("connect", other.seat, first.tell("card", other.seat))
         other.connect(joined)

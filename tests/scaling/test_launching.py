@@ -17,7 +17,7 @@ EVENTS = mixed_stream(9, 2000, vertices=400)
 
 @pytest.mark.parametrize(
     ("template", "runs"),
-    [("./'my launcher' mpirun -q -n {count} {command}", 1), ("./'my launcher' {command}", 2)],
+    [("./'my launcher' mpirun -n {count} {command}", 1), ("./'my launcher' {command}", 2)],
     ids=["all at once", "one by one"],
 )
 def test_a_template(tmp_path, template, runs):
