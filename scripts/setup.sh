@@ -1,13 +1,14 @@
 # shellcheck shell=bash
-# Shared by examples/quickstart, tests/run and scripts/lint, which source it from the top of the tree.
+# Shared by examples/quickstart, scripts/lint and the scripts in tests/, which source it from the top of the tree.
 
 # shellcheck disable=SC2034 # each script uses some of the lists
 {
     BUILD_PACKAGES=(bison cmake flex gcc libc6-dev libevent-dev libhwloc-dev libjansson-dev libpmix-dev libucx-dev
         libxxhash-dev libzstd-dev ninja-build openmpi-bin pkg-config zlib1g-dev)
-    TEST_PACKAGES=(chromium chromium-driver curl dpkg-dev file g++ groff-base iproute2 libcmocka-dev libopenmpi-dev
-        python3-networkx python3-pytest python3-scipy python3-selenium zsh)
-    LINT_PACKAGES=(clang-format clang-tidy git shellcheck)
+    TEST_PACKAGES=(curl dpkg-dev file g++ groff-base iproute2 libcmocka-dev libopenmpi-dev python3-networkx
+        python3-pytest python3-scipy zsh)
+    BROWSER_PACKAGES=(chromium chromium-driver python3-selenium)
+    LINT_PACKAGES=(clang-format clang-tidy flake8 git shellcheck)
 }
 
 # install_missing PACKAGE...: leaves apt and sudo alone when nothing is missing.
@@ -44,6 +45,26 @@ build() {
 
 # Keeps ranks, and the launcher, on shared memory and loopback.
 stay_on_this_host() {
-    export UCX_TLS=self,sm OMPI_MCA_oob_tcp_if_include=lo
+    export UCX_TLS=self,sm OMPI_MCA_oob_tcp_if_include=lo PRTE_MCA_prte_if_include=lo
     unset UCX_NET_DEVICES
+}
+
+passed=0 failed=0
+
+# run_tests FOLDER [CTEST OPTION...]
+run_tests() {
+    local folder=$1 log=$1/tests.log status=0 good bad
+    shift
+    (cd "$folder" && ctest --output-on-failure --no-tests=error --parallel "$(nproc)" "$@") | tee "$log" || status=$?
+    local result='^ *[0-9]+/[0-9]+ Test +#[0-9]+: '
+    good=$(grep -cE "$result.* Passed +[0-9.]+ sec$" "$log" || true)
+    bad=$(($(grep -cE "$result" "$log" || true) - good))
+    # ctest can fail with no test to blame.
+    if ((status != 0 && bad == 0)); then bad=1; fi
+    passed=$((passed + good)) failed=$((failed + bad))
+}
+
+report_tests() {
+    echo "$passed passed, $failed failed"
+    ((failed == 0))
 }
