@@ -8,7 +8,7 @@ set_target_properties(io_dump PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURREN
 
 add_library(io_cases STATIC cases.c)
 target_link_libraries(io_cases PUBLIC io_transcript PkgConfig::CMOCKA PRIVATE PkgConfig::IO_LIBRARIES)
-foreach(topic table formats times properties keys blocks live agreement output)
+foreach(topic table formats times properties keys blocks live agreement delimited output)
     remo_add_cmocka_test(io_${topic} SOURCES test_${topic}.c LIBRARIES io_cases)
 endforeach()
 remo_add_pytest(io_files test_files.py)

@@ -113,6 +113,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
 
     if (check_blocks(path, &options)) {
         transcript wanted = transcript_of_sequence(path, &options);
+        options.scan = IO_SCAN_NONE;
+        compare(&wanted, transcript_of_sequence(path, &options), false);
+        options.scan = (io_scan_kind)(data[4] % IO_SCAN_NONE);
         options.block_bytes = 1 + (size_t)data[4];
         compare(&wanted, transcript_of_split(path, &options), false);
         compare(&wanted, transcript_of_sequence(path, &options), false);

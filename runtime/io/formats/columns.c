@@ -11,6 +11,14 @@ bool io_roles_use(const io_roles *roles, int column) {
     return false;
 }
 
+base_text io_property_of_column(const io_roles *roles, const io_fields *names, int column) {
+    const int *of = roles->of;
+    if (column == of[IO_OP] || column == of[IO_SRC] || column == of[IO_DST] || column == of[IO_TIME])
+        return io_text_of("");
+    base_text name = io_fields_get(names, column).text;
+    return column == of[IO_KEY] && !name.length ? io_text_of("key") : name;
+}
+
 io_roles io_roles_without_off(io_roles roles, const io_columns *columns) {
     for (io_role role = IO_WEIGHT; role < IO_ROLES; role++)
         if (io_columns_turn_off(columns, role)) roles.of[role] = IO_NO_COLUMN;

@@ -48,7 +48,14 @@ typedef enum {
 /* How surely a row is a header. */
 io_names io_header_recognise(const io_fields *row, const io_columns *columns);
 /* A quick test that every certain header passes with its first end. */
-bool io_header_may_name_source(base_text name);
+static inline bool io_header_may_name_source(base_text name) {
+    switch (name.length ? io_lower(name.bytes[0]) : 0) {
+    case 's': return io_text_starts(name, "sou") || io_text_starts(name, "src");
+    case 'f': return io_text_starts(name, "fro");
+    case 'o': return io_text_starts(name, "ori");
+    default: return false;
+    }
+}
 
 /* Finds the roles that the names tell; any of them may be left without a column. `values` is a row below them. Fails
  * where two columns claim a role that is needed. */
@@ -63,6 +70,8 @@ remo_status io_header_check_time(const io_fields *names, const io_columns *colum
                                  base_error *error);
 
 io_roles io_roles_without_off(io_roles roles, const io_columns *columns);
+/* The name under which a column is a property, given the header's names; empty if it is none. */
+base_text io_property_of_column(const io_roles *roles, const io_fields *names, int column);
 bool io_roles_use(const io_roles *roles, int column);
 
 #endif

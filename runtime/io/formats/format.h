@@ -11,6 +11,13 @@
 
 typedef struct io_format io_format;
 
+/* What the fast path for CSV and TSV needs beside the roles. */
+typedef struct {
+    io_row_scan *scan; /* NULL turns the fast path off */
+    size_t least_fields, most_fields;
+    int number_columns[IO_MAX_PROPERTIES]; /* for each of the options' property_names; IO_NO_COLUMN for none */
+} io_delimited;
+
 typedef struct {
     const io_format *format;
     size_t body_offset;
@@ -18,6 +25,7 @@ typedef struct {
     io_direction direction;
     bool has_ops, keeps_least; /* as in io_block */
     io_plain plain;
+    io_delimited delimited;
     char description[384];
 
     /* Tables. */
@@ -138,6 +146,9 @@ typedef enum { IO_NO_NUMBER, IO_NUMBER_AMBIGUOUS, IO_NUMBER_CLEAR } io_number_fo
 /* A finite number with either decimal mark. */
 io_number_form io_layout_number(const io_layout *layout, base_text text, double *value);
 
+/* An id with any fraction of zeros left off, since spreadsheets write the id 7 as 7.0. */
+base_text io_layout_id(const io_layout *layout, base_text text);
+
 /* The current line is bad: a fault, or one more skipped. Always false. */
 bool io_reader_reject(io_reader *reader, const char *format, ...) __attribute__((format(printf, 2, 3)));
 /* Each rejects the line and is false if its text is bad. A weight that is empty, or that nothing needs, is 1. */
@@ -154,6 +165,13 @@ void io_reader_attach_details(io_reader *reader);
 bool io_reader_key(io_reader *reader, base_text text);
 /* An empty `dst` makes it an event on a vertex. */
 void io_reader_add(io_reader *reader, bool removes, base_text src, base_text dst, double weight);
+
+/* The fast path for CSV and TSV. */
+
+/* For a table whose layout is otherwise complete. `names` is its header, and is empty if it has none. */
+io_delimited io_delimited_of(const io_layout *layout, const io_fields *names, const io_options *options);
+/* Reads the rows that begin before `stop`, up to the first that needs the general path. */
+void io_delimited_read(const io_reader *reader, io_cursor *cursor, const char *stop, io_block *block);
 
 /* Binary records. */
 

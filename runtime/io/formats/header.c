@@ -60,15 +60,6 @@ static bool names_end(base_text name, const char *word) {
     return text.length == strlen(word) || io_text_among(io_text_after(text, strlen(word)), END_SUFFIXES);
 }
 
-bool io_header_may_name_source(base_text name) {
-    switch (name.length ? io_lower(name.bytes[0]) : 0) {
-    case 's': return io_text_starts(name, "sou") || io_text_starts(name, "src");
-    case 'f': return io_text_starts(name, "fro");
-    case 'o': return io_text_starts(name, "ori");
-    default: return false;
-    }
-}
-
 /* The columns that match, as the first and one other. */
 typedef struct {
     int first, other;

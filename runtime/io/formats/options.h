@@ -2,6 +2,7 @@
 #ifndef IO_FORMATS_OPTIONS_H
 #define IO_FORMATS_OPTIONS_H
 
+#include "io/formats/row_scan.h"
 #include "io/values/block.h"
 
 /* The values of --format, for help texts. */
@@ -16,6 +17,7 @@ typedef struct {
     bool skip_bad, follow;
     bool needs_weights; /* some algorithm reads weights; otherwise blocks need carry none */
     size_t block_bytes; /* of input per block; any value from 1, and 0 for the default */
+    io_scan_kind scan;  /* how CSV and TSV are split; tests hold the kinds against each other */
 
     io_time_options time;
     bool needs_times;                  /* an unreadable time is a bad line, and a lone third column is the time */

@@ -1,68 +1,15 @@
 #include "io/formats/plain.h"
 
-#include <endian.h>
 #ifdef __x86_64__
 #include <emmintrin.h>
 #endif
 
-enum { SHORTEST_LINE = 4, MAX_ID_DIGITS = 18, EXACT_DIGITS = 15, MAX_IGNORED_BYTES = 256 };
-enum { MAX_TIME_DIGITS = 19, FINE_DECIMALS = 9 };
+#include "io/formats/digits.h"
 
-#define EACH_BYTE(byte) (UINT64_C(0x0101010101010101) * (byte))
-
-static const uint64_t POWERS_OF_TEN[] = {
-    1,         10,         100,         1000,         10000,         100000,         1000000,         10000000,
-    100000000, 1000000000, 10000000000, 100000000000, 1000000000000, 10000000000000, 100000000000000, 1000000000000000};
-
-/* Eight characters, the first lowest, with digits turned to their values. */
-BASE_INLINE uint64_t load_values(const char *at) {
-    uint64_t word;
-    memcpy(&word, at, sizeof word);
-    return le64toh(word) ^ EACH_BYTE('0');
-}
-
-/* The top bit of the first byte that is no digit is the lowest bit set. */
-BASE_INLINE uint64_t non_digits(uint64_t values) { return ((values + EACH_BYTE(0x76)) | values) & EACH_BYTE(0x80); }
-
-/* Joins eight digits in three steps: into twos, fours, and the whole. */
-BASE_INLINE uint64_t join_digits(uint64_t values) {
-    values = values * (10 << 8 | 1) >> 8 & UINT64_C(0x00ff00ff00ff00ff);
-    values = values * (100 << 16 | 1) >> 16 & UINT64_C(0x0000ffff0000ffff);
-    return values * (UINT64_C(10000) << 32 | 1) >> 32;
-}
-
-/* The number of digits at `at`, counting no further than 24. `number` is right for up to 19. */
-BASE_INLINE size_t scan_digits(const char *at, uint64_t *number) {
-    uint64_t values = load_values(at), stops = non_digits(values);
-    if (__builtin_expect(stops != 0, 1)) {
-        unsigned bit = (unsigned)__builtin_ctzll(stops);
-        *number = join_digits(values << 8 << (63 - bit));
-        return bit / 8;
-    }
-    *number = join_digits(values);
-    for (size_t count = 8; count < 24; count += 8) {
-        values = load_values(at + count);
-        stops = non_digits(values);
-        if (stops) {
-            unsigned bit = (unsigned)__builtin_ctzll(stops);
-            *number = *number * POWERS_OF_TEN[bit / 8] + join_digits(values << 8 << (63 - bit));
-            return count + bit / 8;
-        }
-        *number = *number * POWERS_OF_TEN[8] + join_digits(values);
-    }
-    return 24;
-}
-
-BASE_INLINE bool take_id(const char **at, uint64_t *id) {
-    size_t count = scan_digits(*at, id);
-    if (BASE_UNLIKELY(count - 1 >= MAX_ID_DIGITS)) return false;
-    if (BASE_UNLIKELY(**at == '0') && count > 1) return false;
-    *at += count;
-    return true;
-}
+enum { SHORTEST_LINE = 4, EXACT_DIGITS = 15, MAX_IGNORED_BYTES = 256 };
 
 #ifdef __x86_64__
-/* NOLINTBEGIN(portability-simd-intrinsics): every x86-64 has SSE2, and take_id serves elsewhere. */
+/* NOLINTBEGIN(portability-simd-intrinsics): every x86-64 has SSE2, and io_take_id serves elsewhere. */
 BASE_INLINE unsigned digit_mask(const char *at) {
     __m128i shifted = _mm_add_epi8(_mm_loadu_si128((const __m128i *)at), _mm_set1_epi8(0x80 - '0'));
     return (unsigned)_mm_movemask_epi8(_mm_cmplt_epi8(shifted, _mm_set1_epi8(-0x80 + 10)));
@@ -76,7 +23,8 @@ BASE_INLINE bool take_short_ids(const char **at, char separator, uint64_t ids[2]
     size_t second = end - first - 1;
     if (BASE_UNLIKELY(((first - 1) | (second - 1)) >= 8 || text[first] != separator)) return false;
     if (BASE_UNLIKELY(text[0] == '0' || text[first + 1] == '0')) return false;
-    uint64_t src = load_values(text) << (64 - 8 * first), dst = load_values(text + first + 1) << (64 - 8 * second);
+    uint64_t src = io_load_digits(text) << (64 - 8 * first), dst = io_load_digits(text + first + 1)
+                                                                   << (64 - 8 * second);
     __m128i values = _mm_set_epi64x((long long)dst, (long long)src);
     __m128i twos = _mm_srli_epi16(_mm_mullo_epi16(values, _mm_set1_epi16(10 << 8 | 1)), 8);
     __m128i fours = _mm_madd_epi16(twos, _mm_set1_epi32(1 << 16 | 100));
@@ -94,20 +42,21 @@ BASE_INLINE bool take_ids(const char **at, char separator, uint64_t ids[2]) {
 #ifdef __x86_64__
     if (take_short_ids(at, separator, ids)) return true;
 #endif
-    return take_id(at, &ids[0]) && *(*at)++ == separator && take_id(at, &ids[1]);
+    return io_take_id(at, &ids[0]) && *(*at)++ == separator && io_take_id(at, &ids[1]);
 }
 
 BASE_INLINE bool take_weight(const char **at, double *weight) {
     uint64_t whole, fraction;
-    size_t count = scan_digits(*at, &whole);
+    size_t count = io_scan_digits(*at, &whole);
     if (BASE_UNLIKELY(count - 1 >= EXACT_DIGITS)) return false;
     *at += count;
     *weight = (double)(int64_t)whole;
     if (**at != '.') return true;
-    size_t decimals = scan_digits(*at + 1, &fraction);
+    size_t decimals = io_scan_digits(*at + 1, &fraction);
     if (BASE_UNLIKELY(count + decimals > EXACT_DIGITS)) return false;
     *at += 1 + decimals;
-    *weight = (double)(int64_t)(whole * POWERS_OF_TEN[decimals] + fraction) / (double)(int64_t)POWERS_OF_TEN[decimals];
+    *weight =
+        (double)(int64_t)(whole * IO_POWERS_OF_TEN[decimals] + fraction) / (double)(int64_t)IO_POWERS_OF_TEN[decimals];
     return true;
 }
 
@@ -118,7 +67,7 @@ BASE_INLINE bool skip_fields(const char **at, char separator, size_t allowed) {
         if (io_is_line_end(*++*at)) break;
         if (!allowed) return false;
         while (true) {
-            *at += scan_digits(*at, &unused);
+            *at += io_scan_digits(*at, &unused);
             if (BASE_UNLIKELY(*at - start > MAX_IGNORED_BYTES)) return false;
             if (**at != '.' && **at != '-') break;
             ++*at;
@@ -132,21 +81,6 @@ BASE_INLINE bool take_line_end(const char **at, char separator, size_t fields_al
     if (**at != '\r' && !skip_fields(at, separator, fields_allowed)) return false;
     *at += **at == '\r';
     return **at == '\n';
-}
-
-BASE_INLINE bool take_time(const char **at, io_time *time) {
-    uint64_t whole, fraction;
-    size_t count = scan_digits(*at, &whole);
-    if (BASE_UNLIKELY(count - 1 >= MAX_TIME_DIGITS)) return false;
-    *at += count;
-    if (BASE_UNLIKELY(whole >= IO_FINE_TIMES)) return (*time = io_time_of_whole(whole)) != IO_END_OF_TIME;
-    *time = (io_time)whole * IO_SPAN_UNIT;
-    if (**at != '.') return true;
-    size_t decimals = scan_digits(*at + 1, &fraction);
-    if (BASE_UNLIKELY(decimals > FINE_DECIMALS)) return false;
-    *at += 1 + decimals;
-    *time += (io_time)(fraction * POWERS_OF_TEN[FINE_DECIMALS - decimals]);
-    return true;
 }
 
 /* Takes `_`, or nothing where blanks do not separate the fields, and the separator behind it. */
@@ -190,11 +124,11 @@ BASE_INLINE bool take_timed_event(const io_plain *plain, const char **at, uint64
     } else {
         *at = first_end;
         ids[1] = IO_NO_ID;
-        if (!plain->lead || !take_id(at, &ids[0]) || *(*at)++ != separator || !take_empty_field(at, separator))
+        if (!plain->lead || !io_take_id(at, &ids[0]) || *(*at)++ != separator || !take_empty_field(at, separator))
             return false;
         if (plain->time_field == 2 && !take_empty_field(at, separator)) return false;
     }
-    return take_time(at, time) && take_line_end(at, separator, plain->max_extra - plain->time_field);
+    return io_take_time(at, time) && take_line_end(at, separator, plain->max_extra - plain->time_field);
 }
 
 /* The flags are constants in the copies of this loop that read no times. */

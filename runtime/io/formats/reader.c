@@ -32,14 +32,23 @@ bool io_reader_reject(io_reader *reader, const char *format, ...) {
     return false;
 }
 
+/* Plain lines are the quickest to read, so where they may come the other fast path takes short turns. */
+static void read_fast(const io_reader *reader, io_cursor *cursor, const char *stop, io_block *block) {
+    enum { TURN_BYTES = 2048 };
+    const io_plain *plain = &reader->layout.plain;
+    const char *start = cursor->at;
+    if (io_plain_may_start(plain, start)) io_plain_read(plain, cursor, stop, block);
+    if (cursor->at != start || !reader->layout.delimited.scan) return;
+    io_delimited_read(reader, cursor, plain->separator ? start + BASE_MIN(stop - start, TURN_BYTES) : stop, block);
+}
+
 void io_reader_read_text(io_reader *reader, io_cursor *cursor, const char *stop, io_block *block) {
     const io_format *format = reader->layout.format;
-    const io_plain *plain = &reader->layout.plain;
     size_t max_line_bytes = format->max_line_bytes ? format->max_line_bytes : IO_MAX_LINE_BYTES;
     reader->block = block;
     cursor->lines = block->tally.lines;
     while (cursor->at < stop && !block->faulty) {
-        if (io_plain_may_start(plain, cursor->at)) io_plain_read(plain, cursor, stop, block);
+        read_fast(reader, cursor, stop, block);
         if (cursor->at >= stop) break;
 
         base_text line;
@@ -103,13 +112,14 @@ bool io_reader_weight(io_reader *reader, base_text text, double *weight) {
         reader->layout.roles_assumed ? "; if that column is no weight, give the roles with --columns" : "");
 }
 
-/* Spreadsheets write the id 7 as 7.0. */
-static base_text without_zero_fraction(base_text text, char separator) {
+base_text io_layout_id(const io_layout *layout, base_text text) {
     size_t length = text.length;
     while (length && text.bytes[length - 1] == '0') length--;
     if (!length || length == text.length) return text;
     char mark = text.bytes[length - 1];
-    return mark == '.' || (mark == ',' && separator == ';') ? (base_text){text.bytes, length - 1} : text;
+    base_text whole = {text.bytes, length - 1};
+    bool is_mark = mark == '.' || (mark == ',' && layout->separator == ';');
+    return is_mark && io_id_is_number(whole, &(uint64_t){0}) ? whole : text;
 }
 
 /* Each text is decoded by itself, so that it does not matter which rank meets it, or after what. */
@@ -127,8 +137,7 @@ bool io_reader_decode(io_reader *reader, const char *what, base_text *text, base
 
 /* Leaves the id as io_block_id_of_text takes it. */
 BASE_INLINE bool normalize_id(io_reader *reader, const char *what, base_text *id, base_bytes *decoded) {
-    base_text whole = without_zero_fraction(*id, reader->layout.separator);
-    if (whole.length < id->length && io_id_is_number(whole, &(uint64_t){0})) *id = whole;
+    *id = io_layout_id(&reader->layout, *id);
     if (memchr(id->bytes, 0, id->length))
         return io_reader_reject(reader, "a %s holds a NUL byte; binary records need --format bin or --format wbin",
                                 what);

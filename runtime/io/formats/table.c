@@ -130,17 +130,15 @@ static bool read_properties(io_reader *reader, const io_roles *roles, base_text 
     for (int column = 0; column < (int)fields->list.count; column++) {
         if (column == roles->of[IO_OP] || column == roles->of[IO_SRC] || column == roles->of[IO_DST]) continue;
         io_field field = fields->list.items[column];
-        base_text name = io_fields_get(&reader->column_names, column).text;
-        bool is_key = column == roles->of[IO_KEY];
-        if (is_key && !name.length) name = io_text_of("key");
-        if (!is_key && io_pair_key_length(field.text) && (!name.length || io_roles_use(roles, column))) {
+        base_text name = io_property_of_column(roles, &reader->column_names, column);
+        if (column != roles->of[IO_KEY] && io_pair_key_length(field.text) &&
+            (!name.length || io_roles_use(roles, column))) {
             io_pair pair = io_pair_at(fields, column);
             if (!weight_text->length && io_text_is(pair.key, "weight")) *weight_text = pair.value;
             bool has_value = pair.value.length || pair.kind == IO_VALUE_STRING;
             if (has_value && !io_reader_property(reader, pair.key, pair.value, pair.kind)) return false;
             column += (int)pair.width - 1;
-        } else if (name.length && column != roles->of[IO_TIME] && field.text.length &&
-                   (field.quoted || !io_text_is(field.text, "_"))) {
+        } else if (name.length && field.text.length && (field.quoted || !io_text_is(field.text, "_"))) {
             if (!io_reader_property(reader, name, field.text, IO_VALUE_AS_IT_LOOKS)) return false;
         }
     }

@@ -468,5 +468,6 @@ io_verdict io_table_detect(io_head *head) {
         find_decimal_mark(&t, body);
     layout->plain = plain_of(&t);
     io_fields_copy(&reader->column_names, t.has_header ? t.names : &(io_fields){0});
+    layout->delimited = io_delimited_of(layout, &reader->column_names, reader->options);
     return IO_ACCEPTED;
 }

@@ -1,5 +1,6 @@
 #include "io/values/block.h"
 
+#include <endian.h>
 #include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -14,22 +15,20 @@ typedef struct {
 } line_run;
 
 typedef struct {
-    uint32_t hash;
-    uint32_t name; /* its index + 1; 0 in a free slot */
-} name_slot;
-
-typedef struct {
     size_t start, length;
 } byte_range;
+
+/* With few slots taken, a search nearly always ends at its first. */
+enum { SLOTS_PER_NAME = 8 };
 
 struct io_block_storage {
     size_t capacity;
     BASE_VECTOR(byte_range) properties; /* of each event, in property_bytes */
     base_bytes property_bytes;
     BASE_VECTOR(line_run) runs;
-    base_bytes name_bytes;
-    BASE_VECTOR(size_t) name_ends;
-    name_slot *slots; /* linear probing, at most half full */
+    base_bytes name_bytes; /* as io_block_name_list gives them */
+    size_t *name_starts;   /* of each name's text, in name_bytes */
+    uint32_t *slots;       /* a name's index + 1, or 0 if free; linear probing */
     size_t slot_count;
 };
 
@@ -42,20 +41,21 @@ void io_block_clear(io_block *block) {
     struct io_block_storage *storage = block->storage;
     if (storage) {
         /* A table that a flood made large would make each lone event after it slow to clear. */
-        if (block->name_count && block->name_count * 128 < storage->slot_count) {
+        if (block->name_count && block->name_count * SLOTS_PER_NAME * 64 < storage->slot_count) {
             free(storage->slots);
             storage->slots = NULL;
             storage->slot_count = 0;
         } else if (block->name_count) {
             memset(storage->slots, 0, storage->slot_count * sizeof *storage->slots);
         }
-        storage->runs.count = storage->name_bytes.count = storage->name_ends.count = storage->property_bytes.count = 0;
+        storage->runs.count = storage->name_bytes.count = storage->property_bytes.count = 0;
     }
     *block = (io_block){.ends = block->ends,
                         .weights = block->weights,
                         .removes = block->removes,
                         .times = block->times,
                         .keys = block->keys,
+                        .name_hashes = block->name_hashes,
                         .numbers = block->numbers,
                         .storage = storage};
 }
@@ -64,7 +64,7 @@ void io_block_free(io_block *block) {
     if (block->storage) {
         free(block->storage->runs.items);
         free(block->storage->name_bytes.items);
-        free(block->storage->name_ends.items);
+        free(block->storage->name_starts);
         free(block->storage->slots);
         free(block->storage->properties.items);
         free(block->storage->property_bytes.items);
@@ -75,6 +75,7 @@ void io_block_free(io_block *block) {
     free(block->removes);
     free(block->times);
     free(block->keys);
+    free(block->name_hashes);
     free(block->numbers);
     *block = (io_block){0};
 }
@@ -229,39 +230,63 @@ void io_block_add(io_block *block, bool removes, uint64_t src, uint64_t dst, dou
 }
 
 base_text io_block_name(const io_block *block, size_t index) {
-    const struct io_block_storage *storage = block->storage;
-    size_t start = index ? storage->name_ends.items[index - 1] : 0;
-    return (base_text){storage->name_bytes.items + start, storage->name_ends.items[index] - start};
+    const char *text = block->storage->name_bytes.items + block->storage->name_starts[index];
+    uint16_t length;
+    memcpy(&length, text - sizeof length, sizeof length);
+    return (base_text){text, le16toh(length)};
 }
 
-static void grow_slots(struct io_block_storage *storage) {
-    size_t count = BASE_MAX(64, 2 * storage->slot_count);
-    name_slot *slots = base_alloc(count, sizeof *slots);
-    for (size_t old = 0; old < storage->slot_count; old++) {
-        if (!storage->slots[old].name) continue;
-        size_t at = storage->slots[old].hash & (count - 1);
-        while (slots[at].name) at = (at + 1) & (count - 1);
-        slots[at] = storage->slots[old];
-    }
+base_text io_block_name_list(const io_block *block) {
+    return block->name_count ? io_text_in(&block->storage->name_bytes) : io_text_of("");
+}
+
+static void make_room_for_names(io_block *block) {
+    struct io_block_storage *storage = block->storage;
+    size_t count = storage->slot_count = BASE_MAX(128, 2 * storage->slot_count);
+    storage->name_starts = base_resize(storage->name_starts, count / SLOTS_PER_NAME, sizeof *storage->name_starts);
+    block->name_hashes = base_resize(block->name_hashes, count / SLOTS_PER_NAME, sizeof *block->name_hashes);
     free(storage->slots);
-    storage->slots = slots;
-    storage->slot_count = count;
+    storage->slots = base_alloc(count, sizeof *storage->slots);
+    for (uint32_t index = 0; index < block->name_count; index++) {
+        size_t at = block->name_hashes[index] & (count - 1);
+        while (storage->slots[at]) at = (at + 1) & (count - 1);
+        storage->slots[at] = index + 1;
+    }
+}
+
+/* Lists the name if it is new. The caller has made room for one more. */
+BASE_INLINE size_t index_of_name(io_block *block, base_text name, uint64_t hash) {
+    struct io_block_storage *storage = block->storage;
+    size_t mask = storage->slot_count - 1, at = hash & mask;
+    for (; storage->slots[at]; at = (at + 1) & mask) {
+        size_t index = storage->slots[at] - 1;
+        if (block->name_hashes[index] == hash && io_text_identical(io_block_name(block, index), name)) return index;
+    }
+    uint16_t length = htole16((uint16_t)name.length);
+    char *room = base_bytes_room(&storage->name_bytes, sizeof length + name.length);
+    size_t index = block->name_count++, start = storage->name_bytes.count + sizeof length;
+    storage->name_bytes.count = start + name.length;
+    storage->slots[at] = (uint32_t)index + 1;
+    storage->name_starts[index] = start;
+    block->name_hashes[index] = hash;
+    memcpy(room, &length, sizeof length);
+    memcpy(room + sizeof length, name.bytes, name.length);
+    return index;
+}
+
+void io_block_enter_ids(io_block *block, const io_pending_id *pending, size_t count, uint64_t *ids) {
+    const struct io_block_storage *storage = storage_of(block);
+    while (SLOTS_PER_NAME * (block->name_count + count) > storage->slot_count) make_room_for_names(block);
+    for (size_t i = 0; i < count; i++)
+        __builtin_prefetch(&storage->slots[pending[i].value & (storage->slot_count - 1)]);
+    for (const io_pending_id *id = pending; id < pending + count; id++)
+        *ids++ = id->name.length ? IO_NAMED + index_of_name(block, id->name, id->value) : id->value;
 }
 
 uint64_t io_block_id_of_name(io_block *block, base_text name) {
-    struct io_block_storage *storage = storage_of(block);
-    if (2 * block->name_count >= storage->slot_count) grow_slots(storage);
-    uint32_t hash = (uint32_t)base_hash_bytes(name.bytes, name.length);
-    size_t mask = storage->slot_count - 1, at = hash & mask;
-    for (; storage->slots[at].name; at = (at + 1) & mask) {
-        if (storage->slots[at].hash != hash) continue;
-        size_t index = storage->slots[at].name - 1;
-        if (io_text_identical(io_block_name(block, index), name)) return IO_NAMED + index;
-    }
-    base_bytes_add(&storage->name_bytes, name.bytes, name.length);
-    BASE_PUSH(storage->name_ends, storage->name_bytes.count);
-    storage->slots[at] = (name_slot){hash, (uint32_t)block->name_count + 1};
-    return IO_NAMED + block->name_count++;
+    const struct io_block_storage *storage = storage_of(block);
+    if (SLOTS_PER_NAME * block->name_count >= storage->slot_count) make_room_for_names(block);
+    return IO_NAMED + index_of_name(block, name, base_hash_bytes(name.bytes, name.length));
 }
 
 uint64_t io_block_id_of_number(io_block *block, uint64_t number) {

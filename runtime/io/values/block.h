@@ -41,6 +41,7 @@ typedef struct io_block {
     bool has_weights, has_removals;
     bool has_vertex_events;
     size_t name_count;
+    uint64_t *name_hashes;
 
     io_time *times;
     bool has_times;  /* some event has a time */
@@ -70,6 +71,10 @@ void io_block_clear(io_block *block);
 void io_block_free(io_block *block);
 
 base_text io_block_name(const io_block *block, size_t index);
+/* base_hash_bytes of that name. */
+static inline uint64_t io_block_name_hash(const io_block *block, size_t index) { return block->name_hashes[index]; }
+/* All the names in order, each behind its length as a little-endian u16. */
+base_text io_block_name_list(const io_block *block);
 /* The line on which an event stood, counted from 1 within the block. */
 uint64_t io_block_line(const io_block *block, size_t event);
 /* With keeps_properties, a JSON object of numbers and strings; empty for an event that has none. */
@@ -106,6 +111,14 @@ void io_block_set_properties(io_block *block, size_t event, base_text json);
 void io_block_mark_line(io_block *block, uint64_t line);
 /* io_block_id_of_text, for a text known not to be a number. */
 uint64_t io_block_id_of_name(io_block *block, base_text name);
+
+typedef struct {
+    base_text name; /* empty for a number below IO_NAMED */
+    uint64_t value; /* base_hash_bytes of the name, or the number */
+} io_pending_id;
+
+/* Turns many names and numbers into ids at once. */
+void io_block_enter_ids(io_block *block, const io_pending_id *pending, size_t count, uint64_t *ids);
 
 /* Ends the block with a fault. */
 void io_block_fail(io_block *block, uint64_t line, const char *format, ...) __attribute__((format(printf, 3, 4)));

@@ -39,7 +39,8 @@ enum {
 
 /* Copies 64-bit words to or from little-endian order. */
 static void copy_words(void *to, const void *from, size_t count) {
-    for (size_t at = 0; at < count * sizeof(uint64_t); at += sizeof(uint64_t)) {
+    if (BYTE_ORDER == LITTLE_ENDIAN && count) memcpy(to, from, count * sizeof(uint64_t));
+    for (size_t at = 0; BYTE_ORDER != LITTLE_ENDIAN && at < count * sizeof(uint64_t); at += sizeof(uint64_t)) {
         uint64_t word;
         memcpy(&word, (const char *)from + at, sizeof word);
         word = htole64(word);
@@ -105,11 +106,6 @@ static void add_removals(base_bytes *out, const io_block *block) {
     for (size_t i = 0; i < block->count; i++) bits[i / 8] |= (unsigned char)(block->removes[i] << i % 8);
 }
 
-static void add_text(base_bytes *out, base_text text, size_t length_bytes) {
-    add_number(out, text.length, length_bytes);
-    base_bytes_add(out, text.bytes, text.length);
-}
-
 void io_block_encode(const io_block *block, base_bytes *out) {
     unsigned flags = (block->has_weights ? WEIGHTS : 0) | (block->has_removals ? REMOVALS : 0) |
                      (block->has_times ? TIMES : 0) | (block->has_dates ? DATES : 0) |
@@ -121,7 +117,8 @@ void io_block_encode(const io_block *block, base_bytes *out) {
     add_number(out, 0, 1);
     add_number(out, block->direction, 1);
 
-    for (size_t i = 0; i < block->name_count; i++) add_text(out, io_block_name(block, i), sizeof(uint16_t));
+    base_text names = io_block_name_list(block);
+    base_bytes_add(out, names.bytes, names.length);
     if (!add_narrow_ends(out, block)) {
         flags |= WIDE_ENDS;
         add_words(out, block->ends, 2 * block->count);
@@ -133,8 +130,11 @@ void io_block_encode(const io_block *block, base_bytes *out) {
     if (block->has_removals) add_removals(out, block);
     if (block->has_times) add_words(out, block->times, block->count);
     add_words(out, block->numbers, block->count * block->number_count);
-    for (size_t i = 0; block->has_properties && i < block->count; i++)
-        add_text(out, io_block_properties(block, i), sizeof(uint32_t));
+    for (size_t i = 0; block->has_properties && i < block->count; i++) {
+        base_text json = io_block_properties(block, i);
+        add_number(out, json.length, sizeof(uint32_t));
+        base_bytes_add(out, json.bytes, json.length);
+    }
     if (block->has_keys) add_words(out, block->keys, block->count);
     out->items[flags_at] = (char)flags;
 }

@@ -18,10 +18,8 @@
 BASE_INLINE uint64_t ends_term(uint64_t src, uint64_t dst) { return src * SRC_FACTOR + dst * DST_FACTOR + ADD_TERM; }
 
 /* A name's index means nothing outside its block. */
-static uint64_t lasting_id(const io_block *block, uint64_t id) {
-    if (id < IO_NAMED || id == IO_NO_ID) return id;
-    base_text name = io_block_name(block, id - IO_NAMED);
-    return base_hash_bytes(name.bytes, name.length);
+BASE_INLINE uint64_t lasting_id(const io_block *block, uint64_t id) {
+    return id < IO_NAMED || id == IO_NO_ID ? id : io_block_name_hash(block, id - IO_NAMED);
 }
 
 static uint64_t bits_of(double number) {
