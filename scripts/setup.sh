@@ -43,9 +43,9 @@ build() {
     cmake --build "$1" --parallel "$(nproc)"
 }
 
-# Keeps ranks, and the launcher, on shared memory and loopback.
+# Keeps ranks on shared memory, and Open MPI 4's launcher on loopback. That of Open MPI 5 refuses to be kept there.
 stay_on_this_host() {
-    export UCX_TLS=self,sm OMPI_MCA_oob_tcp_if_include=lo PRTE_MCA_prte_if_include=lo
+    export UCX_TLS=self,sm OMPI_MCA_oob_tcp_if_include=lo
     unset UCX_NET_DEVICES
 }
 

@@ -15,7 +15,6 @@ def environment(transport="sm", **extra):
         "UCX_NET_DEVICES": "lo" if transport == "tcp" else "all",
         "OMPI_MCA_oob_tcp_if_include": "lo",
         "OMPI_MCA_rmaps_base_oversubscribe": "1",
-        "PRTE_MCA_prte_if_include": "lo",
         "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",
         "OMPI_ALLOW_RUN_AS_ROOT": "1",
         "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",

@@ -33,7 +33,7 @@ prepare_tree() {
     unshare --mount --pid --net --fork true 2>/dev/null || skip "this system allows no new namespaces"
     command -v apt-get >/dev/null || skip "a Debian 13 tree is made with apt, and there is none"
     [[ -d $TREE ]] || make_tree
-    install_missing rsync
+    install_missing iproute2 rsync
     cp /etc/hosts /etc/resolv.conf "$TREE/etc/"
     # By content, so that only what has changed is built again.
     rsync --recursive --links --perms --checksum --delete --exclude=/.git --exclude='/build*/' ./ "$TREE/remo/"
@@ -47,20 +47,22 @@ in_tree() {
     unshare --mount --pid --fork --kill-child "${own_network[@]}" bash -ec '
         mount --bind "$1" "$1"
         mount -t proc proc "$1/proc"
-        [[ $2 == offline ]] || mount --bind -o ro "$1/proc/sys" "$1/proc/sys" # or packages would tune this kernel
+        if [[ $2 == offline ]]; then
+            ip link set lo up
+        else
+            mount --bind -o ro "$1/proc/sys" "$1/proc/sys" # or packages would tune this kernel
+        fi
         mount -t sysfs -o ro sysfs "$1/sys" || mount --rbind /sys "$1/sys"
         mount --rbind /dev "$1/dev"
         for folder in dev/shm run tmp; do mount -t tmpfs tmpfs "$1/$folder"; done
         exec chroot "$1" env -i HOME=/root LANG=C.UTF-8 PATH=/usr/sbin:/usr/bin bash -euo pipefail -c "
             cd /remo
             source scripts/setup.sh
-            [[ $2 == online ]] || ip link set lo up
             $3
             exit"' - "$TREE" "$1" "$2"
 }
 
 build_in_tree() {
-    # shellcheck disable=SC2016 # the inner shell expands them
-    in_tree online 'install_missing "${BUILD_PACKAGES[@]}" "${TEST_PACKAGES[@]}"
-        build build -DREMO_TESTS=ON -DREMO_WERROR=ON'
+    in_tree online "install_missing ${BUILD_PACKAGES[*]} ${TEST_PACKAGES[*]}"
+    in_tree offline 'build build -DREMO_TESTS=ON -DREMO_WERROR=ON'
 }
