@@ -43,8 +43,12 @@ remo_status api_flush(remo_job *job) {
     return REMO_OK;
 }
 
-remo_status remo_job_feed_sized(remo_job *job, const remo_event *events, size_t count, size_t event_size) {
+remo_status remo_job_feed_keyed_sized(remo_job *job, const remo_event *events, const char *const *keys, size_t count,
+                                      size_t event_size) {
     if (api_enter(job)) return job->error.status;
+    if (keys && !engine_keeps_records(&job->plan.options.config))
+        return base_fail(&job->error, REMO_WRONG_CALL,
+                         "keys need a job that was started with --repeats each, sum, min, max or count");
     if (event_size != sizeof *events)
         return base_fail(&job->error, REMO_WRONG_CALL, "this program was built for a later version of Remo");
     if (count && !events) return base_fail(&job->error, REMO_WRONG_CALL, "the events are NULL");
@@ -58,7 +62,14 @@ remo_status remo_job_feed_sized(remo_job *job, const remo_event *events, size_t 
                  dst = is_on_edge(event) ? id_in(&job->fed, &event->dst) : IO_NO_ID;
         io_block_add(&job->fed, event->action == REMO_REMOVE_EDGE || event->action == REMO_REMOVE_VERTEX, src, dst,
                      event->action == REMO_ADD_EDGE ? event->weight : 1, job->fed.count + 1);
+        job->fed.has_ops = true;
+        if (keys && keys[i] && *keys[i] && is_on_edge(event))
+            io_block_set_key(&job->fed, io_key_of_text((base_text){keys[i], strlen(keys[i])}));
         if (job->fed.count == BLOCK_EVENTS && api_flush(job)) return job->error.status;
     }
     return REMO_OK;
+}
+
+remo_status remo_job_feed_sized(remo_job *job, const remo_event *events, size_t count, size_t event_size) {
+    return remo_job_feed_keyed_sized(job, events, NULL, count, event_size);
 }

@@ -54,6 +54,33 @@ static void add_property(cli_words *properties, const char *name) {
     properties->items[place] = name;
 }
 
+static remo_status parse_repeats(const char *word, remo_repeats *repeats, base_error *error) {
+    for (*repeats = REMO_REPEATS_LAST; *repeats <= REMO_REPEATS_COUNT; ++*repeats)
+        if (strcmp(word, engine_repeats_name(*repeats)) == 0) return REMO_OK;
+    return base_fail(error, REMO_WRONG_CALL, "--repeats %.100s: expected last, each, sum, min, max or count", word);
+}
+
+/* The option and the programs' `repeats` lines must agree. */
+static remo_status settle_repeats(cli_plan *plan, base_error *error) {
+    remo_repeats *repeats = &plan->options.config.repeats;
+    if (plan->options.repeats && parse_repeats(plan->options.repeats, repeats, error)) return error->status;
+    const char *option = "--repeats", *decider = option;
+    for (size_t i = 0; i < plan->choice.algorithms.count; i++) {
+        const remo_algorithm *algorithm = plan->choice.algorithms.items[i];
+        remo_repeats wanted = ENGINE_MEMBER(algorithm, repeats);
+        if (wanted && *repeats && wanted != *repeats)
+            return base_fail(error, REMO_WRONG_CALL, "%s says `repeats %s`, but %s says `%s`; a job has one rule",
+                             algorithm->name, engine_repeats_name(wanted), decider, engine_repeats_name(*repeats));
+        if (wanted && (!*repeats || *repeats == REMO_REPEATS_LAST)) *repeats = wanted, decider = algorithm->name;
+    }
+    if (*repeats > REMO_REPEATS_LAST || !io_options_name_keys(&plan->options.config.reading)) return REMO_OK;
+    if (decider != option)
+        return base_fail(error, REMO_WRONG_CALL,
+                         "%s says `repeats last`, but with a key in --columns every record counts", decider);
+    *repeats = REMO_REPEATS_EACH;
+    return REMO_OK;
+}
+
 /* What is offered by name is kept for from the start. The rest of the library gets what there is. */
 static remo_status settle_what_is_kept(cli_plan *plan, base_error *error) {
     engine_config *config = &plan->options.config;
@@ -74,6 +101,7 @@ static remo_status settle_what_is_kept(cli_plan *plan, base_error *error) {
     config->reading.property_names = plan->properties.items;
     config->reading.property_count = plan->properties.count;
     config->keeps_weights |= plan->properties.count > 0;
+    if (settle_repeats(plan, error)) return error->status;
     cli_choice_add_library(choice);
     config->offered = choice->algorithms.items;
     config->offered_count = choice->algorithms.count;

@@ -36,6 +36,7 @@ typedef struct {
     io_options reading;
     io_direction direction; /* overrules the inputs' formats */
     bool concurrent;
+remo_repeats repeats;
 
     uint64_t settle_every, settle_from;
     uint64_t snapshot_every, snapshot_nanoseconds;
@@ -141,6 +142,9 @@ static inline size_t engine_trigger_count(const engine_config *config) {
 static inline bool engine_is_watched(const engine_config *config) {
     return !config->present && (config->live || config->changes_path || engine_trigger_count(config));
 }
+
+/* Whether a pair's earlier adds still count, and its records may have keys. */
+static inline bool engine_keeps_records(const engine_config *config) { return config->repeats > REMO_REPEATS_LAST; }
 
 static inline bool engine_has_details(const engine_config *config) {
     return config->keeps_contacts || config->reading.property_count;

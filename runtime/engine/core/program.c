@@ -12,6 +12,11 @@ const char *engine_type_name(remo_type type) {
     return names[type];
 }
 
+const char *engine_repeats_name(remo_repeats repeats) {
+    static const char *const names[] = {"last", "last", "each", "sum", "min", "max", "count"};
+    return names[repeats];
+}
+
 graph_key engine_first_choice(base_text id) {
     uint64_t number;
     return io_id_is_number(id, &number) && number < IO_NAMED ? graph_key_of_number(number) : graph_key_of_name(id);

@@ -46,12 +46,10 @@ remo_status engine_programs_bind(engine_programs *programs, const remo_algorithm
                                  const char *const *assignments, size_t assignment_count, base_error *error);
 void engine_programs_free(engine_programs *programs);
 
-/* An algorithm built by an earlier remoc ends before these members. */
-static inline uint32_t engine_property_count(const remo_algorithm *algorithm) {
-    return algorithm->size >= offsetof(remo_algorithm, properties) + sizeof algorithm->properties
-               ? algorithm->property_count
-               : 0;
-}
+/* An algorithm built by an earlier remoc ends before the later members, which then count as 0. */
+#define ENGINE_MEMBER(algorithm, member) ((algorithm)->size >= offsetof(remo_algorithm, member) + sizeof (algorithm)->member ? (algorithm)->member : 0)
+
+static inline uint32_t engine_property_count(const remo_algorithm *algorithm) { return ENGINE_MEMBER(algorithm, properties) ? algorithm->property_count : 0; }
 /* Where that property of the algorithm stands among those that are read from the input; their count if it is not. */
 size_t engine_property_index(const remo_algorithm *algorithm, uint32_t property, const io_options *reading);
 
@@ -66,6 +64,8 @@ static inline bool engine_program_is_ranking(const engine_program *program) {
 /* Reads a value of any type but a set. False if the text is none. */
 bool engine_programs_parse(engine_programs *programs, remo_type type, base_text text, remo_value *value);
 const char *engine_type_name(remo_type type);
+/* As in --repeats. */
+const char *engine_repeats_name(remo_repeats repeats);
 
 /* The key of a vertex as a user spells it, unless its name has a rival. */
 graph_key engine_first_choice(base_text id);

@@ -85,6 +85,15 @@ static inline remo_status remo_job_feed(remo_job *job, const remo_event *events,
     return remo_job_feed_sized(job, events, count, sizeof *events);
 }
 
+/* As remo_job_feed, under a --repeats other than last. Each event on an edge has the key at its index, or none for
+ * NULL. */
+REMO_API remo_status remo_job_feed_keyed_sized(remo_job *job, const remo_event *events, const char *const *keys,
+                                               size_t count, size_t event_size);
+static inline remo_status remo_job_feed_keyed(remo_job *job, const remo_event *events, const char *const *keys,
+                                              size_t count) {
+    return remo_job_feed_keyed_sized(job, events, keys, count, sizeof *events);
+}
+
 /* Collective. Makes every answer exact for all that was fed, and delivers its alerts. The calls below do so first. */
 REMO_API remo_status remo_job_settle(remo_job *job);
 
