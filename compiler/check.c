@@ -165,6 +165,12 @@ static void check_merge(const typing_scope *scope, const dsl_statement *statemen
     }
 }
 
+static void check_repeats(const typing_scope *scope, const dsl_statement *statement) {
+    static const char *const rules[] = {"last", "each", "sum", "min", "max", "count", NULL};
+    int rule = typing_choose(scope, statement->word, "rule for repeats", rules);
+    if (rule >= 0) scope->algorithm->repeats = (remo_repeats)(REMO_REPEATS_LAST + rule);
+}
+
 static program_row check_members(const typing_scope *scope, const dsl_expression *set) {
     program_row row = {.span = set->span};
     if (set->form != DSL_SET || set->operand_count > REMO_MAX_FIELDS) {
@@ -304,6 +310,7 @@ static const struct {
     [DSL_CONVERGE] = {"converge", 1, NULL},
     [DSL_ITERATE] = {"iterate", 1, NULL},
     [DSL_NORMALIZE] = {"normalize", 1, NULL},
+    [DSL_REPEATS] = {"repeats", 1, NULL},
     [DSL_AGGREGATE] = {"aggregate", PROGRAM_MAX_LINES, NULL},
 };
 
@@ -353,6 +360,7 @@ program *check_algorithm(dsl_source *source, const dsl_algorithm *syntax, dsl_re
     static const statement_check fields[BASE_COUNT(verbs)] = {[DSL_STATE] = {check_fields, "the state", 0}};
     static const statement_check merge[BASE_COUNT(verbs)] = {[DSL_MERGE] = {check_merge, "`merge`", 0}};
     static const statement_check uses[BASE_COUNT(verbs)] = {
+        [DSL_REPEATS] = {check_repeats, "`repeats`", 0},
         [DSL_REQUIRE] = {check_requirement, "`require`", INPUT_PARAMS | INPUT_EDGE},
         [DSL_STATE] = {check_start, "the start value", INPUT_PARAMS | INPUT_SELF},
         [DSL_SEED] = {check_seed, "a seed", INPUT_PARAMS | INPUT_SELF},

@@ -144,6 +144,15 @@ static void put_rule(writer *out, const program_rule *rule, const char *mark) {
     PUT(out, ");\n}\n\n");
 }
 
+static void put_admission(writer *out) {
+    const term *admission = program_admission(out->algorithm);
+    if (!admission) return;
+    PUT(out, "static inline bool admission_%s(remo_site at) {\n", out->name);
+    put_return(out, admission);
+    PUT(out, "static void admits_%s(const remo_batch *batch, bool *holds) {\n", out->name);
+    PUT(out, "    remo_test_each(batch, holds, admission_%s);\n}\n\n", out->name);
+}
+
 static void put_setting(writer *out, const char *c_type, const char *setting, const term *value) {
     PUT(out, "static %s %s_%s(const remo_batch *batch) {\n", c_type, setting, out->name);
     PUT(out, "    const remo_site at = {.batch = batch};\n");
@@ -275,7 +284,8 @@ static void put_flags(writer *out) {
     const program *algorithm = out->algorithm;
     input_set reads = program_rule_reads(algorithm);
     if (reads & INPUT_STRENGTH) reads |= INPUT_DEGREE | INPUT_WEIGHT;
-    const char *flags[] = {reads & (INPUT_EDGE | INPUT_TIME) ? "REMO_RULE_READS_WEIGHT" : NULL,
+    bool reads_edge = reads & (INPUT_EDGE | INPUT_TIME);
+    const char *flags[] = {reads_edge ? "REMO_RULE_READS_WEIGHT" : NULL,
                            reads & INPUT_SELF ? "REMO_RULE_READS_SELF" : NULL,
                            algorithm->may_improve ? "REMO_RULE_MAY_IMPROVE" : NULL,
                            algorithm->length ? "REMO_RULE_KEEPS_BEST" : NULL,
@@ -283,7 +293,8 @@ static void put_flags(writer *out) {
                            reads & INPUT_DEGREE ? "REMO_RULE_READS_DEGREE" : NULL,
                            reads & INPUT_STRENGTH ? "REMO_RULE_READS_STRENGTH" : NULL,
                            algorithm->normalize ? "REMO_RULE_NORMALIZED" : NULL,
-                           reads & INPUT_TIME ? "REMO_RULE_READS_TIME" : NULL};
+                           reads & INPUT_TIME ? "REMO_RULE_READS_TIME" : NULL,
+                           reads_edge && !(reads & INPUT_WEIGHT) ? "REMO_RULE_IGNORES_WEIGHT" : NULL};
     size_t written = 0;
     for (size_t i = 0; i < BASE_COUNT(flags); i++)
         if (flags[i]) PUT(out, "%s%s", written++ ? " | " : "    .flags = ", flags[i]);
@@ -291,6 +302,7 @@ static void put_flags(writer *out) {
 }
 
 static void put_description(writer *out) {
+    static const char *const repeats[] = {NULL, "LAST", "EACH", "SUM", "MIN", "MAX", "COUNT"};
     const program *algorithm = out->algorithm;
     put_variables(out, "field", algorithm->fields, algorithm->field_count);
     put_variables(out, "param", algorithm->params, algorithm->param_count);
@@ -309,6 +321,8 @@ static void put_description(writer *out) {
     put_table_member(out, "aggregate", algorithm->aggregate_count);
     if (algorithm->property_count)
         PUT(out, "    .property_count = %u,\n    .properties = properties_%s,\n", algorithm->property_count, out->name);
+    if (algorithm->repeats) PUT(out, "    .repeats = REMO_REPEATS_%s,\n", repeats[algorithm->repeats]);
+    if (program_admission(algorithm)) PUT(out, "    .admits = admits_%s,\n", out->name);
     if (algorithm->rule_count > 1)
         PUT(out, "    .second_along = %s,\n    .second_propagate = offers2_%s,\n",
             directions[algorithm->second_rule.along], out->name);
@@ -328,6 +342,7 @@ void emit_module(base_bytes *code, const program *const *algorithms, size_t coun
         put_start(&out);
         put_rule(&out, &algorithms[i]->rule, "");
         if (algorithms[i]->rule_count > 1) put_rule(&out, &algorithms[i]->second_rule, "2");
+        put_admission(&out);
         if (program_is_linear(algorithms[i])) put_linear_settings(&out);
         put_requirements(&out);
         put_triggers(&out);

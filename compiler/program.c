@@ -58,3 +58,19 @@ static input_set reads_of(const program_rule *rule) {
 input_set program_rule_reads(const program *algorithm) {
     return reads_of(&algorithm->rule) | reads_of(&algorithm->second_rule);
 }
+
+static const term *edge_conjuncts(dsl_source *source, const term *condition) {
+    if (!(condition->reads & ~(INPUT_PARAMS | INPUT_EDGE))) return condition;
+    if (condition->op != OP_MIN) return NULL; /* `and` is held as the lesser of two bools */
+    const term *left = edge_conjuncts(source, condition->left), *right = edge_conjuncts(source, condition->right);
+    if (!left || !right) return left ? left : right;
+    term *both = dsl_alloc(source, 1, sizeof *both);
+    *both = (term){.op = OP_MIN, .type = REMO_BOOL, .span = condition->span, .left = left, .right = right};
+    both->reads = inputs_of(both);
+    return both;
+}
+
+const term *program_admission(const program *algorithm) {
+    const term *guard = algorithm->rule.guard;
+    return guard && algorithm->merge != REMO_MERGE_SUM ? edge_conjuncts(algorithm->source, guard) : NULL;
+}

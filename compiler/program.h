@@ -82,6 +82,7 @@ typedef struct {
     dsl_word name;
     const char *summary;
     remo_merge merge;
+    remo_repeats repeats;
     uint32_t universe;
     const term *length; /* the parameter after `top`, or NULL */
 
@@ -118,6 +119,10 @@ const term *program_add_term(program *algorithm, term draft);
 input_set program_row_reads(const program_row *row);
 /* What the offers and the guards read. */
 input_set program_rule_reads(const program *algorithm);
+
+/* The guard's conjuncts that read only parameters, the weight and properties. NULL if there is none, and for a sum,
+ * where an edge that fails the guard still counts in `degree`. The term has no id of its own. */
+const term *program_admission(const program *algorithm);
 
 /* A sum that reads its own state; the proofs reject it unless it really is linear. */
 static inline bool program_is_linear(const program *algorithm) {

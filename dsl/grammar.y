@@ -1,5 +1,5 @@
 /* Every statement opens with its own keyword, so none needs a terminator and an error costs only the one it is in.
- * Types, merges, directions and functions are plain names here: the checker knows them and suggests the nearest.
+ * Types, merges, directions, functions and the like are plain names: the checker knows them and suggests the nearest.
  * The words under `contextual` are keywords only where no name could stand, so programs may use them as names. */
 %require "3.6"
 %define api.pure full
@@ -41,6 +41,7 @@ static void yyerror(const dsl_span *span, void *scanner, dsl_parser *parser, con
 %token ALGORITHM "algorithm" PARAM "param" REQUIRE "require" STATE "state" MERGE "merge" SEED "seed"
 %token PROPAGATE "propagate" ALONG "along" IF "if" WHEN "when" EMIT "emit" OF "of" IN "in"
 %token TOP "top" CONVERGE "converge" WITHIN "within" ITERATE "iterate" NORMALIZE "normalize" AGGREGATE "aggregate"
+%token REPEATS "repeats"
 %token AND "and" OR "or" NOT "not" TRUE "true" FALSE "false" INF "inf" NONE "none" SELF "self"
 %token OPEN_BRACE "{" CLOSE_BRACE "}" OPEN "(" CLOSE ")" COMMA "," COLON ":" SEMICOLON ";" DOT "." ASSIGN "="
 %token PLUS "+" MINUS "-" STAR "*" SLASH "/"
@@ -85,6 +86,7 @@ statement:
 |   "converge" "within" expression        { STATEMENT(@$, DSL_CONVERGE, .value = $3); }
 |   "iterate" expression                  { STATEMENT(@$, DSL_ITERATE, .value = $2); }
 |   "normalize"                           { STATEMENT(@$, .verb = DSL_NORMALIZE); }
+|   "repeats" name                        { STATEMENT(@$, DSL_REPEATS, .word = $2); }
 |   "aggregate" name "=" name measured guard {
                                               STATEMENT(@$, DSL_AGGREGATE, .word = $2, .detail = $4, .value = $5,
                                                         .condition = $6);
@@ -97,7 +99,7 @@ name:
 ;
 
 contextual:
-    "in" | "top" | "converge" | "within" | "iterate" | "normalize" | "aggregate"
+    "in" | "top" | "converge" | "within" | "iterate" | "normalize" | "aggregate" | "repeats"
 ;
 
 top:

@@ -118,8 +118,8 @@ static const char *describe_expected(dsl_parser *parser, const char *const *expe
 }
 
 static void help_with_syntax(dsl_parser *parser, const char *found, const char *const *expected) {
-    static const char *const verbs[] = {"param", "require",   "state",    "merge",   "seed",      "propagate",
-                                        "when",  "aggregate", "converge", "iterate", "normalize", NULL};
+    static const char *const verbs[] = {"param",     "require",  "state",   "merge",     "seed",    "propagate", "when",
+                                        "aggregate", "converge", "iterate", "normalize", "repeats", NULL};
     static const char *const orderings[] = {"<", "<=", ">", ">=", "==", "!=", NULL};
     bool is_word = isalpha((unsigned char)*found), after_value = is_among("and", expected);
     const char *nearest = is_word && !is_among("name", expected) ? dsl_nearest(found, expected) : NULL;

@@ -42,6 +42,7 @@ BLANK     [ \t\n\f\v]|\xc2\xa0
 "iterate"    return TOKEN_ITERATE;
 "normalize"  return TOKEN_NORMALIZE;
 "aggregate"  return TOKEN_AGGREGATE;
+"repeats"    return TOKEN_REPEATS;
 "and"        return TOKEN_AND;
 "or"         return TOKEN_OR;
 "not"        return TOKEN_NOT;

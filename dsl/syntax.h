@@ -70,6 +70,7 @@ typedef enum {
     DSL_CONVERGE,  /* converge within value */
     DSL_ITERATE,   /* iterate value */
     DSL_NORMALIZE,
+    DSL_REPEATS,  /* repeats word */
     DSL_AGGREGATE /* aggregate word = detail [(value)] [if condition] */
 } dsl_verb;
 

@@ -4,6 +4,7 @@ remo_add_pytest(compiler_cases test_cases.py)
 remo_add_pytest(compiler_callbacks test_callbacks.py)
 remo_add_pytest(compiler_kinds test_kinds.py)
 remo_add_pytest(compiler_edges test_edges.py)
+remo_add_pytest(compiler_repeats test_repeats.py)
 remo_add_pytest(compiler_driver test_driver.py)
 remo_add_pytest(compiler_soundness test_soundness.py)
 

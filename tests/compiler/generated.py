@@ -8,7 +8,7 @@ from programs import call
 
 READS_WEIGHT, READS_SELF, MAY_IMPROVE, KEEPS_BEST = 1, 2, 4, 8
 LINEAR, READS_DEGREE, READS_STRENGTH, NORMALIZED = 16, 32, 64, 128
-READS_TIME = 256
+READS_TIME, IGNORES_WEIGHT = 256, 512
 U32, U64, I64, F64, BOOL, VERTEX, SET = range(7)
 MIN, MAX, UNION, SUM = range(4)
 AGGREGATES = ["count", "sum", "min", "max", "groups", "sizes"]
@@ -85,6 +85,8 @@ Description = struct_of(
     tasks=c.c_void_p,
     property_count=c.c_uint32,
     properties=c.POINTER(c.c_char_p),
+    repeats=c.c_int,
+    admits=c.CFUNCTYPE(None, c.POINTER(Batch), c.POINTER(c.c_bool)),
 )
 Module = struct_of(abi=c.c_uint32, count=c.c_uint32, algorithms=c.POINTER(c.POINTER(Description)))
 
@@ -180,7 +182,7 @@ class Algorithm:
     def propagate(self, rows, selves, weights, degrees=None, strengths=None, second=False, times=None, properties=None):
         """Leaves out the arrays that the flags do not ask for."""
         selves = selves if self.flags & READS_SELF else None
-        weights = weights if self.flags & READS_WEIGHT else None
+        weights = weights if self.flags & (READS_WEIGHT | IGNORES_WEIGHT) == READS_WEIGHT else None
         degrees = degrees if self.flags & READS_DEGREE else None
         strengths = strengths if self.flags & READS_STRENGTH else None
         times = times if self.flags & READS_TIME else None
@@ -211,6 +213,12 @@ class Algorithm:
     def allows_edge(self, edge):
         batch = self.batch(1, weights=[edge["weight"]], properties={name: [edge[name]] for name in self.properties})
         return all(r.first_breach(batch) == 1 for r in self.requirements if r.reads_weight)
+
+    def admits(self, edges):
+        columns = {name: [edge[name] for edge in edges] for name in edges[0]}
+        results = (c.c_bool * len(edges))()
+        self.description.admits(self.batch(len(edges), weights=columns.get("weight"), properties=columns), results)
+        return list(results)
 
     def decoded(self, row):
         flip = ONES if self.description.merge == MAX else 0

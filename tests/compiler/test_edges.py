@@ -4,7 +4,7 @@ import random
 from math import inf
 
 import pytest
-from generated import F64, ONES, READS_TIME, READS_WEIGHT, build, encode
+from generated import F64, IGNORES_WEIGHT, ONES, READS_TIME, READS_WEIGHT, build, encode
 from programs import ROOT
 
 
@@ -30,7 +30,7 @@ def test_arrival_takes_a_later_contact_and_never_an_earlier_one(arrival):
     assert [arrival.decoded(row) for row in rows] == [(-inf,), (5,), (9,), (inf,)]
     (reached,) = arrival.aggregates
     assert (reached.name, len(arrival.measure(reached, rows, [1, 2, 3, 4]))) == (b"reached", 3)
-    assert (arrival.flags, arrival.properties) == (READS_WEIGHT | READS_TIME, [])
+    assert (arrival.flags, arrival.properties) == (READS_WEIGHT | READS_TIME | IGNORES_WEIGHT, [])
     assert [param.default_text for param in arrival.params] == [None, b"-inf"]
 
 
@@ -68,7 +68,7 @@ def test_each_property_has_its_own_column(tmp_path):
             propagate cost + edge."Fee  #1" + 10 * edge."toll" if edge.open != 0
         }""",
     )["a"].bind()
-    assert (algorithm.flags, algorithm.properties) == (READS_WEIGHT, ["toll", "Fee  #1", "open"])
+    assert (algorithm.flags, algorithm.properties) == (READS_WEIGHT | IGNORES_WEIGHT, ["toll", "Fee  #1", "open"])
     columns = {"toll": [2, 3, -1], "Fee  #1": [0.5, 4, 0], "open": [1, 0, 1]}
     offers = algorithm.propagate(algorithm.start([1, 2, 3]), None, [7] * 3, properties=columns)
     assert offers == [(encode(F64, 21.5),), (ONES,), (encode(F64, -9),)]

@@ -9,7 +9,7 @@ import re
 import sys
 
 import pytest
-from generated import BOOL, F64, I64, INF, ONES, U32, U64, VERTEX, build, encode, remoc
+from generated import BOOL, F64, I64, INF, MAX, ONES, U32, U64, VERTEX, build, encode, remoc
 from generated import LINEAR, MAY_IMPROVE, NORMALIZED, READS_TIME
 
 TYPES = {"u32": U32, "u64": U64, "i64": I64, "f64": F64}
@@ -119,6 +119,23 @@ class Writer:
         return (
             f"algorithm {name} {{ param s: vertex  param a: {kind}  param b: {kind}  {required}"
             f"state {fields} = {start}  merge {merge}  seed s = {seed}  propagate {offer} if {guard} }}\n"
+        )
+
+    def guarded(self, name):
+        """A guard in which tests of the edge alone are joined in any way with tests of more than the edge."""
+        kind, merge = self.pick("f64", *TYPES), self.pick("min", "max")
+        better = "<" if merge == "min" else ">"
+        rest = [f"x {better} {kind}({self.pick(*EDGE_VALUES, 'a')})", "edge.time > 0", "self != s"]
+
+        def guard(depth):
+            if depth and self.random.random() < 0.8:
+                others = ["min({}, {})", "({} or {})", "(not ({} and {}))", "({} == {})"]
+                return self.pick(*["({} and {})"] * 4, *others).format(guard(depth - 1), guard(depth - 1))
+            return f"({self.pick(self.pick(*rest), self.condition(kind, [*EDGE_VALUES, 'a'], 1))})"
+
+        return (
+            f"algorithm {name} {{ param s: vertex  param a: {kind}  state x: {kind} = a  merge {merge}  "
+            f"propagate x if {guard(3)} }}\n"
         )
 
     def ranking(self, name):
@@ -283,6 +300,23 @@ def check_linear_sum(algorithm, chance):
     return count
 
 
+def check_admission(algorithm, chance):
+    """Any row at all, reachable or not, must offer nothing across an edge that is not admitted."""
+    values = {param.name.decode(): chance.choice(VALUES[param.type]) for param in algorithm.params}
+    if not algorithm.description.admits:
+        return 0
+    algorithm.bind(**values)
+    edges = [{name: chance.choice(WEIGHTS) for name in ["weight", "time", *algorithm.properties]} for _ in range(8)]
+    refused = [edge for edge, admitted in zip(edges, algorithm.admits(edges)) if not admitted]
+    (field,) = algorithm.fields
+    flip = ONES if algorithm.description.merge == MAX else 0
+    rows = [(encode(field.type, value) ^ flip,) for value in VALUES[field.type]]
+    for edge in refused:
+        offers = algorithm.across(rows, chance.choices([1, 2], k=len(rows)), [edge] * len(rows))
+        assert set(offers) == {(ONES,)}, f"an offer crosses {edge}, which is not admitted, with {values}"
+    return len(refused)
+
+
 def check_all(folder, seed, programs, check_one):
     """Returns the algorithms, and how many edges it tried."""
     algorithms = build(folder, text="".join(programs.values()), env={"CC": f"{os.environ.get('CC', 'cc')} {TRAPS}"})
@@ -328,3 +362,10 @@ def test_accepted_rules_over_contacts_keep_their_promises(tmp_path, seed):
     assert edges > 3000
     assert len(never_improving) >= 40
     assert sum(len(a.fields) > 1 for a in never_improving) >= 10
+
+
+@each_seed
+def test_no_offer_crosses_an_edge_that_is_not_admitted(tmp_path, seed):
+    algorithms, edges = check_all(tmp_path, seed, accepted_programs(seed, Writer.guarded, 200), check_admission)
+    assert edges > 3000
+    assert sum(not a.description.admits for a in algorithms.values()) >= 10

@@ -6,6 +6,7 @@ endif
 syntax keyword remoStatement algorithm param require state merge seed propagate when
 " These can be names too, so they are marked only in their usual places.
 syntax match remoStatement /^\s*\zs\%(aggregate\|converge\s\+within\|iterate\|normalize\)\>/
+syntax match remoStatement /\<repeats\ze\s\+\%(last\|each\|sum\|min\|max\|count\)\>/
 syntax match remoClause /\%(\<merge\s\+\w\+\s\+\)\@<=top\>/
 syntax keyword remoClause along if emit of
 syntax keyword remoOperator and or not in
@@ -14,6 +15,7 @@ syntax keyword remoType u32 u64 i64 f64 bool vertex set
 syntax match remoFunction /\<\%(min\|max\|count\|sum\|groups\|sizes\|best\|kth\)\ze\s*(/
 syntax match remoChoice /\%(\<merge\s\+\)\@<=\%(min\|max\|union\|sum\)\>/
 syntax match remoChoice /\%(\<along\s\+\)\@<=\%(out\|both\)\>/
+syntax match remoChoice /\%(\<repeats\s\+\)\@<=\%(last\|each\|sum\|min\|max\|count\)\>/
 syntax match remoProperty /\<\%(edge\.\h\w*\|degree\|strength\)\>/
 syntax match remoProperty /\<edge\."[^"]*"/
 syntax match remoNumber /\%(\<\d\+\%(\.\d*\)\=\|\.\d\+\)\%([eE][-+]\=\d\+\)\=/
