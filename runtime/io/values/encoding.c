@@ -22,7 +22,18 @@ static size_t character_length(base_text text) {
     return length;
 }
 
+static bool is_ascii(base_text text) {
+    uint64_t bits = 0, word;
+    for (; text.length >= sizeof word; text = io_text_after(text, sizeof word)) {
+        memcpy(&word, text.bytes, sizeof word);
+        bits |= word;
+    }
+    for (size_t i = 0; i < text.length; i++) bits |= (unsigned char)text.bytes[i];
+    return !(bits & UINT64_C(0x8080808080808080));
+}
+
 bool io_is_utf8(base_text text) {
+    if (is_ascii(text)) return true;
     while (text.length) {
         size_t length = character_length(text);
         if (!length) return false;
