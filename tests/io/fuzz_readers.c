@@ -119,8 +119,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
         options.block_bytes = 1 + (size_t)data[4];
         compare(&wanted, transcript_of_split(path, &options), false);
         compare(&wanted, transcript_of_sequence(path, &options), false);
-        /* A pipe whose first line went out before a header showed is refused, where the file is read. */
-        compare(&wanted, transcript_of_pipe(path, &options, content, data[0], options.block_bytes), true);
+        /* A pipe whose first line went out before a header showed is refused, where the file is read. Nor does
+         * a pipe wait for the rows that would cast doubt on its header. */
+        if (!strstr(wanted.fault, "its words are ids in the rows below"))
+            compare(&wanted, transcript_of_pipe(path, &options, content, data[0], options.block_bytes), true);
         transcript_free(&wanted);
     }
     unlink(path);
