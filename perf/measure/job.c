@@ -18,6 +18,7 @@ perf_job perf_job_for(perf_trial *trial) {
     perf_job run = {.trial = trial,
                     .measured = measured,
                     .stream = measured->stream,
+                    .program = measured->algorithm,
                     .known = perf_case_baseline(measured, 0),
                     .ranks = measured->ranks,
                     .events = measured->stream->events};
@@ -78,7 +79,7 @@ perf_words perf_job_command(const perf_job *run) {
         free(ranks);
     }
     perf_words_add(&command, settings->remo);
-    perf_words_add_option(&command, "run", run->measured->algorithm);
+    perf_words_add_option(&command, "run", run->program);
     perf_words_add(&command, "--quiet");
     add_sources(run, &command);
     add_tolerance(run, &command);

@@ -10,6 +10,7 @@ typedef struct {
     perf_trial *trial;
     const perf_case *measured;
     const perf_stream *stream;
+    const char *program;             /* what follows `remo run` */
     const baseline_algorithm *known; /* of its first algorithm; NULL if there is no baseline for it */
     uint64_t ranks;                  /* to start, and later to find in its stats; 0 accepts any number there */
     uint64_t events;                 /* that it should have taken by its end */

@@ -40,6 +40,8 @@ const perf_metric_name PERF_METRIC_NAMES[PERF_METRICS] = {
 /* An outside command says what it can do by the placeholders that it uses. */
 static bool outside_can(const perf_case *wanted, const perf_recipe *recipe) {
     const perf_words *command = &wanted->outside->command;
+    if (perf_template_uses(command, "{flagged}")) return wanted->pace == PERF_ALERTING;
+    if (recipe->workload == PERF_PAYMENTS) return false;
     if (wanted->pace == PERF_WITH_SNAPSHOTS || wanted->pace == PERF_AT_RATE) return false;
     if (wanted->pace != PERF_FLAT_OUT && !perf_template_uses(command, "{settle}")) return false;
     if (!perf_template_uses(command, "{algorithm}") && strcmp(wanted->algorithm, "bfs") != 0) return false;
@@ -130,6 +132,11 @@ static void sweep_weakly(perf_plan *plan, perf_recipe recipe, perf_case wanted) 
 
 static void sweep_stream(perf_plan *plan, perf_recipe recipe) {
     const perf_settings *settings = plan->settings;
+    if (recipe.workload == PERF_PAYMENTS) {
+        for (perf_pace pace = PERF_ALERTING; pace <= PERF_ALERTING_WITH_STATE; pace++)
+            sweep_systems(plan, recipe, (perf_case){.algorithm = PERF_PAYMENTS_ALGORITHM, .pace = pace});
+        return;
+    }
     for (size_t i = 0; i < settings->algorithms.count; i++) {
         perf_case wanted = {.algorithm = settings->algorithms.items[i]};
         sweep_systems(plan, recipe, wanted);
@@ -186,6 +193,7 @@ const baseline_algorithm *perf_case_baseline(const perf_case *measured, size_t i
 
 uint64_t perf_case_settle(const perf_case *measured, const perf_settings *settings) {
     if (measured->pace == PERF_IN_BATCHES) return measured->batch;
+    if (measured->stream->recipe.workload == PERF_PAYMENTS) return PERF_PAYMENTS_SETTLE;
     return measured->pace == PERF_ONE_AT_A_TIME ? 1 : settings->settle;
 }
 

@@ -61,8 +61,10 @@ typedef enum {
     PERF_WITH_STATE,
     PERF_IN_WINDOWS,
     PERF_WITH_HISTORY,
-    PERF_GROWING,   /* by one rank, once it has loaded */
-    PERF_AUTOSCALED /* from one rank up to the case's */
+    PERF_GROWING,    /* by one rank, once it has loaded */
+    PERF_AUTOSCALED, /* from one rank up to the case's */
+    PERF_ALERTING,   /* the payments job */
+    PERF_ALERTING_WITH_STATE
 } perf_pace;
 
 typedef enum {
@@ -120,6 +122,8 @@ typedef struct {
     BASE_VECTOR(perf_target) targets;
     double seconds;
 } perf_plan;
+
+#define PERF_PAYMENTS_ALGORITHM "exposure"
 
 /* Adds a case like `wanted`, on that stream, unless the plan has it; then that one gets the greater number of
  * repeats. NULL if its system cannot do that. */

@@ -1,5 +1,7 @@
 #include "perf/measure/reference.h"
 
+#include <stdio.h>
+
 #include "perf/baseline/window.h"
 #include "perf/measure/child.h"
 
@@ -86,7 +88,20 @@ static remo_status save_answers_at(const perf_plan *plan, perf_stream *stream, c
     return status;
 }
 
+static remo_status prepare_payments(perf_stream *stream, base_error *error) {
+    FILE *flagged = fopen(stream->flagged, "re");
+    if (!flagged) return base_fail(error, REMO_FAILED, "cannot read %s", stream->flagged);
+    for (char name[32]; fscanf(flagged, "%31s", name) == 1;) perf_words_add(&stream->sources, name);
+    fclose(flagged);
+    uint64_t settles = stream->events / PERF_PAYMENTS_SETTLE;
+    for (uint64_t i = 1; i <= PERF_PAYMENTS_CHECKS; i++)
+        stream->exposures[i - 1].events =
+            i < PERF_PAYMENTS_CHECKS ? settles * i / PERF_PAYMENTS_CHECKS * PERF_PAYMENTS_SETTLE : stream->events;
+    return baseline_exposure_solve(stream->whole, stream->flagged, stream->exposures, PERF_PAYMENTS_CHECKS, error);
+}
+
 remo_status perf_reference_prepare(const perf_plan *plan, perf_stream *stream, const char *stem, base_error *error) {
+    if (stream->recipe.workload == PERF_PAYMENTS) return prepare_payments(stream, error);
     baseline_log log = {0};
     remo_status status = perf_stream_load(stream, &log, error);
     stream->events = log.ends.count;

@@ -7,10 +7,11 @@
 
 #include "gen/argument.h"
 
-const char *const PERF_WORKLOADS[] = {"rmat", "text",    "mixed",       "stinger", "grid",
-                                      "star", "changes", "few-changes", NULL};
+const char *const PERF_WORKLOADS[] = {"rmat", "text",    "mixed",       "stinger",  "grid",
+                                      "star", "changes", "few-changes", "payments", NULL};
 const char *const PERF_LAUNCHER_PLACEHOLDERS[] = {"{ranks}", NULL};
-const char *const PERF_OUTSIDE_PLACEHOLDERS[] = {"{file}", "{algorithm}", "{source}", "{settle}", "{first}", NULL};
+const char *const PERF_OUTSIDE_PLACEHOLDERS[] = {"{file}",  "{algorithm}", "{source}", "{settle}",
+                                                 "{first}", "{flagged}",   NULL};
 const char *const PERF_RUN_PLACEHOLDERS[] = {"{source}", NULL};
 
 enum {

@@ -20,6 +20,7 @@ typedef enum {
     PERF_STAR,
     PERF_CHANGES,
     PERF_FEW_CHANGES,
+    PERF_PAYMENTS,
     PERF_FILE,
     PERF_TIMED,      /* these serve the targets only */
     PERF_ONE_WINDOW, /* the edges of the first window of PERF_TIMED, without their times */

@@ -1,5 +1,6 @@
 #include "perf/measure/stream.h"
 
+#include "gen/payments.h"
 #include "perf/measure/child.h"
 
 enum { BLOCK_EVENTS = 8192 };
@@ -40,6 +41,7 @@ uint64_t perf_recipe_changes(const perf_recipe *recipe) {
 perf_recipe perf_recipe_normal(perf_recipe recipe) {
     if (!recipe.multiple) recipe.multiple = 1;
     if (recipe.workload == PERF_FILE) recipe.scale = 0;
+    if (recipe.workload == PERF_PAYMENTS) recipe.weighted = false;
     if (recipe.workload == PERF_MIXED || recipe.workload == PERF_STINGER || recipe.workload == PERF_GRID ||
         is_changing(&recipe))
         recipe.weighted = true;
@@ -55,7 +57,7 @@ gen_format perf_recipe_format(const perf_recipe *recipe) {
     if (recipe->most_timed) return GEN_WBIN;
     if (recipe->workload == PERF_FILE) return gen_format_of(recipe->file);
     if (recipe->workload == PERF_TEXT || recipe->workload == PERF_TIMED || recipe->workload == PERF_ONE_WINDOW ||
-        recipe->workload == PERF_CHURN)
+        recipe->workload == PERF_CHURN || recipe->workload == PERF_PAYMENTS)
         return GEN_TEXT;
     return recipe->weighted ? GEN_WBIN : GEN_BIN;
 }
@@ -189,6 +191,22 @@ static remo_status write_generated(perf_stream *stream, uint64_t seed, const cha
     return status;
 }
 
+/* A longer stream has the same accounts and more days, so that a window holds as much. */
+static remo_status write_payments(perf_stream *stream, uint64_t seed, const char *stem, base_error *error) {
+    gen_payments spec = {.accounts = perf_scaled(GEN_PAYMENT_ACCOUNTS, stream->recipe.scale, 1), .seed = seed};
+    stream->events = spec.events = GEN_PAYMENTS_PER_ACCOUNT * spec.accounts * stream->recipe.multiple;
+    stream->directed = true;
+    stream->whole = base_format("%s.csv", stem);
+    stream->flagged = base_format("%s-flagged.txt", stem);
+    io_outfile *file;
+    if (gen_payments_write_flagged(&spec, stream->flagged, error) ||
+        io_outfile_create_feed(stream->whole, &file, error))
+        return error->status;
+    if (!gen_payments_write(&spec, file, error)) return io_outfile_commit(file, error);
+    io_outfile_discard(file);
+    return error->status;
+}
+
 static remo_status write_renumbered(perf_stream *stream, const baseline_log *log, const char *stem, base_error *error) {
     uint64_t edge_events = 0;
     for (size_t i = 0; i < log->ends.count; i++) {
@@ -214,6 +232,7 @@ static remo_status write_renumbered(perf_stream *stream, const baseline_log *log
 }
 
 remo_status perf_stream_write(perf_stream *stream, const perf_settings *settings, const char *stem, base_error *error) {
+    if (stream->recipe.workload == PERF_PAYMENTS) return write_payments(stream, settings->seed, stem, error);
     if (stream->recipe.workload == PERF_FILE) stream->reading = settings->reading;
     stream->reading.needs_weights = stream->recipe.weighted;
     if (stream->recipe.workload != PERF_FILE) return write_generated(stream, settings->seed, stem, error);
@@ -240,6 +259,8 @@ void perf_stream_free(perf_stream *stream) {
         free(stream->answers.items[i].steps.items);
     }
     free(stream->answers.items);
+    for (size_t i = 0; i < PERF_PAYMENTS_CHECKS; i++) free(stream->exposures[i].exposed.items);
+    free(stream->flagged);
     perf_words_free(&stream->sources);
     free(stream->whole);
     free(stream->loaded);

@@ -10,9 +10,10 @@
 
 #include "gen/encode.h"
 #include "perf/baseline/answer.h"
+#include "perf/baseline/exposure.h"
 #include "perf/measure/settings.h"
 
-enum { PERF_STEPS_IN_WINDOW = 10 };
+enum { PERF_STEPS_IN_WINDOW = 10, PERF_PAYMENTS_SETTLE = 1024, PERF_PAYMENTS_CHECKS = 4 };
 
 typedef struct {
     perf_workload workload;
@@ -44,6 +45,10 @@ typedef struct {
     uint64_t events;
     perf_words sources; /* highest degree first, or the user's choice first */
     BASE_VECTOR(perf_answer) answers;
+
+    /* Of PERF_PAYMENTS, whose sources are its flagged accounts. */
+    char *flagged;                                     /* the path of a list of them */
+    baseline_exposure exposures[PERF_PAYMENTS_CHECKS]; /* at evenly spaced settles, the last at the end */
 } perf_stream;
 
 /* A count that is stated for the standard scale, in proportion at another, but no fewer than `least`. */

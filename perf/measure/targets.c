@@ -12,7 +12,7 @@ typedef struct {
     perf_plan *plan;
     const char *row;
     uint64_t scale, ranks;
-    const perf_outside *peer, *yardstick, *graphbolt;
+    const perf_outside *peer, *yardstick, *graphbolt, *payments_yardstick;
 } preset;
 
 static const char *const THREE[] = {"bfs", "sssp", "cc"};
@@ -255,13 +255,27 @@ static void autoscale_row(const preset *table) {
     add_target(table, base_format("ranks shed after the step down"), no_less_than(PERF_RANKS_SHED, ours, 1));
 }
 
-static const char *const ROW_NAMES[] = {
-    "standard",    "mixed",    "memory",    "scaling", "text",  "reach",  "tenfold", "latency", "grid",      "star",
-    "incremental", "pagerank", "snapshots", "serve",   "state", "window", "history", "scale",   "autoscale", NULL};
-static void (*const ROWS[])(const preset *) = {standard_row,    mixed_row,    memory_row,    scaling_row,  text_row,
-                                               reach_row,       tenfold_row,  latency_row,   grid_row,     star_row,
-                                               incremental_row, pagerank_row, snapshots_row, serve_row,    state_row,
-                                               window_row,      history_row,  scale_row,     autoscale_row};
+static void payments_row(const preset *table) {
+    paced(table, PERF_PAYMENTS, PERF_PAYMENTS_ALGORITHM, PERF_ALERTING); /* to stand beside the rate under --state */
+    perf_case wanted = {.algorithm = PERF_PAYMENTS_ALGORITHM, .pace = PERF_ALERTING_WITH_STATE, .ranks = table->ranks};
+    perf_case theirs = by(table->payments_yardstick, PERF_PAYMENTS_ALGORITHM);
+    theirs.pace = PERF_ALERTING;
+    const perf_case *ours = add_case(table, PERF_PAYMENTS, 1, wanted);
+    add_target(table, base_format("with --state against the payments yardstick"),
+               speedup(ours, add_case(table, PERF_PAYMENTS, 1, theirs), 0.75));
+    add_target(table, base_format("peak memory with --state"), ceiling(PERF_PEAK_BYTES, 1, ours, NULL, 200e6));
+    add_target(table, base_format("peak memory, long against standard"),
+               ceiling(PERF_PEAK_BYTES, 2, add_case(table, PERF_PAYMENTS, TENFOLD, wanted), ours, 1.25));
+}
+
+static const char *const ROW_NAMES[] = {"standard",  "mixed",    "memory", "scaling", "text",        "reach",
+                                        "tenfold",   "latency",  "grid",   "star",    "incremental", "pagerank",
+                                        "snapshots", "serve",    "state",  "window",  "history",     "scale",
+                                        "autoscale", "payments", NULL};
+static void (*const ROWS[])(const preset *) = {
+    standard_row, mixed_row,  memory_row,  scaling_row,     text_row,      reach_row,     tenfold_row,
+    latency_row,  grid_row,   star_row,    incremental_row, pagerank_row,  snapshots_row, serve_row,
+    state_row,    window_row, history_row, scale_row,       autoscale_row, payments_row};
 
 remo_status perf_plan_targets(perf_plan *plan, base_error *error) {
     const perf_settings *settings = plan->settings;
@@ -271,7 +285,9 @@ remo_status perf_plan_targets(perf_plan *plan, base_error *error) {
     preset table = {.plan = plan, .scale = settings->scales.items[0], .ranks = settings->ranks.items[0]};
     for (size_t i = 0; i < settings->outsides.count; i++) {
         const perf_outside *outside = &settings->outsides.items[i];
-        if (!strcmp(outside->name, "yardstick"))
+        if (perf_template_uses(&outside->command, "{flagged}"))
+            table.payments_yardstick = outside;
+        else if (!strcmp(outside->name, "yardstick"))
             table.yardstick = outside;
         else if (!strcmp(outside->name, "GraphBolt"))
             table.graphbolt = outside;

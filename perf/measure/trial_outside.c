@@ -17,7 +17,9 @@ static remo_status run_command(perf_trial *trial) {
     const char *source = known && known->kind == BASELINE_SOURCE_SET ? sources : stream->sources.items[0];
     perf_words command = {0};
     perf_template_fill(&measured->outside->command, PERF_OUTSIDE_PLACEHOLDERS,
-                       (const char *[]){stream->whole, measured->algorithm, source, settle, first}, &command);
+                       (const char *[]){stream->whole, measured->algorithm, source, settle, first,
+                                        stream->flagged ? stream->flagged : ""},
+                       &command);
     remo_status status = perf_child_run(&command, trial->folder, trial->settings->timeout_seconds, &trial->note);
     perf_words_free(&command);
     free(first);
@@ -66,6 +68,14 @@ static perf_outcome check_totals(perf_trial *trial, const json_t *reply, const p
     return outcome;
 }
 
+static perf_outcome check_exposed(perf_trial *trial, const json_t *told) {
+    size_t right = trial->measured->stream->exposures[PERF_PAYMENTS_CHECKS - 1].exposed.count;
+    if (!json_is_number(told)) return PERF_UNCHECKED;
+    if (json_number_value(told) == (double)right) return PERF_TOTALS_AGREE;
+    base_fail(&trial->note, REMO_FAILED, "near is %.17g, but should be %zu", json_number_value(told), right);
+    return PERF_WRONG;
+}
+
 static perf_outcome take_reply(perf_trial *trial, const json_t *reply) {
     const char *excuse = json_string_value(json_object_get(reply, "skipped"));
     if (excuse) {
@@ -82,6 +92,7 @@ static perf_outcome take_reply(perf_trial *trial, const json_t *reply) {
     }
     if (trial->measured->batch && isnan(trial->figures[PERF_BATCH_SECONDS]))
         trial->figures[PERF_BATCH_SECONDS] = (double)trial->measured->batch / trial->figures[PERF_EVENTS_PER_SECOND];
+    if (trial->measured->pace == PERF_ALERTING) return check_exposed(trial, json_object_get(reply, "near"));
     const perf_answer *right = perf_reference_for(trial->measured, trial->measured->stream->events);
     trial->figures[PERF_BYTES_PER_EDGE] = trial->figures[PERF_PEAK_BYTES] / (double)right->totals.edges;
     return check_totals(trial, reply, right);

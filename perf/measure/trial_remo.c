@@ -8,6 +8,8 @@ static perf_outcome try_at_its_pace(perf_job *run) {
     case PERF_IN_WINDOWS: return perf_trial_window(run);
     case PERF_GROWING: return perf_trial_scale(run);
     case PERF_AUTOSCALED: return perf_trial_autoscale(run);
+    case PERF_ALERTING:
+    case PERF_ALERTING_WITH_STATE: return perf_trial_payments(run);
     default: return perf_trial_stream(run);
     }
 }

@@ -10,5 +10,6 @@ perf_outcome perf_trial_state(perf_job *run);
 perf_outcome perf_trial_window(perf_job *run);
 perf_outcome perf_trial_scale(perf_job *run);
 perf_outcome perf_trial_autoscale(perf_job *run);
+perf_outcome perf_trial_payments(perf_job *run);
 
 #endif

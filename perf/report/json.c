@@ -80,8 +80,9 @@ static json_t *trace_json(const perf_trace *trace) {
 }
 
 static json_t *case_json(const perf_case *measured) {
-    static const char *const PACES[] = {"flat_out", "snapshots", "single",  "offered", "batches", "listening",
-                                        "queried",  "state",     "windows", "history", "growing", "autoscaled"};
+    static const char *const PACES[] = {"flat_out",  "snapshots",  "single",   "offered",       "batches",
+                                        "listening", "queried",    "state",    "windows",       "history",
+                                        "growing",   "autoscaled", "alerting", "alerting_state"};
     const perf_stream *stream = measured->stream;
     json_t *result = json_object(), *metrics = json_object();
     json_object_set_new(result, "workload", text(perf_recipe_name(&stream->recipe)));

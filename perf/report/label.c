@@ -71,7 +71,9 @@ char *label_pace(const perf_case *measured) {
                                         [PERF_IN_WINDOWS] = "in windows",
                                         [PERF_WITH_HISTORY] = "with history",
                                         [PERF_GROWING] = "growing",
-                                        [PERF_AUTOSCALED] = "autoscaled"};
+                                        [PERF_AUTOSCALED] = "autoscaled",
+                                        [PERF_ALERTING] = "alerting",
+                                        [PERF_ALERTING_WITH_STATE] = "alerting with state"};
     if (measured->pace == PERF_IN_BATCHES) return base_format("%" PRIu64 " at a time", measured->batch);
     if (measured->pace != PERF_AT_RATE) return base_format("%s", PACES[measured->pace]);
     return base_format("%" PRIu64 "/s offered", measured->rate);

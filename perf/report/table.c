@@ -118,6 +118,8 @@ static const struct {
      1 << PERF_WITH_STATE, state_cells},
     {"Windows and history", "pace,events/s,spread,runs,peak bytes", "llllrrrrv",
      1 << PERF_IN_WINDOWS | 1 << PERF_WITH_HISTORY, time_cells},
+    {"Payments", "pace,events/s,spread,runs,peak bytes", "llllrrrrv",
+     1 << PERF_ALERTING | 1 << PERF_ALERTING_WITH_STATE, time_cells},
     {"One more rank, in milliseconds", "share moved,load,pause,request,request spread,runs", "lllrrrrrrv",
      1 << PERF_GROWING, growing_cells},
     {"Autoscaling", "ranks gained,after s,ranks shed,after s,shed spread,runs", "lllrrrrrrv", 1 << PERF_AUTOSCALED,

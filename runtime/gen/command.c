@@ -9,6 +9,7 @@
 
 #include "gen/argument.h"
 #include "gen/encode.h"
+#include "gen/payments.h"
 
 static const char HELP[] =
     "Usage: remo gen SHAPE [OPTION]...\n"
@@ -22,14 +23,15 @@ static const char HELP[] =
     "  path      one chain\n"
     "  star      one vertex joined to all the others\n"
     "  churn     30% vertex adds, 40% edge adds, 10% vertex removals and 20% edge removals, with times\n"
+    "  payments  CSV of times, named accounts, amounts and types; two payments a day for each account\n"
     "\n"
     "Size (counts may end in k, M or G):\n"
-    "  --scale N             2^N vertices (default 10; for churn, a million vertices)\n"
-    "  --vertices N          uniform, simple, path, star, churn: any number of vertices\n"
+    "  --scale N             2^N vertices (default 10; a million for churn, 500k for payments)\n"
+    "  --vertices N          uniform, simple, path, star, churn, payments: any number of vertices\n"
     "  --width N, --height N grid: its sides; one alone makes a square\n"
     "  --edge-factor N       rmat, uniform, simple: edges per vertex (default 16)\n"
     "  --edges N             rmat, uniform, simple: edges in all\n"
-    "  --events N            churn: events in all (default 10 per vertex)\n"
+    "  --events N            churn, payments: events in all (default 10 and 8 per vertex)\n"
     "\n"
     "Content:\n"
     "  --seed N              (default 1)\n"
@@ -49,6 +51,7 @@ static const char HELP[] =
     "Output:\n"
     "  -o, --output FILE     text, unless it ends in .bin (little-endian u64 pairs) or .wbin (u64, u64\n"
     "                        and an f64 weight, NaN to remove); default: text on standard output\n"
+    "  --flagged FILE        payments: also write one account in 500 there, a name a line\n"
     "  -q, --quiet           no summary on standard error\n"
     "  -h, --help\n"
     "\n"
@@ -56,10 +59,11 @@ static const char HELP[] =
     "  remo gen rmat --scale 20 -o g.bin\n"
     "  remo gen grid --width 1000 --shuffle --random-weights --removals tenth -o roads.wbin\n"
     "  remo gen churn --events 5M -o churn.txt\n"
+    "  remo gen payments -o payments.csv --flagged flagged.txt\n"
     "  remo gen path --vertices 1M --ids falling | remo run cc -\n";
 
 enum { SCALE = 256, VERTICES, WIDTH, HEIGHT, EDGE_FACTOR, EDGES, SEED, QUADRANTS, IDS, SHUFFLE };
-enum { WEIGHTS = SHUFFLE + 1, RANDOM_WEIGHTS, HEAVIEST, REMOVALS, CHANGES, EVENTS, TIMES };
+enum { WEIGHTS = SHUFFLE + 1, RANDOM_WEIGHTS, HEAVIEST, REMOVALS, CHANGES, EVENTS, TIMES, FLAGGED };
 enum { LARGEST_SCALE = 40, DEFAULT_SCALE = 10 };
 
 static const struct option OPTIONS[] = {{"scale", required_argument, NULL, SCALE},
@@ -79,20 +83,22 @@ static const struct option OPTIONS[] = {{"scale", required_argument, NULL, SCALE
                                         {"changes", required_argument, NULL, CHANGES},
                                         {"events", required_argument, NULL, EVENTS},
                                         {"times", no_argument, NULL, TIMES},
+                                        {"flagged", required_argument, NULL, FLAGGED},
                                         {"output", required_argument, NULL, 'o'},
                                         {"quiet", no_argument, NULL, 'q'},
                                         {"help", no_argument, NULL, 'h'},
                                         {0}};
 
-/* In the order of their enums. */
-static const char *const SHAPES[] = {"rmat", "uniform", "simple", "grid", "path", "star", "churn", NULL};
+/* In the order of their enums. Payments have a generator of their own, and follow the gen_shapes. */
+enum { PAYMENTS = GEN_CHURN + 1 };
+static const char *const SHAPES[] = {"rmat", "uniform", "simple", "grid", "path", "star", "churn", "payments", NULL};
 static const char *const ID_ORDERS[] = {"rising", "falling", "shuffled", NULL};
 static const char *const PATTERNS[] = {"none", "mixed", "sixteenth", "tenth", NULL};
 
 /* What was typed. Zero and NULL mean not given. */
 typedef struct {
     uint64_t scale, vertices, width, height, edge_factor, edges, seed, heaviest, changes, events;
-    const char *shape, *quadrants, *ids, *output;
+    const char *shape, *quadrants, *ids, *output, *flagged;
     gen_weights weights;
     int removals;
     bool shuffle, times, quiet, help;
@@ -114,6 +120,7 @@ static remo_status take_option(request *asked, int code, char **argv, base_error
     case TIMES: asked->times = true; break;
     case REMOVALS: return argument_choice("--removals", optarg, PATTERNS, &asked->removals, error);
     case QUADRANTS: asked->quadrants = optarg; break;
+    case FLAGGED: asked->flagged = optarg; break;
     case IDS: asked->ids = optarg; break;
     case SHUFFLE: asked->shuffle = true; break;
     case WEIGHTS: asked->weights = GEN_WEIGHTS_SUM; break;
@@ -132,7 +139,8 @@ static remo_status read_request(int argc, char **argv, request *asked, base_erro
         if (take_option(asked, code, argv, error)) return REMO_WRONG_CALL;
     if (asked->help) return REMO_OK;
     if (optind == argc)
-        return base_fail(error, REMO_WRONG_CALL, "name a shape: rmat, uniform, simple, grid, path, star or churn");
+        return base_fail(error, REMO_WRONG_CALL,
+                         "name a shape: rmat, uniform, simple, grid, path, star, churn or payments");
     if (optind + 1 < argc)
         return base_fail(error, REMO_WRONG_CALL, "unexpected '%s'; name the output with -o", argv[optind + 1]);
     asked->shape = argv[optind];
@@ -140,13 +148,16 @@ static remo_status read_request(int argc, char **argv, request *asked, base_erro
 }
 
 /* An option that would be ignored is refused, since the stream would not be the one meant. */
-static const char *conflict_in(const request *asked, gen_shape shape) {
-    bool sides = asked->width || asked->height, drawn = gen_shape_is_drawn(shape);
+static const char *conflict_in(const request *asked, int shape) {
+    bool sides = asked->width || asked->height, drawn = shape != PAYMENTS && gen_shape_is_drawn(shape);
     if (asked->vertices && shape == GEN_RMAT) return "rmat takes --scale, not --vertices";
     if (asked->vertices && shape == GEN_GRID) return "grid takes --width and --height, not --vertices";
     if (sides && shape != GEN_GRID) return "--width and --height are for grid only";
     if (asked->scale && (asked->vertices || sides)) return "give the size either by --scale or by a count";
-    if (asked->events && shape != GEN_CHURN) return "--events is for churn only";
+    if (asked->events && shape < GEN_CHURN) return "--events is for churn and payments only";
+    if (asked->flagged && shape != PAYMENTS) return "--flagged is for payments only";
+    if (shape == PAYMENTS && (asked->weights || asked->removals || asked->shuffle || asked->ids || asked->times))
+        return "payments has its own amounts, order, names and times, and no removals";
     if (shape == GEN_CHURN && (asked->edges || asked->edge_factor))
         return "churn takes --events, not a number of edges";
     if (shape == GEN_CHURN && (asked->removals || asked->shuffle)) return "churn has its own removals and order";
@@ -159,7 +170,7 @@ static const char *conflict_in(const request *asked, gen_shape shape) {
         return "--changes and --heaviest go with --weights or --random-weights";
     if (asked->output && gen_format_of(asked->output) == GEN_BIN && (asked->weights || asked->removals))
         return "a .bin file holds neither weights nor removals; use .wbin or text";
-    if (asked->output && gen_format_of(asked->output) != GEN_TEXT && (asked->times || shape == GEN_CHURN))
+    if (asked->output && gen_format_of(asked->output) != GEN_TEXT && (asked->times || shape >= GEN_CHURN))
         return "a binary file holds no times; use text";
     const char *ending = asked->output ? strrchr(asked->output, '.') : NULL;
     if (ending && (!strcmp(ending, ".gz") || !strcmp(ending, ".zst")))
@@ -181,13 +192,9 @@ static remo_status read_quadrants(const char *text, double quadrants[3], base_er
     return REMO_OK;
 }
 
-static remo_status make_spec(const request *asked, gen_spec *spec, base_error *error) {
-    int shape, ids;
-    if (argument_choice("the shape", asked->shape, SHAPES, &shape, error)) return REMO_WRONG_CALL;
+static remo_status make_spec(const request *asked, gen_shape shape, gen_spec *spec, base_error *error) {
+    int ids;
     *spec = gen_spec_default(shape, asked->scale ? (unsigned)asked->scale : DEFAULT_SCALE);
-    const char *conflict = conflict_in(asked, shape);
-    if (conflict) return base_fail(error, REMO_WRONG_CALL, "%s", conflict);
-
     uint64_t edge_factor = asked->edge_factor ? asked->edge_factor : spec->edges / spec->vertices;
     uint64_t event_factor = spec->events / spec->vertices;
     if (shape == GEN_CHURN && !asked->scale) *spec = gen_spec_churn(0);
@@ -224,15 +231,30 @@ static void print_summary(const gen_summary *summary) {
     fputc('\n', stderr);
 }
 
+static remo_status write_payments(const request *asked, io_outfile *file, gen_summary *summary, base_error *error) {
+    gen_payments payments = {.accounts = asked->vertices ? asked->vertices : GEN_PAYMENT_ACCOUNTS, .seed = asked->seed};
+    if (asked->scale) payments.accounts = UINT64_C(1) << asked->scale;
+    payments.events = asked->events ? asked->events : GEN_PAYMENTS_PER_ACCOUNT * payments.accounts;
+    *summary = (gen_summary){.events = payments.events};
+    if (asked->flagged && gen_payments_write_flagged(&payments, asked->flagged, error)) return error->status;
+    return gen_payments_write(&payments, file, error);
+}
+
 static remo_status generate(const request *asked, base_error *error) {
+    int shape;
+    if (argument_choice("the shape", asked->shape, SHAPES, &shape, error)) return REMO_WRONG_CALL;
+    const char *conflict = conflict_in(asked, shape);
+    if (conflict) return base_fail(error, REMO_WRONG_CALL, "%s", conflict);
     gen_spec spec;
-    remo_status status = make_spec(asked, &spec, error);
+    remo_status status = shape == PAYMENTS ? REMO_OK : make_spec(asked, shape, &spec, error);
     if (status) return status;
     io_outfile *file = asked->output ? NULL : io_outfile_of_descriptor(STDOUT_FILENO, "standard output");
     if (asked->output && (status = io_outfile_create(asked->output, &file, error))) return status;
 
     gen_summary summary;
-    status = gen_write(&spec, asked->output ? gen_format_of(asked->output) : GEN_TEXT, file, &summary, error);
+    gen_format format = asked->output ? gen_format_of(asked->output) : GEN_TEXT;
+    status = shape == PAYMENTS ? write_payments(asked, file, &summary, error)
+                               : gen_write(&spec, format, file, &summary, error);
     if (status) {
         io_outfile_discard(file);
         return status;

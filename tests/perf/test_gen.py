@@ -3,6 +3,7 @@
 import math
 import struct
 from collections import Counter
+from datetime import datetime
 from itertools import combinations
 
 import pytest
@@ -77,6 +78,30 @@ def test_churn_has_its_four_kinds_of_events_in_proportion():
         assert dst == "_" or (src, dst) in added
 
 
+def test_payments_have_their_stated_shape(tmp_path):
+    options = ["payments", "--vertices", 5000]
+    text = gen(*options, "--flagged", tmp_path / "flagged").stdout
+    header, *rows = (line.split(",") for line in text.splitlines())
+    assert header == ["time", "from", "to", "amount", "type"] and len(rows) == 40000
+    times = [datetime.strptime(row[0], "%Y-%m-%dT%H:%M:%S%z").timestamp() for row in rows]
+    assert {time - 1709251200 - number * 86400 // 10000 for number, time in enumerate(times)} == {0, 1, 2}
+
+    amounts = sorted(float(row[3]) for row in rows)
+    assert amounts[0] > 0 and 52 < amounts[20000] < 57
+    assert 0.03 < sum(amount >= 1000 for amount in amounts) / len(rows) < 0.04
+    assert {row[4] for row in rows} == {"card", "transfer", "wire"}
+
+    accounts = {name for row in rows for name in row[1:3]}
+    assert 4990 < len(accounts) <= 5000 and {len(name) for name in accounts} == {18}
+    busiest = Counter(row[2] for row in rows).most_common(1)[0][1]
+    assert busiest / len(rows) == pytest.approx(0.5 * math.log(2) / math.log(5000), rel=0.1)
+    flagged = (tmp_path / "flagged").read_text().split()
+    assert len(set(flagged) & accounts) == 10
+
+    assert text.startswith(gen(*options, "--events", 100).stdout)
+    assert not text.startswith(gen(*options, "--events", 100, "--seed", 2).stdout)
+
+
 def test_sizes():
     assert gen("churn", "--vertices", 7).stdout.count("\n") == 70
     assert gen("grid", "--width", 2, "--height", 2).stdout == "0 1\n0 2\n1 3\n2 3\n"
@@ -88,7 +113,7 @@ def test_sizes():
     "arguments, complaint",
     [
         ([], "name a shape"),
-        (["ring"], "rmat, uniform, simple, grid, path, star or churn, not 'ring'"),
+        (["ring"], "rmat, uniform, simple, grid, path, star, churn or payments, not 'ring'"),
         (["rmat", "--scale", "-3"], "--scale takes a whole number"),
         (["rmat", "--scale"], "--scale needs a value"),
         (["rmat", "--sclae", "3"], "unknown option '--sclae'"),
@@ -104,7 +129,11 @@ def test_sizes():
         (["churn", "-o", "g.bin"], "holds no times"),
         (["churn", "--edges", "5"], "takes --events"),
         (["churn", "--removals", "tenth"], "its own removals"),
-        (["rmat", "--events", "5"], "for churn only"),
+        (["rmat", "--events", "5"], "for churn and payments only"),
+        (["rmat", "--flagged", "f"], "for payments only"),
+        (["payments", "--weights"], "its own amounts"),
+        (["payments", "--edges", "5"], "only rmat, uniform and simple"),
+        (["payments", "-o", "g.bin"], "holds no times"),
     ],
 )
 def test_wrong_calls(tmp_path, arguments, complaint):

@@ -275,6 +275,52 @@ open(path, "w").writelines(lines)
     assert "has 49 of 102 steps" in cases(results, algorithm="cc", check="wrong")[0]["note"]
 
 
+PAYMENTS_PEER = """
+import csv, datetime
+rows = list(csv.reader(open(sys.argv[1])))[1:]
+times = [datetime.datetime.strptime(row[0], "%Y-%m-%dT%H:%M:%SZ") for row in rows]
+start = max(times) - datetime.timedelta(days=1)
+rows = [row for row, when in zip(rows, times) if when > start]
+near = set(open(sys.argv[2]).read().split()) & {name for row in rows for name in row[1:3]}
+for _ in range(3):
+    near |= {row[2] for row in rows if row[1] in near and float(row[3]) >= 1000}
+print(json.dumps({"events_per_second": 5, "near": len(near) + int(sys.argv[3])}))
+"""
+
+
+def test_payments_row(tmp_path):
+    peer = outside(tmp_path, "plain", PAYMENTS_PEER, "{file} {flagged} 0")
+    _, results = perf(tmp_path, "targets", "--rows", "payments", "-s", 13, "-r", 1, *peer)
+    assert [(case["pace"], case["events"], case["check"]) for case in results["cases"]] == [
+        ("alerting", 31248, "every vertex"),
+        ("alerting_state", 31248, "every vertex"),
+        ("alerting", 31248, "totals"),
+        ("alerting_state", 312480, "every vertex"),
+    ]
+    kept = results["cases"][1]
+    assert results["targets"][0]["terms"] == [median(kept, "events_per_second"), 5]
+    assert results["targets"][1]["terms"] == [median(kept, "peak_rss_bytes")]
+
+
+@pytest.mark.parametrize(
+    "option, change, complaint",
+    [
+        ("-o", 'text.replace("\\t0\\n", "\\t1\\n", 1)', "has 1 hops, but should have 0"),
+        ("-o", 'text[: text.rindex("AC")]', "the result has"),
+        ("--alerts", 'text[: text.rindex("{")]', "alerts stand for"),
+        ("--alerts", 'text[: text.index("}") + 2] + text', "alert 2 does not change"),
+        ("--alerts", """text.replace('"events":', '"events":9')""", "after 3072 events"),
+    ],
+)
+def test_wrong_exposure_voids_the_case(tmp_path, option, change, complaint):
+    body = f'run()\npath = words[words.index("{option}") + 1]\ntext = open(path).read()\n'
+    liar = wrapped(tmp_path, body + f'open(path, "w").write({change})')
+    peer = outside(tmp_path, "plain", PAYMENTS_PEER, "{file} {flagged} 1")
+    _, results = perf(tmp_path, "-w", "payments", "-s", 12, "-n", 1, "-r", 1, *liar, *peer, status=1)
+    assert [complaint in case["note"] for case in cases(results, system="remo", check="wrong")] == [True, True]
+    assert "near is" in cases(results, system="plain", check="wrong")[0]["note"]
+
+
 def test_scale_row(tmp_path):
     _, results = perf(tmp_path, "targets", "--rows", "scale", "-s", 10, "-r", 1)
     (case,) = cases(results, algorithm="bfs,cc", ranks=4, check="every vertex")
