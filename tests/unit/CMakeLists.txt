@@ -5,5 +5,6 @@ remo_add_cmocka_test(test_placement SOURCES test_placement.c LIBRARIES remo_grap
 remo_add_cmocka_test(test_names SOURCES test_names.c LIBRARIES remo_graph)
 remo_add_cmocka_test(test_program SOURCES test_program.c LIBRARIES remo_sim)
 remo_add_cmocka_test(test_verify SOURCES test_verify.c LIBRARIES remo_sim)
+remo_add_cmocka_test(test_reference_pair SOURCES test_reference_pair.c LIBRARIES remo_engine)
 remo_add_cmocka_test(test_queue SOURCES test_queue.c LIBRARIES remo_engine)
 remo_add_pytest(layers test_layers.py)

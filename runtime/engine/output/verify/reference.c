@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "engine/output/verify/reference_graph.h"
+#include "engine/output/verify/reference_pair.h"
 
 #define ORDER(a, b) (((a) > (b)) - ((a) < (b)))
 
@@ -76,29 +77,31 @@ typedef struct {
     double *numbers; /* for each edge */
 } arcs_left;
 
-/* Goes back from an edge's last event over the adds that no removal, of it or of an end, has followed. */
-static void add_if_left(arcs_left *left, const engine_logged_events *events, const engine_logged_event *last,
-                        const life_list *lives) {
-    const life *src = life_of(lives, last->src), *dst = life_of(lives, last->dst);
-    size_t properties = events->reading->property_count, adds = 0;
-    for (const engine_logged_event *event = last;
-         !event->removes && event->src == last->src && event->dst == last->dst && src->removed <= event->position &&
-         dst->removed <= event->position;
-         event--) {
-        adds++;
-        if (event == events->items) break;
-    }
-    if (!adds) return;
-    engine_arc arc = {src->index, dst->index, last->weight, 0, left->numbers + left->edges.count * properties};
-    for (const engine_logged_event *event = last + 1 - adds; event <= last; event++) {
-        for (size_t i = 0; i < properties; i++) {
-            double given = events->numbers[event->arrival * properties + i];
-            if (!isnan(given)) left->numbers[left->edges.count * properties + i] = given;
-        }
-        arc.time = io_time_to_f64(event->time);
-        if (left->wants_contacts) BASE_PUSH(left->contacts, arc);
+static void add_edge(arcs_left *left, const engine_logged_events *events, const engine_logged_event *records,
+                     size_t count, engine_arc arc) {
+    double *numbers = left->numbers + left->edges.count * events->reading->property_count;
+    arc.weight = engine_reference_combine(events, records, count, numbers);
+    arc.numbers = numbers;
+    for (size_t i = 0; i < count && left->wants_contacts; i++) {
+        arc.time = io_time_to_f64(records[i].time);
+        BASE_PUSH(left->contacts, arc);
     }
     BASE_PUSH(left->edges, arc);
+}
+
+/* Goes back from a pair's last event to the latest removal of the whole pair or of an end. */
+static void add_pair(arcs_left *left, const engine_logged_events *events, const engine_logged_event *first,
+                     engine_logged_event *end, const life_list *lives) {
+    const life *src = life_of(lives, first->src), *dst = life_of(lives, first->dst);
+    if (!src || !dst) return;
+    engine_logged_event *records = end;
+    while (records > first && (!records[-1].removes || records[-1].key) &&
+           records[-1].position >= BASE_MAX(src->removed, dst->removed))
+        records--;
+    size_t count = engine_reference_keep_records(records, (size_t)(end - records));
+    size_t per_edge = events->repeats == REMO_REPEATS_EACH ? 1 : count;
+    for (size_t i = 0; i < count; i += per_edge)
+        add_edge(left, events, records + i, per_edge, (engine_arc){.from = src->index, .to = dst->index});
 }
 
 static void find_arcs(arcs_left *left, const engine_logged_events *events, const life_list *lives, bool directed) {
@@ -108,9 +111,9 @@ static void find_arcs(arcs_left *left, const engine_logged_events *events, const
         if (dst && dst < src) event->src = dst, event->dst = src;
     }
     qsort(first, events->count, sizeof *first, compare_events);
-    for (const engine_logged_event *event = first; event < end; event++) {
-        bool superseded = event + 1 < end && event[1].src == event->src && event[1].dst == event->dst;
-        if (!superseded && event->dst && !event->removes) add_if_left(left, events, event, lives);
+    for (engine_logged_event *next = first; first < end; first = next) {
+        while (next < end && next->src == first->src && next->dst == first->dst) next++;
+        if (first->dst) add_pair(left, events, first, next, lives);
     }
 }
 

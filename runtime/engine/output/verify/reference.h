@@ -12,6 +12,8 @@ typedef struct {
     double weight;
     io_time time;
     uint64_t arrival : 63, removes : 1; /* `arrival` says which of the numbers are its own */
+    uint64_t key;                       /* of the record; 0 for none */
+    bool keeps_least;                   /* under `last`, this add takes the lesser of its weight and the edge's */
 } engine_logged_event;
 
 typedef struct {
@@ -19,14 +21,15 @@ typedef struct {
     size_t count;
     const double *numbers; /* the properties that `reading` names, for each event; NaN for an absent one */
     const io_options *reading;
+    remo_repeats repeats;
 } engine_logged_events;
 
 /* Keeps those in (after, until], and numbers them in the order of their times. Returns how many there are. */
 size_t engine_reference_keep_view(engine_logged_event *events, size_t count, io_time after, io_time until);
 
 typedef struct {
-    size_t vertices, edges;
-    graph_key *keys; /* rising */
+    size_t vertices, edges; /* under `each`, every record is an edge */
+    graph_key *keys;        /* rising */
     remo_word *rows;
     uint64_t unchecked; /* a bit for each program that brings no way to compute it */
 } engine_reference;

@@ -13,7 +13,7 @@ typedef struct {
 typedef struct {
     size_t vertices, edge_count;
     const graph_key *keys;   /* rising */
-    const engine_arc *edges; /* each once, self-loops too; for a rule that reads times, once for each contact */
+    const engine_arc *edges; /* self-loops too; one for each record under `each` or for a rule that reads times */
     bool directed;
     const io_options *reading;
 } engine_reference_graph;

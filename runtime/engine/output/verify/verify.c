@@ -171,11 +171,11 @@ static void judge(void *self) {
     if (rank->timed)
         verify->events.count = engine_reference_keep_view(verify->events.items, verify->events.count,
                                                           engine_horizon_expired(&rank->config->time, view), view);
-    engine_reference right =
-        engine_reference_compute(programs,
-                                 &(engine_logged_events){verify->events.items, verify->events.count,
-                                                         verify->numbers.items, &rank->config->reading},
-                                 outcome->directed);
+    engine_reference right = engine_reference_compute(
+        programs,
+        &(engine_logged_events){verify->events.items, verify->events.count, verify->numbers.items,
+                                &rank->config->reading, REMO_REPEATS_LAST},
+        outcome->directed);
 
     for (size_t i = 0; i < programs->count && count && count == right.vertices; i++) excuse(verify, i, &right);
     for (size_t ours = 0, theirs = 0; ours < count || theirs < right.vertices;) {
