@@ -31,11 +31,6 @@ static void ask(net_port *net, net_link *link) {
 }
 
 void net_served_get_begin(net_port *net, const net_view *view, size_t offset, net_get *get) {
-    if (view->words) {
-        memcpy(get->words, view->words + offset, get->count * sizeof *get->words);
-        net_get_finish(get);
-        return;
-    }
     net_link *link = view->link;
     net_served_get *served = base_alloc(1, sizeof *served);
     *served =

@@ -100,8 +100,7 @@ ucx_link *net_ucx_link_open(ucx_links *all, base_text address) {
     }
     link->route.in_peer_mode = true;
     /* Where UCX emulates a get, a death in the middle of it can abort the other side. */
-    link->route.needs_owner =
-        !net_ucx_path(all->transport, link->route).one_sided_reads || all->transport->protocols == UCX_EARLY_PROTOCOLS;
+    link->route.needs_owner = !net_ucx_path(all->transport, link->route).one_sided_reads;
     all->count++;
     all->may_match = true;
     BASE_PUSH(all->ungreeted, link);

@@ -79,7 +79,9 @@ static net_view *open_view(net_transport *transport, uint32_t peer, const uint64
     if (!key || ucp_rkey_ptr(key, card[CARD_ADDRESS], &words) != UCS_OK) words = NULL;
     ucx_view *view = base_alloc(1, sizeof *view);
     *view = (ucx_view){
-        {.words = words, .address = card[CARD_ADDRESS], .needs_owner = route.needs_owner || !key}, route.endpoint, key};
+        {.words = words, .address = card[CARD_ADDRESS], .needs_owner = !words && (route.needs_owner || !key)},
+        route.endpoint,
+        key};
     BASE_PUSH(self->views, &view->base);
     return &view->base;
 }
@@ -110,6 +112,11 @@ static void on_got(void *request, ucs_status_t status, void *transport) {
 }
 
 static void start_get(net_transport *transport, net_view *view, size_t offset, net_get *get) {
+    if (view->words) { /* UCX may emulate a get even on shared memory */
+        memcpy(get->words, view->words + offset, get->count * sizeof *get->words);
+        net_get_finish(get);
+        return;
+    }
     const ucx_view *from = (ucx_view *)view;
     ucp_request_param_t how = {
         .op_attr_mask = UCP_OP_ATTR_FIELD_CALLBACK | UCP_OP_ATTR_FIELD_USER_DATA,
