@@ -9,6 +9,7 @@
 #include "cli/summary.h"
 #include "engine/pace.h"
 #include "engine/queries/request.h"
+#include "net/start.h"
 
 #define PROGRESS_NANOSECONDS UINT64_C(5000000000)
 #define STOP_GRACE_NANOSECONDS UINT64_C(500000000)
@@ -39,10 +40,16 @@ typedef struct {
     size_t warnings;
 } driver;
 
-static void print_warnings(driver *self) {
+static void add_warnings(driver *self, base_bytes *lines) {
     const engine_outcome *outcome = engine_so_far(self->engine);
     while (self->warnings < outcome->warnings.count)
-        fprintf(stderr, "remo: warning: %s\n", outcome->warnings.items[self->warnings++]);
+        base_bytes_printf(lines, "remo: warning: %s\n", outcome->warnings.items[self->warnings++]);
+}
+
+static void print_lines(base_bytes *lines) {
+    if (lines->count) fwrite(lines->items, 1, lines->count, stderr);
+    free(lines->items);
+    *lines = (base_bytes){0};
 }
 
 /* A job that ends in good order says so first, by another way. */
@@ -57,7 +64,9 @@ static void check_job_socket(driver *self, uint64_t now) {
 
 static void between_steps(driver *self) {
     uint64_t now = base_nanoseconds(), events = engine_events_applied(self->engine);
-    if (self->warns_at_once) print_warnings(self);
+    base_bytes lines = {0};
+    if (self->warns_at_once) add_warnings(self, &lines);
+    print_lines(&lines);
     if (self->job_socket >= 0) check_job_socket(self, now);
     if (!self->shows_progress || now - self->shown_at < PROGRESS_NANOSECONDS || events == self->shown_events) return;
     cli_summary_print_progress(self->shown_events = events, (double)((self->shown_at = now) - self->started) * 1e-9);
@@ -88,13 +97,18 @@ void cli_drive(net_port *net, const cli_options *options, serve_server *server, 
 
     const engine_outcome *outcome = engine_finished(self.engine);
     *error = outcome->error;
-    print_warnings(&self);
-    if (outcome->complete && !options->quiet) cli_summary_print(outcome, config);
+    base_bytes last_lines = {0};
+    add_warnings(&self, &last_lines);
+    if (outcome->complete && !options->quiet) cli_summary_write(outcome, config, &last_lines);
     cli_summary_write_stats(stats, outcome, error);
+    if (error->status) print_lines(&last_lines); /* at once, since the launcher kills the rest when one rank fails */
     if (!outcome->error_is_relayed || config->is_newcomer) cli_print_error(error);
     if (server) {
         engine_close_requests(self.engine);
         serve_close(server);
     }
     engine_destroy(self.engine);
+    /* Leaving the launcher gives it time to take the results. Open MPI 5 would put a half-read row into these lines. */
+    net_finish(net, error->status);
+    print_lines(&last_lines);
 }

@@ -57,11 +57,11 @@ remo_status cli_join(const cli_options *own, const remo_module *module) {
         net_start_newcomer(&net, &error) ||
         take_seat(join, net, cli_fingerprint(&plan.choice), group_of(own), &error)) {
         cli_print_error(&error);
+        net_finish(net, true);
     } else {
         plan.options.config.is_newcomer = true;
         cli_drive(net, &plan.options, NULL, serve_join_lifeline(join), &error);
     }
-    net_finish(net, error.status);
     cli_plan_free(&plan);
     if (join) serve_join_close(join);
     return error.status;

@@ -55,7 +55,9 @@ int cli_launch(const cli_options *options, int argc, char **argv, base_error *er
     BASE_VECTOR(char *) command = {0};
     char *start[] = {"mpirun", "--oversubscribe", "-n", count, "--stdin", forwards_input ? "0" : "none"};
     for (size_t i = 0; i < BASE_COUNT(start); i++) BASE_PUSH(command, start[i]);
-    if (takes_quiet) BASE_PUSH(command, "--quiet");
+    /* Unless its output is raw, Open MPI 5 may move the start of a line from one stream to the other. */
+    BASE_PUSH(command, takes_quiet ? "--quiet" : "--output");
+    if (!takes_quiet) BASE_PUSH(command, ":raw");
     if (input_listener >= 0) {
         BASE_PUSH(command, "-x");
         BASE_PUSH(command, CLI_INPUT_VARIABLE);

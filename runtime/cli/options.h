@@ -13,7 +13,7 @@ typedef BASE_VECTOR(const char *) cli_words;
 typedef struct {
     engine_config config; /* without programs, conditions and inputs */
     cli_time_words time;
-const char *repeats;
+    const char *repeats;
     serve_options serving; /* without what the run itself must say */
     cli_words operands, assignments, conditions, offers;
     const char *join;

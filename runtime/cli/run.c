@@ -84,11 +84,12 @@ static void run_ranks(cli_plan *plan, const remo_module *module, const cli_words
         if (net->rank == 0) open_server(plan, words, &server, error);
         net_agree(net, error);
     }
-    if (!error->status)
+    if (!error->status) {
         cli_drive(net, &plan->options, server, -1, error);
-    else if (net->rank == 0 || net->transport->error.status)
-        cli_print_error(error);
-    net_finish(net, error->status);
+        return;
+    }
+    if (net->rank == 0 || net->transport->error.status) cli_print_error(error);
+    net_finish(net, true);
 }
 
 int cli_run(int argc, char **argv, int first, const remo_module *module) {

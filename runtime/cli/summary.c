@@ -17,19 +17,15 @@ static void add_time(base_bytes *line, uint64_t events, double seconds) {
     if (events >= TOO_FEW_FOR_A_RATE) base_bytes_printf(line, " (%.3g M/s)", rate_of(events, seconds) * 1e-6);
 }
 
-static void print_line(base_bytes *line) {
-    fprintf(stderr, "remo: %s\n", line->items);
-    free(line->items);
-}
-
 void cli_summary_print_progress(uint64_t events, double seconds) {
     base_bytes line = {0};
     add_count(&line, "", events, "event so far", "events so far");
     add_time(&line, events, seconds);
-    print_line(&line);
+    fprintf(stderr, "remo: %s\n", line.items);
+    free(line.items);
 }
 
-void cli_summary_print(const engine_outcome *outcome, const engine_config *config) {
+void cli_summary_write(const engine_outcome *outcome, const engine_config *config, base_bytes *lines) {
     const engine_totals *totals = &outcome->totals;
     base_bytes line = {0};
     add_count(&line, "", outcome->events, "event", "events");
@@ -49,7 +45,8 @@ void cli_summary_print(const engine_outcome *outcome, const engine_config *confi
     if (outcome->aggregates_in_brief) base_bytes_printf(&line, "; %s", outcome->aggregates_in_brief);
     for (size_t i = 0; i < outcome->descriptions.count; i++)
         base_bytes_printf(&line, "; %sread as %s", i ? "and " : "", outcome->descriptions.items[i]);
-    print_line(&line);
+    base_bytes_printf(lines, "remo: %s\n", line.items);
+    free(line.items);
 }
 
 io_outfile *cli_summary_open_stats(engine_rank *engine, const char *path, const engine_config *config) {

@@ -6,7 +6,7 @@
 #include "io/output/outfile.h"
 
 void cli_summary_print_progress(uint64_t events, double seconds);
-void cli_summary_print(const engine_outcome *outcome, const engine_config *config);
+void cli_summary_write(const engine_outcome *outcome, const engine_config *config, base_bytes *lines);
 
 /* On rank 0, before the run: NULL if there is no path, or if the file cannot be written, which fails the job. */
 io_outfile *cli_summary_open_stats(engine_rank *engine, const char *path, const engine_config *config);

@@ -1,6 +1,7 @@
 """What Remo gets from a launcher, and that no rank outlives its job whatever the launcher does."""
 
 import contextlib
+import json
 import os
 import re
 import shutil
@@ -31,8 +32,9 @@ def with_mpirun(folder, script):
 
 @pytest.fixture
 def without_quiet(tmp_path):
-    """An mpirun that takes no --quiet, as in Open MPI 5."""
-    return with_mpirun(tmp_path, 'case " $* " in *" --quiet "*) exit 213 ;; esac; exec "$REAL" "$@"')
+    """The variables for an mpirun that takes the options of Open MPI 5's: no --quiet, but --output :raw."""
+    sort = 'case $word in --quiet) exit 213 ;; --output | :raw) ;; *) set -- "$@" "$word" ;; esac'
+    return {} if has_open_mpi_5() else with_mpirun(tmp_path, f'for word; do shift; {sort}; done; exec "$REAL" "$@"')
 
 
 @contextlib.contextmanager
@@ -78,6 +80,15 @@ def test_half_a_million_events_on_standard_input_give_the_result_of_the_file(tmp
         assert done.returncode == 0, done.stderr
         assert done.stdout.splitlines() == wanted.stdout.splitlines()
         assert done.stderr.split(" in ")[0] == wanted.stderr.split(" in ")[0]  # the count of events
+
+
+def test_rows_and_alerts_that_are_written_at_once_stay_on_their_own_streams(tmp_path):
+    (tmp_path / "g.txt").write_text("".join(f"{i // 2} {i}\n" for i in range(1, 50_000)))
+    feeds = "--when", "bfs.level <= 99", "--changes", "-", "--settle-every", 2000, "--no-output", "-q"
+    done = remo_run("-n", 2, "bfs", tmp_path / "g.txt", "-p", "source=0", *feeds)
+    assert done.returncode == 0
+    for stream, key in (done.stdout, "bfs.level"), (done.stderr, "trigger"):
+        assert {line["vertex"] for line in map(json.loads, stream.splitlines()) if key in line} == set(range(50_000))
 
 
 @pytest.mark.parametrize("name", ["-", "/dev/stdin"])
