@@ -1,4 +1,4 @@
-add_library(remo_base STATIC bytes.c async.c error.c headroom.c memory.c spelling.c)
+add_library(remo_base STATIC bytes.c async.c error.c exact_sum.c headroom.c memory.c spelling.c)
 target_include_directories(remo_base PUBLIC ${PROJECT_SOURCE_DIR}/runtime ${PROJECT_SOURCE_DIR}/runtime/include)
 target_link_libraries(remo_base PUBLIC m)
 find_package(Threads REQUIRED)

@@ -86,15 +86,7 @@ static int open_nameless(const char *folder, int *descriptor) {
     return cause;
 }
 
-int base_region_in_file(size_t bytes, const char *folder, void **region) {
-    int descriptor, cause = open_nameless(folder, &descriptor);
-    if (cause) return cause;
-    bytes = round_up(bytes, HUGE_PAGE);
-    cause = posix_fallocate(descriptor, 0, (off_t)bytes);
-    if (!cause) *region = checked(mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_SHARED, descriptor, 0));
-    close(descriptor);
-    return cause;
-}
+
 
 int base_region_spill(void *region, size_t bytes, const char *folder) {
     int descriptor, cause = open_nameless(folder, &descriptor);

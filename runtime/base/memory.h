@@ -32,8 +32,6 @@ void base_region_free(void *region, size_t bytes);
 /* Moves a large region, which will not grow, into a nameless file in that folder; its address stays. Returns 0, or the
  * cause of the failure. The system can then take its pages back, and does so at once on base_region_evict. */
 int base_region_spill(void *region, size_t bytes, const char *folder);
-/* Makes a region of zeros in such a file. */
-int base_region_in_file(size_t bytes, const char *folder, void **region);
 void base_region_evict(void *region, size_t bytes);
 enum { BASE_LARGE_REGION = 2 << 20 };
 

@@ -12,7 +12,7 @@ static bool parts_work(engine_rank *rank) { return engine_parts_step(rank, STEP_
 
 /* A revised edge may go and come back, and a vertex that looked for its edges meanwhile would miss it. */
 static bool must_revise(engine_rank *rank, const net_tally *verdict) {
-    return (void)verdict, rank->phase == PHASE_UNLINKING && rank->values;
+    return (void)verdict, rank->phase == PHASE_UNLINKING && engine_revises_edges(rank->config);
 }
 
 static bool settle(engine_rank *rank, const net_tally *verdict) {
@@ -55,7 +55,7 @@ static const phase_row phases[ENGINE_PHASES] = {
     [PHASE_CATCHING_UP] = {.begin = engine_catch_up_begin, .work = engine_catch_up_work, .end = engine_catch_up_end},
     /* Removed vertices and a new hub lose their edges. */
     [PHASE_UNLINKING] = {.need = NEEDS_UNLINKING, .work = engine_rewire_unlink, .end = engine_rewire_end_unlinking},
-    /* Edges that lost only some of their contacts in that are brought up to date. */
+    /* Edges that lost only some of their records in that are brought up to date. */
     [PHASE_REVISING] = {.begin = must_revise, .work = parts_work, .end = engine_rewire_end_unlinking},
     /* The hub's edges are added in their new places. */
     [PHASE_RELINKING] = {.need = NEEDS_RELINKING, .work = engine_rewire_relink},

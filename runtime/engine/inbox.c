@@ -39,7 +39,7 @@ static void work_through(engine_rank *rank, const net_run *run) {
         size_t count = BASE_MIN(total - done, ENGINE_CHUNK);
         switch (run->tag) {
         case WORK_HALVES: engine_ingest_halves(rank, records, count); break;
-        case WORK_EVENTS: engine_ingest_events(rank, records, count, false); break;
+        case WORK_EVENTS: engine_ingest_events(rank, records, count, ENGINE_FROM_ENGINE); break;
         default: engine_flow_greet_copies(rank, records, count);
         }
     }

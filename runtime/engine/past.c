@@ -8,7 +8,7 @@
 #include "engine/queries/history_query.h"
 #include "engine/scale/coordinator.h"
 #include "engine/solvers/layout.h"
-#include "engine/time/ledger.h"
+#include "engine/time/state.h"
 
 /* A cut for it has the time as its argument. */
 extern const engine_part engine_past_part;
@@ -105,6 +105,7 @@ static void start(engine_past *past) {
     const engine_config *present = rank->config;
     past->config = (engine_config){.programs = present->programs,
                                    .reading = present->reading,
+                                   .repeats = present->repeats,
                                    .keeps_weights = true,
                                    .keeps_contacts = present->keeps_contacts,
                                    .time = {.has_at = true, .at = past->at, .window = present->time.window},

@@ -1,6 +1,10 @@
 #include "graph/graph.h"
 
+#include "graph/parallel.h"
+
 void graph_free(graph_store *graph) {
+    for (graph_slot slot = 0; graph->parallel && slot < graph->slots; slot++) graph_bundles_free(graph, slot);
+    base_region_free(graph->further_edges, graph->parallel * graph->capacity * sizeof *graph->further_edges);
     for (graph_side side = 0; side < GRAPH_SIDES; side++) {
         if (!graph->edges[side]) continue;
         for (size_t slot = 0; slot < graph->slots; slot++)
@@ -25,6 +29,9 @@ void graph_grow(graph_store *graph, size_t capacity) {
         if (side == GRAPH_OUT || graph->edges[side])
             graph->edges[side] =
                 base_region_grow(graph->edges[side], graph->capacity * sizeof(graph_map), capacity * sizeof(graph_map));
+    if (graph->parallel)
+        graph->further_edges = base_region_grow(graph->further_edges, graph->capacity * sizeof *graph->further_edges,
+                                                capacity * sizeof *graph->further_edges);
     graph->capacity = capacity;
 }
 
@@ -38,6 +45,7 @@ graph_slot graph_vertex_add(graph_store *graph, graph_key key) {
 }
 
 void graph_vertex_vacate(graph_store *graph, graph_slot slot) {
+    graph_bundles_free(graph, slot);
     for (graph_side side = 0; side < GRAPH_SIDES; side++)
         if (graph->edges[side]) graph_map_clear(&graph->edges[side][slot], &graph->arena);
     graph_map_remove(&graph->index, &graph->arena, graph->keys[slot]);

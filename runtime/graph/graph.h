@@ -26,8 +26,10 @@ typedef struct {
     graph_map *edges[GRAPH_SIDES]; /* edges[GRAPH_IN] is NULL until graph_keep_in_edges */
     size_t slots, capacity;        /* slots ever used, and room for */
     BASE_VECTOR(graph_slot) free_slots;
-    bool weighted;      /* events bring weights */
-    bool holds_weights; /* one was not 1; until then none is stored */
+    bool parallel;                          /* see graph/parallel.h */
+    uint32_t (*further_edges)[GRAPH_SIDES]; /* if so: a slot's edges beyond the first to each neighbour */
+    bool weighted;                          /* events bring weights */
+    bool holds_weights;                     /* one was not 1; until then none is stored */
 } graph_store;
 
 void graph_free(graph_store *graph);

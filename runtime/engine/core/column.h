@@ -52,7 +52,7 @@ struct engine_column;
 /* Where rules read more of an edge than its weight, its one number is a handle, and this looks the rest up. */
 typedef struct engine_edge_values {
     void (*apply)(const struct engine_column *column, engine_rule *rule, const remo_batch *batch, remo_word *offers);
-    double (*weight)(const void *self, double handle);
+    const double *(*look_up)(const void *self, double handle); /* the weight, then the properties */
     const void *self;
 } engine_edge_values;
 

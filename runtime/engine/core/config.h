@@ -36,7 +36,7 @@ typedef struct {
     io_options reading;
     io_direction direction; /* overrules the inputs' formats */
     bool concurrent;
-remo_repeats repeats;
+    remo_repeats repeats;
 
     uint64_t settle_every, settle_from;
     uint64_t snapshot_every, snapshot_nanoseconds;
@@ -83,6 +83,7 @@ remo_repeats repeats;
 typedef struct {
     uint64_t vertices, edges, edge_ends;
     uint64_t absent_removals, withdrawn;
+    uint64_t overwritten; /* adds that replaced another value of their pair */
     uint64_t messages, message_bytes, records;
     uint64_t moved_edge_ends, spilled_bytes;
     uint64_t peak_rss_bytes;
@@ -100,6 +101,7 @@ typedef struct {
     bool error_is_relayed; /* from rank 0, which is the one to print it */
     bool complete; /* the stream was read to its end, so the figures are whole, though a check may have failed */
     bool directed;
+    bool means_to_overwrite; /* an input has ops, or says itself what its repeats mean */
     uint32_t ranks;
     uint64_t events, skipped_lines, late_events, settles, hubs;
     uint64_t resumed_events, checkpoints;
@@ -148,6 +150,11 @@ static inline bool engine_keeps_records(const engine_config *config) { return co
 
 static inline bool engine_has_details(const engine_config *config) {
     return config->keeps_contacts || config->reading.property_count;
+}
+
+/* Whether a pair's edge is worked out from several records, at a cut. */
+static inline bool engine_revises_edges(const engine_config *config) {
+    return config->repeats != REMO_REPEATS_EACH && (engine_keeps_records(config) || engine_has_details(config));
 }
 
 #endif

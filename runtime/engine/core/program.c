@@ -12,6 +12,14 @@ const char *engine_type_name(remo_type type) {
     return names[type];
 }
 
+bool engine_programs_read_weight_itself(const engine_programs *programs) {
+    for (size_t i = 0; i < programs->count; i++)
+        if ((programs->items[i].algorithm->flags & (REMO_RULE_READS_WEIGHT | REMO_RULE_IGNORES_WEIGHT)) ==
+            REMO_RULE_READS_WEIGHT)
+            return true;
+    return false;
+}
+
 const char *engine_repeats_name(remo_repeats repeats) {
     static const char *const names[] = {"last", "last", "each", "sum", "min", "max", "count"};
     return names[repeats];

@@ -47,9 +47,12 @@ remo_status engine_programs_bind(engine_programs *programs, const remo_algorithm
 void engine_programs_free(engine_programs *programs);
 
 /* An algorithm built by an earlier remoc ends before the later members, which then count as 0. */
-#define ENGINE_MEMBER(algorithm, member) ((algorithm)->size >= offsetof(remo_algorithm, member) + sizeof (algorithm)->member ? (algorithm)->member : 0)
+#define ENGINE_MEMBER(algorithm, member) \
+    ((algorithm)->size >= offsetof(remo_algorithm, member) + sizeof(algorithm)->member ? (algorithm)->member : 0)
 
-static inline uint32_t engine_property_count(const remo_algorithm *algorithm) { return ENGINE_MEMBER(algorithm, properties) ? algorithm->property_count : 0; }
+static inline uint32_t engine_property_count(const remo_algorithm *algorithm) {
+    return ENGINE_MEMBER(algorithm, properties) ? algorithm->property_count : 0;
+}
 /* Where that property of the algorithm stands among those that are read from the input; their count if it is not. */
 size_t engine_property_index(const remo_algorithm *algorithm, uint32_t property, const io_options *reading);
 
@@ -65,6 +68,8 @@ static inline bool engine_program_is_ranking(const engine_program *program) {
 bool engine_programs_parse(engine_programs *programs, remo_type type, base_text text, remo_value *value);
 const char *engine_type_name(remo_type type);
 /* As in --repeats. */
+/* Whether some rule reads edge.weight, and not only properties or times. */
+bool engine_programs_read_weight_itself(const engine_programs *programs);
 const char *engine_repeats_name(remo_repeats repeats);
 
 /* The key of a vertex as a user spells it, unless its name has a rival. */

@@ -15,6 +15,7 @@ static inline bool engine_is_link(uint64_t neighbour) { return neighbour & ENGIN
 
 /*   event        [ first end, marked to remove ][ second end, or 0 for a vertex ][ weight, if the graph has them ]
  *   timed event  [ first end, marked ][ second end ][ time ][ order ][ weight, if any ][ properties that rules read ]
+ *                [ key or 0, unless --repeats is `last` ]
  *
  * An event's order is its position in the stream, from 1. */
 enum { TIMED_FIRST, TIMED_SECOND, TIMED_TIME, TIMED_ORDER, TIMED_WEIGHT };
@@ -53,7 +54,9 @@ enum { KIND_BITS = 8, KIND_MASK = (1 << KIND_BITS) - 1, KIND_FANS = 32, KIND_SOL
 
 /* NET_WORK is stamped with the generation.
  *
- *   half   [ second end, marked to remove ][ first end, marked if reweighed ][ weight, if any ][ first end's cells ] */
+ *   half   [ second end, marked to remove ][ first end, marked ][ weight, if any ][ first end's cells ]
+ *
+ * The first end is marked if the two were neighbours and stay so: the edge was reweighed, or one of several went. */
 enum {
     WORK_HALVES = 1,
     WORK_EVENTS, /* made by the engine, to unlink or move a vertex */

@@ -7,6 +7,7 @@
 #include "engine/core/protocol.h"
 #include "engine/core/tuning.h"
 #include "graph/bulk.h"
+#include "graph/parallel.h"
 #include "graph/placement.h"
 #include "net/quiet.h"
 
@@ -109,7 +110,7 @@ static inline bool engine_owns(const engine_rank *rank, graph_key key) {
 }
 
 static inline double engine_edge_weight(const engine_rank *rank, double number) {
-    return rank->values ? rank->values->weight(rank->values->self, number) : number;
+    return rank->values ? *rank->values->look_up(rank->values->self, number) : number;
 }
 
 static inline double engine_seconds_since(const engine_rank *rank, uint64_t then) {

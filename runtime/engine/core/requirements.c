@@ -58,13 +58,17 @@ static bool adds_edge(const io_block *block, size_t event) {
     return block->ends[2 * event + 1] != IO_NO_ID && !(block->has_removals && block->removes[event]);
 }
 
+/* NULL where each counts as 1. */
+static const double *weights_at(const rule *which, const io_block *block, size_t event) {
+    return block->has_weights && which->config->repeats != REMO_REPEATS_COUNT ? block->weights + event : NULL;
+}
+
 /* block->count if there is none. */
 static size_t next_breach(const rule *which, const io_block *block, size_t from) {
     if (!block->has_weights && !block->number_count && first_breach(which, NULL, NULL, 1)) return block->count;
     while (from < block->count) {
         size_t count = BASE_MIN(block->count - from, ENGINE_CHUNK),
-               breach = first_breach(which, block->has_weights ? block->weights + from : NULL, numbers_at(block, from),
-                                     count);
+               breach = first_breach(which, weights_at(which, block, from), numbers_at(block, from), count);
         if (breach < count && adds_edge(block, from + breach)) return from + breach;
         from += BASE_MIN(breach + 1, count);
     }
@@ -86,7 +90,7 @@ static void describe(char *cause, size_t room, const rule *which, double weight,
 }
 
 static void end_at(io_block *block, size_t event, const rule *which) {
-    describe(block->fault, sizeof block->fault, which, block->has_weights ? block->weights[event] : 1,
+    describe(block->fault, sizeof block->fault, which, weights_at(which, block, event) ? block->weights[event] : 1,
              numbers_at(block, event));
     block->faulty = true;
     block->fault_line = io_block_line(block, event);

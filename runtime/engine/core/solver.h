@@ -15,6 +15,7 @@ typedef struct {
     double weight;   /* 1 unless the graph has weights */
     graph_side side; /* GRAPH_OUT if the graph is undirected */
     bool added;      /* or else removed; a new weight comes as a removal and an add */
+    bool is_repeat;  /* there is another edge to the neighbour on this side, before and after */
 } engine_edge_change;
 
 typedef struct engine_solver {

@@ -5,7 +5,7 @@ engine_totals engine_totals_now(const engine_rank *rank) {
     for (graph_slot slot = 0; slot < rank->graph.slots; slot++) {
         totals.vertices += engine_has_row(rank, slot);
         for (graph_side side = 0; side < GRAPH_SIDES; side++)
-            if (rank->graph.edges[side]) totals.edge_ends += rank->graph.edges[side][slot].count;
+            if (rank->graph.edges[side]) totals.edge_ends += graph_degree(&rank->graph, side, slot);
     }
     for (net_lane lane = 0; lane < NET_LANES; lane++) totals.messages += rank->net->sent[lane];
     totals.message_bytes = rank->net->sent_bytes;
@@ -19,6 +19,7 @@ void engine_totals_add(engine_totals *sum, const engine_totals *more) {
     sum->edges += more->edges;
     sum->edge_ends += more->edge_ends;
     sum->absent_removals += more->absent_removals;
+    sum->overwritten += more->overwritten;
     sum->withdrawn += more->withdrawn;
     sum->messages += more->messages;
     sum->message_bytes += more->message_bytes;

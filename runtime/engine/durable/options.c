@@ -23,6 +23,7 @@ void engine_manifest_describe_options(const engine_config *config, base_bytes *o
     if (time->window) add_time(options, "--window", io_time_floor(time->window));
     if (time->step) add_time(options, "--step", io_time_floor(time->step));
     if (time->has_lateness) add_time(options, "--max-lateness", io_time_floor(time->lateness));
+    if (engine_keeps_records(config)) add(options, "--repeats", engine_repeats_name(config->repeats));
     if (time->history) add(options, "--history", "");
     if (!time->keeps_events && !time->window && !time->has_lateness) add(options, "--no-history", "");
     base_bytes text = {0};

@@ -4,7 +4,7 @@
 #include <malloc.h>
 
 #include "base/headroom.h"
-#include "engine/time/ledger.h"
+#include "engine/time/state.h"
 
 enum { RECORDS_PER_LOOK = 1 << 15, SAVING_STEPS_PER_LOOK = 16, LOOKS_PER_HOST_LOOK = 16 };
 
@@ -26,12 +26,6 @@ static graph_chunk next_region(engine_spill *spill) {
     while (spill->next_chunk < arena->chunks.count)
         if (arena->chunks.items[spill->next_chunk++].bytes >= BASE_LARGE_REGION)
             return arena->chunks.items[spill->next_chunk - 1];
-    for (int which = 0; spill->rank->timed && which < 2; which++) {
-        time_table *table = which ? &time->vertices : &time->edges;
-        if (table->is_spilled || time_table_bytes(table) < BASE_LARGE_REGION) continue;
-        table->is_spilled = true;
-        return (graph_chunk){(char *)table->words, time_table_bytes(table)};
-    }
     return (graph_chunk){0};
 }
 
@@ -43,34 +37,21 @@ static void evict(const engine_spill *spill) {
     if (base_memory_in_use().resident <= spill->limit) return;
     for (size_t i = 0; i < spill->next_chunk; i++)
         if (chunks[i].bytes >= BASE_LARGE_REGION) base_region_evict(chunks[i].start, chunks[i].bytes);
-    time_table_evict(&time->edges);
-    time_table_evict(&time->vertices);
 }
 
 /* The engine for a past time looks at the same memory, and it is the one to give way. */
 static bool is_excused(const engine_spill *spill) { return engine_is_delayed(spill->rank, GATE_MEMORY); }
 
 /* A quarter of the limit is left for the pages of files that are in use. */
-static bool is_full(const engine_spill *spill, size_t more_bytes) {
-    return spill->folder && spill->limit && base_memory_in_use().private_resident + more_bytes > spill->limit / 4 * 3;
-}
-
-/* In a file, if one in memory would pass the limit; otherwise NULL. If the disk fails, the region is made in memory,
- * and the next look tries to move it and reports the cause. */
-static void *make_region(void *self, size_t bytes) {
-    engine_spill *spill = self;
-    void *region;
-    if (bytes < BASE_LARGE_REGION || !is_full(spill, bytes) || base_region_in_file(bytes, spill->folder, &region))
-        return NULL;
-    spill->rank->totals.spilled_bytes += bytes;
-    return region;
+static bool is_full(const engine_spill *spill) {
+    return spill->folder && spill->limit && base_memory_in_use().private_resident > spill->limit / 4 * 3;
 }
 
 static remo_status keep_within_limit(engine_spill *spill, base_error *error) {
     engine_rank *rank = spill->rank;
     const char *folder = spill->folder;
     uint64_t limit = spill->limit;
-    for (graph_chunk region; is_full(spill, 0) && (region = next_region(spill)).bytes;) {
+    for (graph_chunk region; is_full(spill) && (region = next_region(spill)).bytes;) {
         int cause = base_region_spill(region.start, region.bytes, folder);
         if (cause)
             return base_fail(error, REMO_FAILED, "rank %u is at its --memory-limit, and cannot move memory to %s: %s",
@@ -122,7 +103,6 @@ static void init(void *self) {
     const engine_config *config = (spill->rank->config->present ? spill->rank->config->present : spill->rank)->config;
     *spill = (engine_spill){spill->rank, ENGINE_PART(spill->rank, time), .folder = config->state_folder,
                             .limit = config->memory_limit};
-    spill->time->regions = (time_region_source){make_region, spill};
 }
 
 const engine_part engine_spill_part = {

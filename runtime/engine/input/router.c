@@ -55,6 +55,10 @@ void engine_router_begin(engine_router *router, const io_block *block, const eng
     router->readers = split ? router->rank->net->ranks : 1;
     router->outbox.stamp = grant->turn;
     const engine_config *config = router->rank->config;
+    router->keeps_least = block->keeps_least && router->rank->graph.weighted && !engine_keeps_records(config);
+    router->event_tag = router->keeps_least ? (grant->timed ? STREAM_LEAST_TIMED_EVENTS : STREAM_LEAST_EVENTS)
+                        : grant->timed      ? STREAM_TIMED_EVENTS
+                                            : STREAM_EVENTS;
     io_time needed_at = config->time.step && block->name_count
                             ? BASE_MAX(engine_contents_of(config, block).latest, grant->clock)
                             : IO_NO_TIME;
@@ -64,7 +68,7 @@ void engine_router_begin(engine_router *router, const io_block *block, const eng
 
 BASE_INLINE void send_event(engine_router *router, uint32_t peer, graph_key first, graph_key second, double weight,
                             bool weighted) {
-    uint64_t *event = net_outbox_add(&router->outbox, peer, STREAM_EVENTS, 2 + weighted);
+    uint64_t *event = net_outbox_add(&router->outbox, peer, router->event_tag, 2 + weighted);
     event[0] = first;
     event[1] = second;
     if (weighted) event[2] = engine_weight_to_word(weight);

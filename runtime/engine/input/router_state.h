@@ -16,7 +16,8 @@ struct engine_router {
     engine_grant grant;
     size_t routed;
     io_time clock; /* the latest time up to there */
-    uint32_t readers, copy_tag;
+    uint32_t readers, copy_tag, event_tag;
+    bool keeps_least;
     uint32_t cut; /* due before the next event */
 
     /* A vertex is removed at the cut after its removal, so an event that names it again must come after a cut. */

@@ -42,6 +42,8 @@ BASE_INLINE void write_event(const engine_router *router, size_t event, graph_ke
     for (size_t i = 0; i < count; i++)
         record[TIMED_WEIGHT + 1 + i] =
             engine_weight_to_word(block->number_count ? block->numbers[event * count + i] : NAN);
+    if (engine_keeps_records(router->rank->config))
+        record[TIMED_WEIGHT + 1 + count] = block->has_keys ? block->keys[event] : 0;
 }
 
 BASE_INLINE uint32_t rank_of(const engine_router *router, size_t event, graph_key *first, graph_key *second) {
@@ -94,7 +96,7 @@ void engine_route_timed(engine_router *router, size_t end) {
         graph_key first, second;
         uint32_t peer = rank_of(router, i, &first, &second);
         write_event(router, i, first, second, time, rank->graph.weighted,
-                    net_outbox_add(&router->outbox, peer, STREAM_TIMED_EVENTS, rank->timed_words));
+                    net_outbox_add(&router->outbox, peer, router->event_tag, rank->timed_words));
     }
     router->routed = end;
     router->clock = late.clock;
@@ -103,11 +105,13 @@ void engine_route_timed(engine_router *router, size_t end) {
 void engine_route_copies(engine_router *router, size_t from, size_t end, io_time clock) {
     const io_block *block = router->block;
     lateness late = lateness_at(router, clock);
-    size_t words = TIMED_WEIGHT + 1 + router->rank->config->reading.property_count;
+    size_t words =
+        TIMED_WEIGHT + 1 + router->rank->config->reading.property_count + engine_keeps_records(router->rank->config);
     for (size_t i = from; i < end; i++) {
         io_time time = ENGINE_BEGINNING;
         if (router->grant.timed && !take_time(&late, block, i, &time)) continue;
-        write_event(router, i, router_key_of(router, block->ends[2 * i]), router_key_of(router, block->ends[2 * i + 1]),
-                    time, true, net_outbox_add(&router->rank->service, 0, router->copy_tag, words));
+        write_event(router, i, router_key_of(router, block->ends[2 * i]),
+                    router_key_of(router, block->ends[2 * i + 1]) | (router->keeps_least ? ENGINE_MARK : 0), time, true,
+                    net_outbox_add(&router->rank->service, 0, router->copy_tag, words));
     }
 }

@@ -62,6 +62,7 @@ engine_contents engine_contents_of(const engine_config *config, const io_block *
     contents.events = block->count;
     contents.direction = block->direction;
     contents.has_dates = block->has_dates;
+    contents.means_to_overwrite = block->has_ops || block->has_removals || block->keeps_least;
     io_time earliest = IO_END_OF_TIME, latest = IO_NO_TIME;
     for (size_t i = 0; i < block->count && block->has_times; i++) {
         io_time time = block->times[i];
@@ -111,10 +112,12 @@ static void learn(engine_sequencer *sequencer, const engine_contents *contents) 
     engine_stream_state *stream_state = &sequencer->stream_state;
     if (stream_state->direction == IO_DIRECTION_UNSAID) stream_state->direction = contents->direction;
     if (!contents->events) return;
+    sequencer->rank->outcome.means_to_overwrite |= contents->means_to_overwrite;
     sequencer->properties_seen |= contents->properties;
     if (!stream_state->announced) {
         if (stream_state->direction == IO_DIRECTION_UNSAID) stream_state->direction = IO_UNDIRECTED;
-        stream_state->timed = contents->latest != IO_NO_TIME || config->time.history || engine_has_details(config);
+        stream_state->timed = contents->latest != IO_NO_TIME || config->time.history || engine_has_details(config) ||
+                              engine_keeps_records(config);
         stream_state->announced = true;
     }
     stream_state->position += contents->events;

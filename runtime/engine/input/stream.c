@@ -50,7 +50,8 @@ static void hold(engine_stream *stream, net_message *batch) {
 static void apply_events(engine_rank *rank, const net_run *run) {
     size_t count = run->length / rank->event_words;
     for (size_t done = 0; done < count; done += ENGINE_CHUNK)
-        engine_ingest_events(rank, run->words + done * rank->event_words, BASE_MIN(count - done, ENGINE_CHUNK), true);
+        engine_ingest_events(rank, run->words + done * rank->event_words, BASE_MIN(count - done, ENGINE_CHUNK),
+                             run->tag == STREAM_EVENTS ? ENGINE_FROM_STREAM : ENGINE_KEEPING_LEAST);
 
     rank->totals.records += count;
 }
@@ -76,9 +77,12 @@ bool engine_stream_apply(engine_stream *stream, uint64_t *events) {
     net_run run;
     for (size_t next = stream->offset; net_run_next(batches->first, &next, &run); stream->offset = next) {
         switch (run.tag) {
-        case STREAM_EVENTS: apply_events(rank, &run), *events += run.length / rank->event_words; break;
+        case STREAM_EVENTS:
+        case STREAM_LEAST_EVENTS: apply_events(rank, &run), *events += run.length / rank->event_words; break;
         case STREAM_TIMED_EVENTS:
-            engine_time_hear_stream(stream->time, &run), *events += run.length / rank->timed_words;
+        case STREAM_LEAST_TIMED_EVENTS:
+            engine_time_hear_stream(stream->time, &run, run.tag != STREAM_TIMED_EVENTS),
+                *events += run.length / rank->timed_words;
             break;
         case STREAM_NOTES: engine_time_hear_notes(stream->time, &run); break;
         case STREAM_KIND: engine_layout_learn_kind(rank, run.words[0], run.words[1]); break;

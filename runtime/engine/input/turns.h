@@ -8,6 +8,8 @@
 enum {
     STREAM_EVENTS = 1,
     STREAM_TIMED_EVENTS,
+    STREAM_LEAST_EVENTS, /* as the two above, but an add never makes an edge heavier */
+    STREAM_LEAST_TIMED_EVENTS,
     STREAM_NOTES,     /* [ order ][ text ]: the properties of an event that follows, for the history */
     STREAM_KIND,      /* [ directed? ][ timed? ], before the first event */
     STREAM_PROMOTION, /* [ key ]: it becomes a hub at the cut that follows */
@@ -45,7 +47,7 @@ typedef struct {
     io_time earliest, latest; /* IO_END_OF_TIME and IO_NO_TIME if it has no times */
     io_direction direction;
     uint32_t properties; /* a bit for each that rules read and some event gives */
-    bool has_dates;
+    bool has_dates, means_to_overwrite;
 } engine_contents;
 
 /* A block has been read, and waits for its place in the stream. */

@@ -1,9 +1,11 @@
 /* After the last cut: every rank sends rank 0 its totals, and rank 0 ends the job. */
 #include "engine/core/cells.h"
+
 #include "engine/core/stop.h"
 #include "engine/output/collector.h"
 #include "engine/output/feeds.h"
 #include "engine/solvers/solvers.h"
+#include <inttypes.h>
 
 enum { MOST_WARNINGS = 10 };
 enum {
@@ -127,6 +129,19 @@ static void warn_of_missing(void *self) {
     if (missing > MOST_WARNINGS) BASE_PUSH(outcome->warnings, base_format("nor do %zu more", missing - MOST_WARNINGS));
 }
 
+/* A job that resumes counts the events of its log again, and a host's calls say what they mean. */
+static void warn_of_overwriting(engine_rank *rank) {
+    engine_outcome *outcome = &rank->outcome;
+    uint64_t count = outcome->totals.overwritten;
+    if (!count || !outcome->complete || rank->config->repeats || rank->config->hosted || outcome->means_to_overwrite ||
+        outcome->resumed_events || !(rank->timed || engine_programs_read_weight_itself(rank->config->programs)))
+        return;
+    BASE_PUSH(outcome->warnings,
+              base_format("%" PRIu64 " %s a pair with another value, and only the last counts; say what repeats mean "
+                                     "with --repeats each, sum, min, max, count or last",
+                          count, count == 1 ? "add repeats" : "adds repeat"));
+}
+
 static bool conclude(void *self) {
     const engine_ending *ending = self;
     engine_rank *rank = ending->rank;
@@ -138,6 +153,7 @@ static bool conclude(void *self) {
     outcome->path = net_path_to_members(rank->net);
     outcome->complete = !(rank->cut.flags & CUT_FAILED) &&
                         !engine_collector_commit_result(ENGINE_PART(rank, collector), &outcome->error);
+    warn_of_overwriting(rank);
     engine_notify(rank, ON_CONCLUDING);
     outcome->total_seconds = engine_seconds_since(rank, rank->started);
     engine_stop_all(rank);

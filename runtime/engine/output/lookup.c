@@ -80,8 +80,8 @@ const io_cell *engine_lookup_row(engine_rank *rank) {
 static void gather_edges(engine_rank *rank, graph_slot slot) {
     const graph_map *edges = &rank->graph.edges[GRAPH_OUT][slot];
     graph_key key = rank->graph.keys[slot];
-    GRAPH_EACH_ENTRY(neighbour, weight, edges) {
-        engine_edge edge = {key, neighbour, engine_edge_weight(rank, graph_weight_at(edges, weight))};
+    for (graph_edge_walk walk = {0}; graph_edge_next(edges, &walk);) {
+        engine_edge edge = {key, walk.neighbour, engine_edge_weight(rank, walk.weight)};
         if (!rank->directed) graph_order_ends(&edge.first, &edge.second);
         if (edge.first != key) continue;
         BASE_PUSH(ENGINE_PART(rank, lookup)->edges, edge);

@@ -54,10 +54,14 @@ BASE_INLINE size_t spread(engine_rank *rank, const engine_fan *fan, uint64_t tag
         for (size_t i = 0; i < count; i++) {
             if (neighbours[i] == skipped) continue;
             uint32_t peer = graph_far_rank(&rank->placement, here, neighbours[i]);
-            uint64_t *target = net_outbox_extend(&outbox, peer, tag, 1 + weighted);
-            if (BASE_UNLIKELY(!target)) target = begin(rank, fan, peer, tag, fan->said.from, 1 + weighted);
-            target[0] = neighbours[i];
-            if (weighted) target[1] = engine_weight_to_word(weights[i]);
+            size_t edge_count = weighted ? graph_edges_in(weights[i]) : 1;
+            for (size_t edge = 0; edge < edge_count; edge++) {
+                uint64_t *target = net_outbox_extend(&outbox, peer, tag, 1 + weighted);
+                if (BASE_UNLIKELY(!target)) target = begin(rank, fan, peer, tag, fan->said.from, 1 + weighted);
+                target[0] = neighbours[i];
+                if (weighted) target[1] = engine_weight_to_word(graph_weight_in(weights[i], edge));
+            }
+            total += edge_count - 1;
         }
         total += count;
     }

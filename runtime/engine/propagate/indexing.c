@@ -24,7 +24,7 @@ static bool needs_in_edges(const engine_column *column) {
 bool engine_needs_in_edges(const engine_rank *rank, bool with_lagging) {
     for (const engine_column *column = rank->columns; column < rank->columns + rank->column_count; column++)
         if ((with_lagging || !column->lags) && needs_in_edges(column)) return true;
-    return rank->values;
+    return rank->values || rank->graph.parallel;
 }
 
 bool engine_indexing_is_partial(const engine_rank *rank) { return ENGINE_PART(rank, indexing)->is_partial; }

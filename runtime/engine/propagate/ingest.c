@@ -46,7 +46,7 @@ static bool remove_edge(engine_rank *rank, graph_slot slot, graph_key first, gra
     if (!graph_map_remove(edges, &graph->arena, second)) return false;
     rank->totals.edges--;
     send_half(rank, slot, first, second | ENGINE_MARK, engine_weight_to_word(weight));
-    if (value) engine_solvers_edge_changed(rank, (engine_edge_change){slot, second, weight, GRAPH_OUT, false});
+    if (value) engine_solvers_edge_changed(rank, (engine_edge_change){slot, second, weight, GRAPH_OUT, .added = false});
     return true;
 }
 
@@ -58,19 +58,50 @@ static void remove_at_first_end(engine_rank *rank, graph_slot slot, graph_key fi
         rank->totals.absent_removals += from_stream;
 }
 
-static void remove_if_reweighed(engine_rank *rank, graph_slot slot, graph_key first, graph_key second, double weight) {
+/* False if the edge is to stay as it is. A solver hears of a new weight as a removal and an add. */
+static bool make_way(engine_rank *rank, graph_slot slot, const uint64_t *event, engine_origin origin) {
     const graph_map *edges = &rank->graph.edges[GRAPH_OUT][slot];
-    const void *value = graph_map_find(edges, second);
-    if (value && graph_weight_at(edges, value) != weight) remove_edge(rank, slot, first, second);
+    const void *value = graph_map_find(edges, event[END_THERE]);
+    if (!value) return true;
+    double old = graph_weight_at(edges, value), weight = engine_word_to_weight(event[WEIGHT]);
+    if (old == weight || (old < weight && origin == ENGINE_KEEPING_LEAST)) return false;
+    if (engine_has_solvers(rank))
+        rank->totals.overwritten += remove_edge(rank, slot, event[END_HERE], event[END_THERE]) && origin;
+    return true;
 }
 
-void engine_ingest_events(engine_rank *rank, const uint64_t *events, size_t count, bool from_stream) {
+static bool change_one_of_many(engine_rank *rank, engine_edge_change change) {
+    change.is_repeat = (change.added ? graph_parallel_add : graph_parallel_remove)(
+        &rank->graph, change.side, change.slot, change.neighbour, change.weight);
+    engine_solvers_edge_changed(rank, change);
+    return change.is_repeat;
+}
+
+/* Whoever makes these events counts the edges. */
+static void ingest_parallel(engine_rank *rank, const uint64_t *events, size_t count) {
+    for (size_t i = 0; i < count; i++) {
+        const uint64_t *event = events + i * rank->event_words;
+        uint64_t mark = event[END_HERE] & ENGINE_MARK;
+        graph_slot slot = rank->chunk.slots[i];
+        bool is_repeat = change_one_of_many(
+            rank, (engine_edge_change){slot, event[END_THERE], engine_word_to_weight(event[WEIGHT]), GRAPH_OUT, .added = !mark});
+        send_half(rank, slot, (event[END_HERE] & ~mark) | (is_repeat ? mark : 0), event[END_THERE] | mark,
+                  event[WEIGHT]);
+    }
+}
+
+void engine_ingest_events(engine_rank *rank, const uint64_t *events, size_t count, engine_origin origin) {
     size_t stride = rank->event_words;
     if (!engine_vertices_ensure(rank, events, stride, count)) return;
     graph_store *graph = &rank->graph;
     graph_map *edges = graph->edges[GRAPH_OUT];
-    bool solved = engine_has_solvers(rank);
+    bool solved = engine_has_solvers(rank), from_stream = origin != ENGINE_FROM_ENGINE,
+         looks_first = graph->weighted && (solved || origin == ENGINE_KEEPING_LEAST);
     prefetch_chunk(rank, GRAPH_OUT, events, stride, count);
+    if (graph->parallel) {
+        ingest_parallel(rank, events, count);
+        return;
+    }
     if (BASE_UNLIKELY(rank->saving)) engine_notify_vertices(rank, VERTICES_CHANGING, rank->chunk.slots, count);
     for (size_t i = 0; i < count; i++) {
         const uint64_t *event = events + i * stride;
@@ -80,15 +111,15 @@ void engine_ingest_events(engine_rank *rank, const uint64_t *events, size_t coun
             remove_at_first_end(rank, slot, first & ~ENGINE_MARK, second, from_stream);
         } else if (second) {
             uint64_t weight = graph->weighted ? event[WEIGHT] : engine_weight_to_word(1);
-            if (solved && graph->weighted)
-                remove_if_reweighed(rank, slot, first, second, engine_word_to_weight(weight));
+            if (looks_first && !make_way(rank, slot, event, origin)) continue;
             graph_edge_change change = graph_edge_put(graph, &edges[slot], second, engine_word_to_weight(weight));
             if (change == GRAPH_EDGE_SAME) continue;
             rank->totals.edges += change == GRAPH_EDGE_NEW;
+            if (BASE_UNLIKELY(change == GRAPH_EDGE_REWEIGHED)) rank->totals.overwritten += from_stream;
             send_half(rank, slot, change == GRAPH_EDGE_NEW ? first : first | ENGINE_MARK, second, weight);
             if (solved)
                 engine_solvers_edge_changed(
-                    rank, (engine_edge_change){slot, second, engine_word_to_weight(weight), GRAPH_OUT, true});
+                    rank, (engine_edge_change){slot, second, engine_word_to_weight(weight), GRAPH_OUT, .added = true});
         }
     }
 }
@@ -108,9 +139,13 @@ static void store_halves(engine_rank *rank, const uint64_t *halves, size_t count
         double weight = graph->weighted ? engine_word_to_weight(half[WEIGHT]) : 1;
         bool added = !(here & ENGINE_MARK), stored_already = (here & ~ENGINE_MARK) == there && !rank->directed;
         if (stored_already) continue;
+        if (BASE_UNLIKELY(graph->parallel)) {
+            change_one_of_many(rank, (engine_edge_change){slot, there, weight, side, .added = added});
+            continue;
+        }
         if (edges && added) graph_edge_put(graph, &edges[slot], there, weight);
         if (edges && !added) graph_map_remove(&edges[slot], &graph->arena, there);
-        if (solved) engine_solvers_edge_changed(rank, (engine_edge_change){slot, there, weight, side, added});
+        if (solved) engine_solvers_edge_changed(rank, (engine_edge_change){slot, there, weight, side, .added = added});
     }
 }
 
@@ -149,8 +184,8 @@ BASE_INLINE void cross_halves(engine_rank *rank, engine_column *column, const ui
         if ((here | there) & ENGINE_MARK) {
             bool removed = here & ENGINE_MARK;
             supports_used++;
+            if (there & ENGINE_MARK && !column->reads_weight) continue;
             there &= ~ENGINE_MARK;
-            if (!removed && !column->reads_weight) continue;
             retract_edge(rank, column, slot, here & ~ENGINE_MARK, there);
             if (removed) continue;
         }

@@ -5,8 +5,14 @@
 
 #include "engine/core/rank.h"
 
-/* Each takes at most ENGINE_CHUNK records. */
-void engine_ingest_events(engine_rank *rank, const uint64_t *events, size_t count, bool from_stream);
+typedef enum {
+    ENGINE_FROM_ENGINE,
+    ENGINE_FROM_STREAM,
+    ENGINE_KEEPING_LEAST /* from the stream, and an add never makes an edge heavier */
+} engine_origin;
+
+/* In a parallel graph, a removal takes the one edge that has its weight. Each takes at most ENGINE_CHUNK records. */
+void engine_ingest_events(engine_rank *rank, const uint64_t *events, size_t count, engine_origin origin);
 void engine_ingest_halves(engine_rank *rank, const uint64_t *halves, size_t count);
 
 /* Sends the second half of an edge that is stored at `slot`, to be added. */

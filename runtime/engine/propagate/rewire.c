@@ -106,7 +106,7 @@ bool engine_rewire_unlink(engine_rank *rank) {
 
 void engine_rewire_end_unlinking(engine_rank *rank, net_tally *verdict) {
     verdict->needs &= ~(uint64_t)NEEDS_UNLINKING;
-    if (rank->phase == PHASE_UNLINKING && rank->values) return;
+    if (rank->phase == PHASE_UNLINKING && engine_revises_edges(rank->config)) return;
     engine_rewire *rewire = ENGINE_PART(rank, rewire);
     engine_notify(rank, ON_UNLINKED);
     for (size_t i = 0; i < rank->doomed.count; i++) {

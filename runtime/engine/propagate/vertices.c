@@ -132,6 +132,7 @@ graph_slot engine_vertex_make(engine_rank *rank, graph_key key) {
 size_t engine_vertex_counted_edges(const engine_rank *rank, graph_slot slot) {
     enum { GROUPS_AT_ONCE = GRAPH_BULK / GRAPH_GROUP };
     const graph_map *edges = &rank->graph.edges[GRAPH_OUT][slot];
+    if (rank->graph.parallel) return 0; /* its records count instead */
     if (rank->directed) return edges->count;
     graph_key key = rank->graph.keys[slot], neighbours[GRAPH_BULK];
     size_t counted = 0;

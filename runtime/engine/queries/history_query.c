@@ -6,7 +6,7 @@
 #include "engine/input/sequencer.h"
 #include "engine/queries/dispatcher.h"
 #include "engine/time/horizon.h"
-#include "engine/time/ledger.h"
+#include "engine/time/state.h"
 
 /* A question's second word is one of these, or the other end of an edge. */
 enum { ALL_OF_VERTEX = 0 };
@@ -42,9 +42,8 @@ static void answer_question(void *self, const engine_message *run) {
     graph_key key = run->words[0];
     base_text name = engine_text_read(run->words + 2);
     if (name.length && graph_key_is_named(key)) key = engine_naming_find_own(rank->naming, key, name);
-    const time_vertex *vertex = key && rank->timed ? (time_vertex *)time_table_find(&time->vertices, key, 0) : NULL;
     base_bytes entries = {0};
-    uint64_t place = vertex ? vertex->last_record : 0, flags;
+    uint64_t place = key && time->history ? time_history_last(time->history, key) : 0, flags;
     for (time_record record; place && entries.count < MOST_ANSWER_BYTES; place = record.earlier) {
         time_history_read(time->history, place, &record);
         if (!is_wanted(&record, run->words[1], &flags)) continue;

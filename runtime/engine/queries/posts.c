@@ -70,6 +70,10 @@ static void start(void *self, engine_request *request) {
     if (block->faulty) {
         request->line = block->fault_line;
         engine_request_refuse(request, ENGINE_BAD_REQUEST, "%s", block->fault);
+    } else if (block->has_keys && !engine_keeps_records(rank->config)) {
+        engine_request_refuse(
+            request, ENGINE_BAD_REQUEST,
+            "the body has keys, but this job keeps only the last add of a pair; start it with --repeats each");
     } else if (engine_sequencer_check(posts->sequencer, &contents, &cause)) {
         engine_request_refuse(request, ENGINE_BAD_REQUEST, "the body %s", cause.message);
     } else if (posts->journal && block->count && log_block(posts, block, &cause)) {

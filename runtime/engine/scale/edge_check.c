@@ -20,10 +20,9 @@ static bool brings_requirements(const engine_rank *rank, const engine_programs *
     return false;
 }
 
-static void check(const edge_check *self, double weight, const double *numbers) {
-    base_error cause;
-    if (!self->error->status && engine_requirements_check(&self->config, weight, numbers, &cause))
-        base_fail(self->error, REMO_FAILED, "the graph has an edge on which %.900s", cause.message);
+static void refuse(const edge_check *self, const base_error *cause) {
+    if (!self->error->status)
+        base_fail(self->error, REMO_FAILED, "the graph has an edge on which %.900s", cause->message);
 }
 
 /* A timed graph also has adds that are yet to take effect. */
@@ -31,20 +30,24 @@ static void check_item(void *context, engine_item_kind kind, graph_key key, base
     const edge_check *self = context;
     uint64_t event[ENGINE_MOST_TIMED_WORDS];
     base_unpacker in = base_unpack(body);
-    if (kind != ITEM_EVENT || !engine_time_read_event(self->rank, key, &in, event) || !engine_timed_adds_edge(event))
-        return;
-    double values[1 + REMO_MAX_PROPERTIES];
-    memcpy(values, event + TIMED_WEIGHT, (self->rank->timed_words - TIMED_WEIGHT) * sizeof *values);
-    check(self, values[0], values + 1);
+    base_error cause;
+    if (kind == ITEM_EVENT && engine_time_read_event(self->rank, key, &in, event) &&
+        engine_time_check_event(&self->config, event, &cause))
+        refuse(self, &cause);
 }
 
 static bool check_slots(const edge_check *self, engine_walk *walk) {
     const graph_store *graph = &self->rank->graph;
+    const engine_edge_values *details = self->rank->values;
     double last = NAN;
     for (size_t done = 0; done < ENGINE_REPAIR_EDGES && walk->next < graph->slots; done++) {
         const graph_map *edges = &graph->edges[GRAPH_OUT][walk->next++];
-        GRAPH_EACH_ENTRY(neighbour, value, edges) {
-            if (graph_weight_at(edges, value) != last) check(self, last = graph_weight_at(edges, value), NULL);
+        for (graph_edge_walk edge = {0}; graph_edge_next(edges, &edge); last = edge.weight) {
+            const double *values = details ? details->look_up(details->self, edge.weight) : &edge.weight;
+            base_error cause;
+            if (edge.weight != last &&
+                engine_requirements_check(&self->config, *values, details ? values + 1 : NULL, &cause))
+                refuse(self, &cause);
             if (!edges->value_bytes) break;
         }
         done += graph_map_groups(edges);
@@ -52,16 +55,18 @@ static bool check_slots(const edge_check *self, engine_walk *walk) {
     return walk->next < graph->slots;
 }
 
+/* The edges, and then, in the walk's next era, the events. */
 bool engine_edge_check_step(engine_rank *rank, const engine_program_set *program_set, engine_walk *walk,
                             base_error *error) {
     edge_check self = {rank, *rank->config, error};
     engine_program_set_configure(program_set, &self.config);
     if (!brings_requirements(rank, self.config.programs)) return false;
     base_bytes body = {0};
-    bool goes_on = rank->timed
+    bool goes_on = walk->era
                        ? engine_time_part.pack(ENGINE_PART(rank, time), walk,
                                                &(engine_sink){.body = &body, .take = check_item, .context = &self})
                        : check_slots(&self, walk);
+    if (!goes_on && !walk->era && rank->timed) *walk = (engine_walk){.era = 1}, goes_on = true;
     free(body.items);
     return goes_on && !error->status;
 }

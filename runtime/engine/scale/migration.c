@@ -31,8 +31,26 @@ static void unpack_state(engine_column *column, graph_slot slot, base_unpacker *
 static size_t edge_ends(const graph_store *graph, graph_slot slot) {
     size_t ends = 0;
     for (graph_side side = 0; side < GRAPH_SIDES; side++)
-        if (graph->edges[side]) ends += graph->edges[side][slot].count;
+        if (graph->edges[side]) ends += graph_degree(graph, side, slot);
     return ends;
+}
+
+static void pack_edges(const graph_store *graph, graph_side side, graph_slot slot, base_bytes *out) {
+    if (!graph->parallel) {
+        graph_edges_pack(&graph->edges[side][slot], out);
+        return;
+    }
+    base_pack_number(out, graph_degree(graph, side, slot));
+    for (graph_edge_walk edge = {0}; graph_edge_next(&graph->edges[side][slot], &edge);)
+        base_bytes_add(out, (uint64_t[]){edge.neighbour, engine_weight_to_word(edge.weight)}, sizeof(uint64_t[2]));
+}
+
+static void unpack_edges(graph_store *graph, graph_side side, graph_slot slot, base_unpacker *in) {
+    if (!graph->parallel) graph_edges_unpack(graph, &graph->edges[side][slot], in);
+    for (uint64_t left = graph->parallel ? base_unpack_number(in) : 0, edge[2]; left; left--) {
+        base_unpack_raw(in, edge, sizeof edge);
+        graph_parallel_add(graph, side, slot, edge[0], engine_word_to_weight(edge[1]));
+    }
 }
 
 static bool pack_vertices(engine_rank *rank, engine_migration *migration, const engine_sink *sink) {
@@ -44,7 +62,7 @@ static bool pack_vertices(engine_rank *rank, engine_migration *migration, const 
         base_bytes *body = key ? engine_sink_begin(sink, key) : NULL;
         if (!body) continue;
         for (graph_side side = 0; side < GRAPH_SIDES; side++)
-            if (graph->edges[side]) graph_edges_pack(&graph->edges[side][slot], body);
+            if (graph->edges[side]) pack_edges(graph, side, slot, body);
         for (size_t i = 0; i < rank->column_count; i++) pack_state(&rank->columns[i], slot, body);
 
         engine_sink_end(sink, ITEM_WHOLE_VERTEX, key);
@@ -59,7 +77,7 @@ static void unpack_vertex(engine_rank *rank, graph_key key, base_unpacker *in) {
     graph_slot slot = engine_vertex_make(rank, key);
     if (slot == GRAPH_NO_SLOT) return;
     for (graph_side side = 0; side < GRAPH_SIDES; side++)
-        if (graph->edges[side]) graph_edges_unpack(graph, &graph->edges[side][slot], in);
+        if (graph->edges[side]) unpack_edges(graph, side, slot, in);
     for (size_t i = 0; i < rank->column_count; i++) unpack_state(&rank->columns[i], slot, in);
     engine_notify_vertices(rank, VERTICES_ARRIVED, &slot, 1);
     rank->totals.edges += engine_vertex_counted_edges(rank, slot);

@@ -109,9 +109,12 @@ static void init(void *self) {
     engine_rank *rank = layout->rank;
     layout->config = *rank->given;
     const engine_config *config = rank->config = &layout->config;
-    rank->graph.weighted = config->programs->rules_read_weights || config->keeps_weights;
+    rank->graph.weighted =
+        config->programs->rules_read_weights || config->keeps_weights || engine_keeps_records(config);
+    rank->graph.parallel = config->repeats == REMO_REPEATS_EACH;
     rank->event_words = 2 + rank->graph.weighted;
-    rank->timed_words = TIMED_WEIGHT + rank->graph.weighted + config->reading.property_count;
+    rank->timed_words =
+        TIMED_WEIGHT + rank->graph.weighted + config->reading.property_count + engine_keeps_records(config);
     rank->bare = engine_is_reconfigurable(config);
     if (rank->bare) take_programs(layout, engine_program_set_empty());
     lay_out_columns(rank);

@@ -37,7 +37,7 @@ static record *look_up(const engine_details *details, double handle) {
     return found ? *found : details->unknown;
 }
 
-static double weight_of(const void *details, double handle) { return look_up(details, handle)->values[0]; }
+static const double *values_of(const void *details, double handle) { return look_up(details, handle)->values; }
 
 static void enter(engine_details *details, graph_key handle, const void *values, size_t count) {
     bool added;
@@ -49,6 +49,18 @@ static void enter(engine_details *details, graph_key handle, const void *values,
     details->values += count;
 }
 
+void engine_details_share(engine_details *details, double handle, graph_key second, const double *values,
+                          size_t count) {
+    engine_rank *rank = details->rank;
+    enter(details, (graph_key)handle, values, count);
+    uint32_t peer = graph_owner(&rank->placement, second);
+    if (peer == rank->number) return;
+    uint64_t *words = net_outbox_add(&rank->work, peer, details->tag, 2 + count);
+    words[0] = (graph_key)handle;
+    words[1] = count;
+    memcpy(words + 2, values, count * sizeof *values);
+}
+
 double engine_details_issue(engine_details *details, graph_key first, graph_key second, const engine_doubles *values) {
     engine_rank *rank = details->rank;
     graph_slot slot = graph_vertex_find(&rank->graph, first);
@@ -58,13 +70,7 @@ double engine_details_issue(engine_details *details, graph_key first, graph_key 
     size_t bytes = values->count * sizeof(double);
     if (old && old->count == values->count && memcmp(old->values, values->items, bytes) == 0) return 0;
     graph_key handle = ++details->issued * rank->net->seats + rank->number + 1;
-    enter(details, handle, values->items, values->count);
-    uint32_t peer = graph_owner(&rank->placement, second);
-    if (peer == rank->number) return (double)handle;
-    uint64_t *words = net_outbox_add(&rank->work, peer, details->tag, 2 + values->count);
-    words[0] = handle;
-    words[1] = values->count;
-    memcpy(words + 2, values->items, bytes);
+    engine_details_share(details, (double)handle, second, values->items, values->count);
     return (double)handle;
 }
 
@@ -78,8 +84,8 @@ static void for_each_handle(const engine_details *details, graph_slot slot,
                             void (*visit)(const engine_details *, double, const void *), const void *context) {
     const graph_store *graph = &details->rank->graph;
     for (graph_side side = 0; side < GRAPH_SIDES && graph->edges[side]; side++)
-        GRAPH_EACH_ENTRY(neighbour, handle, &graph->edges[side][slot])
-            visit(details, graph_weight_at(&graph->edges[side][slot], handle), context);
+        for (graph_edge_walk edge = {0}; graph_edge_next(&graph->edges[side][slot], &edge);)
+            visit(details, edge.weight, context);
 }
 
 static void keep(const engine_details *details, double handle, const void *context) {
@@ -219,7 +225,7 @@ static void apply(const engine_column *column, engine_rule *rule, const remo_bat
 
 static void init(void *self) {
     engine_details *details = self;
-    details->calls = (engine_edge_values){apply, weight_of, details};
+    details->calls = (engine_edge_values){apply, values_of, details};
     details->rank->values = &details->calls;
     details->tag = engine_tag(details->rank, &engine_details_part, 0);
     details->sweep_at = FEWEST_SWEPT;

@@ -14,5 +14,7 @@ typedef BASE_VECTOR(double) engine_doubles;
 
 /* At the edge's first end: a handle, which is sent to the second end's rank too. 0 if the edge has these details. */
 double engine_details_issue(engine_details *details, graph_key first, graph_key second, const engine_doubles *values);
+/* The same, under a handle of the caller's own choosing: a whole number above 1. A job uses only one of the two. */
+void engine_details_share(engine_details *details, double handle, graph_key second, const double *values, size_t count);
 
 #endif

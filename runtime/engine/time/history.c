@@ -6,12 +6,14 @@
 enum { REMOVES = 1, IS_MENTION = 2, HAS_NOTE = 4, WEIGHS_ONE = 8, VALUES_SHIFT = 4, LENGTHS_SHIFT = 12 };
 enum { DISTANCE_TO_EARLIER, FIRST, SECOND, TIME, ORDER, FIELDS };
 enum { LONGEST_BUT_NOTE = 2 * sizeof(uint32_t) + (1 + ENGINE_MOST_TIMED_WORDS) * sizeof(uint64_t) };
-_Static_assert(REMO_MAX_PROPERTIES + 1 < 1 << (LENGTHS_SHIFT - VALUES_SHIFT), "the head must count them");
+_Static_assert(ENGINE_MOST_TIMED_WORDS < 1 << (LENGTHS_SHIFT - VALUES_SHIFT), "the head must count them");
 
 void time_history_free(time_history *history) {
     for (size_t i = 0; i < history->chunks.count; i++)
         base_region_free(history->chunks.items[i].bytes, TIME_CHUNK_BYTES);
     free(history->chunks.items);
+    graph_map_clear(&history->last, &history->arena);
+    graph_arena_free(&history->arena);
     *history = (time_history){0};
 }
 
@@ -26,8 +28,15 @@ BASE_INLINE char *put_field(char *at, uint32_t *head, unsigned field, uint64_t v
     return at + length;
 }
 
-void time_history_add(time_history *history, uint64_t *last, const uint64_t *event, size_t words, bool is_mention,
-                      base_text note) {
+uint64_t time_history_last(const time_history *history, graph_key key) {
+    const uint64_t *last = graph_map_find(&history->last, key);
+    return last ? *last : 0;
+}
+
+void time_history_add(time_history *history, const uint64_t *event, size_t words, bool is_mention, base_text note) {
+    bool is_first;
+    uint64_t *last =
+        graph_map_put(&history->last, &history->arena, event[TIMED_FIRST] & ~ENGINE_MARK, sizeof *last, &is_first);
     if (!history->chunks.count ||
         history->chunks.items[history->chunks.count - 1].used + LONGEST_BUT_NOTE + note.length >= TIME_CHUNK_BYTES)
         BASE_PUSH(history->chunks,
@@ -39,7 +48,7 @@ void time_history_add(time_history *history, uint64_t *last, const uint64_t *eve
                     (note.length ? HAS_NOTE : 0) | (weighs_one ? WEIGHS_ONE : 0) |
                     (uint32_t)(words - TIMED_WEIGHT) << VALUES_SHIFT;
     char *start = chunk->bytes + chunk->used, *at = start + sizeof head;
-    at = put_field(at, &head, DISTANCE_TO_EARLIER, *last ? place - *last : 0);
+    at = put_field(at, &head, DISTANCE_TO_EARLIER, is_first ? 0 : place - *last);
     at = put_field(at, &head, FIRST, event[TIMED_FIRST] & ~ENGINE_MARK);
     at = put_field(at, &head, SECOND, event[TIMED_SECOND]);
     at = put_field(at, &head, TIME, sign_to_low_bit(event[TIMED_TIME] - chunk->time));
@@ -77,6 +86,7 @@ void time_history_read(const time_history *history, uint64_t place, time_record 
         memcpy(&note_bytes, at, sizeof note_bytes);
         at += sizeof note_bytes;
     }
+    memset(event + record->words, 0, (ENGINE_MOST_TIMED_WORDS - record->words) * sizeof *event);
     record->note = (base_text){at, note_bytes};
     record->is_mention = head & IS_MENTION;
     record->earlier = fields[DISTANCE_TO_EARLIER] ? place - fields[DISTANCE_TO_EARLIER] : 0;

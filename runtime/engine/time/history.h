@@ -19,6 +19,8 @@ typedef struct {
 
 typedef struct {
     BASE_VECTOR(time_chunk) chunks;
+    graph_arena arena;
+    graph_map last; /* the place of each vertex's last record */
     size_t count;   /* records */
     size_t spilled; /* the oldest chunks */
 } time_history;     /* starts as {0} */
@@ -36,9 +38,10 @@ typedef struct {
 } time_history_walk;
 
 void time_history_free(time_history *history);
-/* `*last` is the place of the vertex's last record, or 0, and becomes this one's. */
-void time_history_add(time_history *history, uint64_t *last, const uint64_t *event, size_t words, bool is_mention,
-                      base_text note);
+/* It belongs to the vertex that is its first word. */
+void time_history_add(time_history *history, const uint64_t *event, size_t words, bool is_mention, base_text note);
+/* The place of the vertex's last record, or 0. */
+uint64_t time_history_last(const time_history *history, graph_key key);
 void time_history_read(const time_history *history, uint64_t place, time_record *record);
 
 /* Over the records that there are now. */

@@ -54,4 +54,9 @@ static inline engine_horizon engine_horizon_at(const engine_time_options *option
                             BASE_MAX(expired, BASE_MIN(too_late, view))};
 }
 
+/* Up to this time, a pair's events reach its rank in the order of their stamps. */
+static inline io_time engine_horizon_in_order(const engine_time_options *options) {
+    return options->step ? IO_NO_TIME : ENGINE_BEGINNING;
+}
+
 #endif

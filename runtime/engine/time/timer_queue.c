@@ -5,11 +5,13 @@
 void time_timer_queue_free(time_timer_queue *timer_queue) {
     free(timer_queue->queue.items);
     for (size_t i = 0; i < TIME_PILES; i++) free(timer_queue->piles[i].items);
-    *timer_queue = (time_timer_queue){.stride = timer_queue->stride};
+    *timer_queue = (time_timer_queue){.stride = timer_queue->stride, .time_at = timer_queue->time_at};
 }
 
 BASE_INLINE uint64_t counted(io_time time) { return (uint64_t)time - (uint64_t)IO_NO_TIME; }
-BASE_INLINE io_time time_of(const uint64_t *record) { return (io_time)record[TIMED_TIME]; }
+BASE_INLINE io_time time_of(const time_timer_queue *timer_queue, const uint64_t *record) {
+    return (io_time)record[timer_queue->time_at];
+}
 
 BASE_INLINE size_t pile_for(const time_timer_queue *timer_queue, io_time time) {
     return counted(time) <= timer_queue->reached ? TIME_DUE_PILE
@@ -26,8 +28,9 @@ void time_timer_queue_add(time_timer_queue *timer_queue, const uint64_t *record)
     time_pile *queue = &timer_queue->queue;
     size_t stride = timer_queue->stride;
     timer_queue->count++;
-    if (queue->count > timer_queue->first && time_of(record) < time_of(queue->items + queue->count - stride)) {
-        append(&timer_queue->piles[pile_for(timer_queue, time_of(record))], record, stride);
+    if (queue->count > timer_queue->first &&
+        time_of(timer_queue, record) < time_of(timer_queue, queue->items + queue->count - stride)) {
+        append(&timer_queue->piles[pile_for(timer_queue, time_of(timer_queue, record))], record, stride);
         return;
     }
     if (queue->count + stride > queue->capacity && timer_queue->first > queue->count / 3) {
@@ -45,7 +48,7 @@ static void reach(time_timer_queue *timer_queue, io_time until) {
         time_pile old = timer_queue->piles[i];
         timer_queue->piles[i] = (time_pile){0};
         for (size_t at = 0; at < old.count; at += timer_queue->stride)
-            append(&timer_queue->piles[pile_for(timer_queue, time_of(old.items + at))], old.items + at,
+            append(&timer_queue->piles[pile_for(timer_queue, time_of(timer_queue, old.items + at))], old.items + at,
                    timer_queue->stride);
         free(old.items);
     }
@@ -56,7 +59,7 @@ size_t time_timer_queue_take(time_timer_queue *timer_queue, io_time until, uint6
     size_t stride = timer_queue->stride, room = most * stride, queued = 0;
     reach(timer_queue, until);
     while (queued < room && timer_queue->first + queued < queue->count &&
-           time_of(queue->items + timer_queue->first + queued) <= until)
+           time_of(timer_queue, queue->items + timer_queue->first + queued) <= until)
         queued += stride;
     size_t piled = BASE_MIN(room - queued, due->count), taken = (queued + piled) / stride;
     if (queued) memcpy(out, queue->items + timer_queue->first, queued * sizeof *out);

@@ -1,4 +1,4 @@
-/* Records that wait for their time. They begin as a timed event does. One that comes in order joins a plain queue. The
+/* Records that wait for their time. One that comes in order joins a plain queue. The
  * others go into a radix heap: a pile for each highest bit in which a time can differ from the last one asked for. A
  * record is only ever appended to a pile, and moves at most once for each bit. */
 #ifndef ENGINE_TIME_TIMER_QUEUE_H
@@ -12,11 +12,12 @@ enum { TIME_DUE_PILE = 0, TIME_PILES = 65 };
 typedef BASE_VECTOR(uint64_t) time_pile;
 
 typedef struct {
-    size_t stride, first; /* the queue starts at the word `first` */
-    size_t count;         /* of records */
-    uint64_t reached;     /* the last time asked for, counted from IO_NO_TIME */
+    size_t stride, time_at; /* in words */
+    size_t first;           /* the word at which the queue starts */
+    size_t count;           /* of records */
+    uint64_t reached;       /* the last time asked for, counted from IO_NO_TIME */
     time_pile queue, piles[TIME_PILES];
-} time_timer_queue; /* starts as {stride} */
+} time_timer_queue; /* starts as {stride, time_at} */
 
 void time_timer_queue_free(time_timer_queue *timer_queue);
 void time_timer_queue_add(time_timer_queue *timer_queue, const uint64_t *record);

@@ -56,7 +56,7 @@ typedef struct io_block {
     io_tally tally;
     io_direction direction; /* what the input's format declares */
     bool has_ops;           /* the input marks its events as adds or removals; not kept by io_block_encode */
-    bool keeps_least;       /* the format means the least weight by parallel edges; not kept by io_block_encode */
+    bool keeps_least;       /* the format means the least weight by parallel edges */
 
     /* A fault ends the block, and the input. With skip_bad, only one that cannot be passed over is reported. */
     bool faulty;

@@ -4,6 +4,7 @@
  * Everything is little-endian, with no padding. With n events:
  *
  *   head        [ u32 n ][ u32 names ][ u16 numbers an event ][ u8 flags ][ u8 direction: 0 unsaid, 1 un-, 2 directed ]
+ *               LEAST is added to the direction if the block keeps_least
  *   names       [ u16 length ][ UTF-8 ] for each; all distinct
  *   ends        [ src ][ dst ] x n    u32: a number below 2^31, or 2^31 + the index of a name; all ones for no dst
  *                                     u64 with WIDE_ENDS: as in block.h
@@ -24,6 +25,7 @@
 #include "io/values/encoding.h"
 #include "io/values/json_text.h"
 
+enum { LEAST = 4 };
 enum {
     WIDE_ENDS = 1,
     WEIGHTS = 2,
@@ -115,7 +117,7 @@ void io_block_encode(const io_block *block, base_bytes *out) {
     add_number(out, block->number_count, sizeof(uint16_t));
     size_t flags_at = out->count;
     add_number(out, 0, 1);
-    add_number(out, block->direction, 1);
+    add_number(out, block->direction | (block->keeps_least ? LEAST : 0), 1);
 
     base_text names = io_block_name_list(block);
     base_bytes_add(out, names.bytes, names.length);
@@ -261,12 +263,14 @@ static bool take_block(base_unpacker *rest, io_block *block) {
     size_t numbers = take_number(rest, sizeof(uint16_t)), flags = take_number(rest, 1),
            direction = take_number(rest, 1);
     /* A count that the bytes do not bear out must cost no memory. */
-    if (count > (size_t)(rest->end - rest->at) / (2 * sizeof(uint32_t)) || direction > IO_DIRECTED) return false;
+    if (count > (size_t)(rest->end - rest->at) / (2 * sizeof(uint32_t)) || (direction & ~(size_t)LEAST) > IO_DIRECTED)
+        return false;
     if (flags & WIDE_WEIGHTS && !(flags & WEIGHTS)) return false;
     io_block_reserve(block, count);
     io_block_mark_line(block, 1);
     block->count = count;
-    block->direction = (io_direction)direction;
+    block->direction = (io_direction)(direction & ~(size_t)LEAST);
+    block->keeps_least = direction & LEAST;
     block->has_dates = flags & DATES;
     return take_names(rest, names, block) && take_ends(rest, flags & WIDE_ENDS, block) &&
            (!(flags & WEIGHTS) || take_weights(rest, flags & WIDE_WEIGHTS, block)) &&

@@ -72,11 +72,12 @@ static void hear(void *self, const engine_message *message) {
     const uint64_t *record = message->words, *end = record + message->length;
     if (message->kind == LOGGED_EVENTS) {
         size_t properties = verify->rank->config->reading.property_count;
-        for (; record < end; record += TIMED_WEIGHT + 1 + properties) {
+        bool has_keys = engine_keeps_records(verify->rank->config);
+        for (; record < end; record += TIMED_WEIGHT + 1 + properties + has_keys) {
             BASE_PUSH(verify->events, (engine_logged_event){.position = record[TIMED_ORDER] - 1,
                                                             .time = (io_time)record[TIMED_TIME],
                                                             .src = record[TIMED_FIRST] & ~ENGINE_MARK,
-                                                            .dst = record[TIMED_SECOND],
+                                                            .dst = record[TIMED_SECOND] & ~ENGINE_MARK,
                                                             .weight = engine_word_to_weight(record[TIMED_WEIGHT]),
                                                             .arrival = verify->events.count,
                                                             .removes = (record[TIMED_FIRST] & ENGINE_MARK) != 0});

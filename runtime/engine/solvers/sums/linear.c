@@ -78,7 +78,7 @@ static bool offers_on(const engine_linear *self, graph_side side) {
 size_t engine_linear_degree(const engine_linear *self, graph_slot slot) {
     size_t degree = 0;
     for (graph_side side = 0; side < GRAPH_SIDES; side++)
-        degree += offers_on(self, side) ? self->rank->graph.edges[side][slot].count : 0;
+        degree += offers_on(self, side) ? graph_degree(&self->rank->graph, side, slot) : 0;
     return degree;
 }
 
@@ -182,12 +182,20 @@ typedef struct {
     double weights[ENGINE_CHUNK], before[ENGINE_CHUNK], after[ENGINE_CHUNK];
     graph_side side;
     size_t group;
+    graph_edge_walk walk; /* in place of the group, where edges are parallel */
 } stretch;
 
 static bool next_stretch(const engine_linear *self, graph_slot slot, stretch *edges) {
-    for (; edges->side < GRAPH_SIDES; edges->side++, edges->group = 0) {
+    for (; edges->side < GRAPH_SIDES; edges->side++, edges->group = 0, edges->walk = (graph_edge_walk){0}) {
         if (!offers_on(self, edges->side)) continue;
         const graph_map *map = &self->rank->graph.edges[edges->side][slot];
+        if (graph_degree(&self->rank->graph, edges->side, slot) > map->count) {
+            for (edges->count = 0; edges->count < ENGINE_CHUNK && graph_edge_next(map, &edges->walk); edges->count++)
+                edges->neighbours[edges->count] = edges->walk.neighbour,
+                edges->weights[edges->count] = edges->walk.weight;
+            if (edges->count) return true;
+            continue;
+        }
         size_t from = edges->group;
         edges->group = BASE_MIN(from + GROUPS_AT_ONCE, graph_map_groups(map));
         if (from == edges->group) continue;
@@ -206,6 +214,7 @@ static void weigh(const engine_linear *self, graph_slot slot, linear_arguments n
 static void start_stretches(stretch *edges) {
     edges->side = GRAPH_OUT;
     edges->group = 0;
+    edges->walk = (graph_edge_walk){0};
 }
 
 /* The strength is added up afresh: in fixed point, like the totals, small weights would be lost. */

@@ -82,12 +82,9 @@ static void edge_changed(void *solving, const engine_edge_change *change) {
 static size_t seed(void *solving, graph_slot slot) {
     const graph_store *graph = &((tally *)solving)->rank->graph;
     size_t done = 0;
-    for (graph_side side = 0; side < GRAPH_SIDES && graph->edges[side]; side++) {
-        const graph_map *edges = &graph->edges[side][slot];
-        GRAPH_EACH_ENTRY(neighbour, weight, edges)
-            edge_changed(solving, &(engine_edge_change){slot, neighbour, graph_weight_at(edges, weight), side, true});
-        done += edges->count;
-    }
+    for (graph_side side = 0; side < GRAPH_SIDES && graph->edges[side]; side++)
+        for (graph_edge_walk edge = {0}; graph_edge_next(&graph->edges[side][slot], &edge); done++)
+            edge_changed(solving, &(engine_edge_change){slot, edge.neighbour, edge.weight, side, .added = true});
     return done;
 }
 

@@ -111,7 +111,7 @@ static bool has_edge_the_other_way(const graph_store *graph, const engine_edge_c
 
 void tasks_note_edge(void *self, const engine_edge_change *change) {
     tasks_solver *solver = self;
-    if (all_are_new(solver)) return;
+    if (all_are_new(solver) || change->is_repeat) return;
     tasks_vertex *vertex = &solver->vertices[change->slot];
     if (vertex->flags & (solver->defers ? VERTEX_CAME_SINCE : VERTEX_NEW)) return;
     if (solver->rank->directed && has_edge_the_other_way(&solver->rank->graph, change)) return;
