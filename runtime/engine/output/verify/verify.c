@@ -80,7 +80,9 @@ static void hear(void *self, const engine_message *message) {
                                                             .dst = record[TIMED_SECOND] & ~ENGINE_MARK,
                                                             .weight = engine_word_to_weight(record[TIMED_WEIGHT]),
                                                             .arrival = verify->events.count,
-                                                            .removes = (record[TIMED_FIRST] & ENGINE_MARK) != 0});
+                                                            .removes = (record[TIMED_FIRST] & ENGINE_MARK) != 0,
+                                                            .key = has_keys ? record[TIMED_WEIGHT + 1 + properties] : 0,
+                                                            .keeps_least = (record[TIMED_SECOND] & ENGINE_MARK) != 0});
             for (size_t i = 1; i <= properties; i++)
                 BASE_PUSH(verify->numbers, engine_word_to_weight(record[TIMED_WEIGHT + i]));
         }
@@ -175,7 +177,7 @@ static void judge(void *self) {
     engine_reference right = engine_reference_compute(
         programs,
         &(engine_logged_events){verify->events.items, verify->events.count, verify->numbers.items,
-                                &rank->config->reading, REMO_REPEATS_LAST},
+                                &rank->config->reading, rank->config->repeats},
         outcome->directed);
 
     for (size_t i = 0; i < programs->count && count && count == right.vertices; i++) excuse(verify, i, &right);
