@@ -5,7 +5,8 @@ add_custom_command(OUTPUT algorithms.c COMMAND remoc --emit-c ${programs} -o alg
 
 add_library(remo_sim STATIC
     algorithms.c processes.c disk.c driver.c requests.c job.c judge.c judge_answers.c judge_feeds.c judge_rows.c network.c
-    oracle.c oracle_sums.c oracle_tasks.c oracle_time.c record.c scenario.c scenario_kinds.c scenario_time.c trial.c windows.c)
+    oracle.c oracle_graph.c oracle_sums.c oracle_tasks.c oracle_time.c record.c scenario.c scenario_kinds.c
+    scenario_repeats.c scenario_time.c trial.c windows.c)
 target_link_options(remo_sim INTERFACE LINKER:--wrap=fdatasync,--undefined=__wrap_fdatasync) # see disk.h
 target_include_directories(remo_sim PUBLIC ${PROJECT_SOURCE_DIR}/tests)
 target_link_libraries(remo_sim PUBLIC remo_engine PRIVATE remo_library_tasks PkgConfig::JANSSON)
@@ -19,12 +20,12 @@ endforeach()
 # The sanitizers are slower, and get seeds of their own.
 if(REMO_SANITIZE)
     set(first 1000)
-    set(counts 120 40 40 40 40)
+    set(counts 120 40 40 40 40 80)
 else()
     set(first 0)
-    set(counts 400 180 120 120 150)
+    set(counts 400 180 120 120 150 400)
 endif()
-set(kinds fixed timed live durable attaching)
+set(kinds fixed timed live durable attaching repeats)
 foreach(kind count IN ZIP_LISTS kinds counts)
     add_test(NAME sim_${kind} COMMAND sim-seeds ${kind} ${first} ${count})
     set_tests_properties(sim_${kind} PROPERTIES LABELS unit TIMEOUT 600)

@@ -20,19 +20,35 @@ static const char *keep(sim_job *job, char *text) {
     return text;
 }
 
+/* Absent fields are held back, so that a line ends with its last value. */
+static void start_field(base_bytes *text, int *absent) {
+    for (; *absent; --*absent) base_bytes_printf(text, " _");
+    base_bytes_printf(text, " ");
+}
+
+#define WRITE_FIELD(text, absent, is_given, ...) \
+    ((is_given) ? (start_field(text, absent), (void)base_bytes_printf(text, __VA_ARGS__)) : (void)++*(absent))
+
 void sim_job_write_events(const sim_scenario *scenario, size_t from, size_t to, base_bytes *text) {
     for (const sim_event *event = scenario->events.items + from; from < to; from++, event++) {
         char src[SIM_ID_BYTES], dst[SIM_ID_BYTES];
-        bool on_edge = event->dst != SIM_NO_VERTEX, weighs = on_edge && !event->removes;
+        bool on_edge = event->dst != SIM_NO_VERTEX;
+        int absent = 0;
         sim_scenario_id(scenario, event->src, src);
-        base_bytes_printf(text, "%c %s", event->removes ? '-' : '+', src);
         if (on_edge) sim_scenario_id(scenario, event->dst, dst);
-        if (on_edge || event->has_time) base_bytes_printf(text, " %s", on_edge ? dst : "_");
-        if (weighs) base_bytes_printf(text, " %.17g", event->weight);
-        if (event->has_time) base_bytes_printf(text, "%s %d", weighs ? "" : " _", event->time);
-        if (event->has_fee) base_bytes_printf(text, "%s fee=%d", event->has_time ? "" : " _", event->fee);
+        base_bytes_printf(text, "%c %s", event->removes ? '-' : '+', src);
+        WRITE_FIELD(text, &absent, on_edge, "%s", dst);
+        WRITE_FIELD(text, &absent, on_edge && !event->removes, "%.17g", event->weight);
+        if (scenario->timed) WRITE_FIELD(text, &absent, event->has_time, "%d", event->time);
+        if (scenario->keyed) WRITE_FIELD(text, &absent, event->key, event->key % 2 ? "k%d" : "%d", event->key);
+        WRITE_FIELD(text, &absent, event->has_fee, "fee=%d", event->fee);
         base_bytes_printf(text, "\n");
     }
+}
+
+static const char *columns_of(const sim_scenario *scenario) {
+    if (scenario->keyed) return scenario->timed ? "op,src,dst,weight,time,key" : "op,src,dst,weight,key";
+    return scenario->timed ? "op,src,dst,weight,time" : "op,src,dst,weight";
 }
 
 static void write_inputs(sim_job *job, const sim_scenario *scenario, const char *folder) {
@@ -95,12 +111,12 @@ static void set_time_options(engine_config *config, const sim_scenario *scenario
         .lateness = time->has_lateness ? span_of(time->lateness) : 0,
         .history = time->history,
         .keeps_events = time->history || (config->keeps_weights && !time->window && !time->has_lateness)};
-    config->keeps_contacts = kept_for >> SIM_ARRIVAL & 1;
+    config->keeps_contacts = kept_for & SIM_READING_TIMES;
     config->reading.keeps_properties = time->history;
     config->reading.needs_times =
         time->has_at || time->window || time->step || time->has_lateness || config->keeps_contacts;
     config->reading.property_names = properties;
-    config->reading.property_count = kept_for >> SIM_TOLLS & 1;
+    config->reading.property_count = (kept_for & SIM_READING_FEES) != 0;
     config->keeps_weights |= config->reading.property_count > 0;
 }
 
@@ -111,10 +127,9 @@ remo_status sim_job_prepare(sim_job *job, const sim_scenario *scenario, const ch
         .programs = &job->programs,
         .conditions = &job->condition,
         .condition_count = scenario->when && scenario->algorithms & 1U << SIM_BFS,
-        .reading = {.block_bytes = scenario->block_bytes,
-                    .columns = scenario->timed ? "op,src,dst,weight,time" : "op,src,dst,weight",
-                    .header = IO_HEADER_ABSENT},
+        .reading = {.block_bytes = scenario->block_bytes, .columns = columns_of(scenario), .header = IO_HEADER_ABSENT},
         .direction = scenario->directed ? IO_DIRECTED : IO_UNDIRECTED,
+        .repeats = scenario->repeats,
         .settle_every = scenario->settle_every,
         .snapshot_every = scenario->snapshot_every,
         .snapshot_nanoseconds = scenario->snapshot_nanoseconds,

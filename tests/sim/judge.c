@@ -58,7 +58,6 @@ static remo_status check_count(sim_judge *j, const char *name, uint64_t got, uin
     return got == right ? REMO_OK : FAIL(j, "%" PRIu64 " %s, not %" PRIu64, got, name, right);
 }
 
-/* In a timed stream, whether a removal finds something depends on what has arrived by then. */
 static remo_status check_result(sim_judge *j) {
     const engine_outcome *outcome = j->outcome;
     const sim_oracle *oracle = j->oracle;
@@ -72,7 +71,7 @@ static remo_status check_result(sim_judge *j) {
                   sim_judge_aggregates(j, aggregates) ||
                   check_count(j, "edges", outcome->totals.edges, oracle->edges) ||
                   check_count(j, "late events", outcome->late_events, oracle->late_events) ||
-                  (!j->scenario->timed &&
+                  (sim_judge_knows_absent_removals(j) &&
                    check_count(j, "absent removals", outcome->totals.absent_removals, oracle->absent_removals));
     json_decref(aggregates);
     free(table);

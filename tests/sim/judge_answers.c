@@ -38,7 +38,7 @@ static remo_status check_stats(sim_judge *j, const sim_answer *answer, const jso
     for (int v = 0; v < j->scenario->vertices; v++) vertices += oracle->exists[v];
     if (count_of(stats, "events") != answer->events || count_of(stats, "edges") != oracle->edges ||
         count_of(stats, "vertices") != vertices || count_of(stats, "late_events") != oracle->late_events ||
-        (!j->scenario->timed && count_of(stats, "absent_removals") != oracle->absent_removals))
+        (sim_judge_knows_absent_removals(j) && count_of(stats, "absent_removals") != oracle->absent_removals))
         return FAIL(j, "there are %" PRIu64 " vertices and %" PRIu64 " edges, but the stats are %.600s", vertices,
                     oracle->edges, answer->text);
     return answer->first_program_set == answer->last_program_set
@@ -53,19 +53,32 @@ static bool is_in_history(const sim_scenario *scenario, sim_event event, int u, 
     return (event.src == u && event.dst == v) || (!scenario->directed && event.src == v && event.dst == u);
 }
 
+typedef BASE_VECTOR(int) key_list;
+
+/* Keeps a key, or 0, for each record of a pair. */
+static void follow_records(key_list *keys, sim_event event) {
+    size_t kept = 0;
+    for (size_t i = 0; i < keys->count; i++)
+        if (event.key ? keys->items[i] != event.key : !event.removes) keys->items[kept++] = keys->items[i];
+    keys->count = kept;
+    if (!event.removes) BASE_PUSH(*keys, event.key);
+}
+
 static void write_history(const sim_judge *j, const sim_answer *answer, base_bytes *out) {
     sim_stamps stamps = {0};
     sim_oracle_sort(j->scenario, answer->events, &stamps);
-    bool is_present = false, of_edge = answer->step.other != SIM_NO_VERTEX;
+    key_list records = {0};
+    bool of_edge = answer->step.other != SIM_NO_VERTEX;
     for (size_t i = 0; i < stamps.count; i++) {
         sim_event event = j->scenario->events.items[stamps.items[i].index];
-        if (!is_in_history(j->scenario, event, answer->step.number, answer->step.other, is_present)) continue;
-        is_present = !event.removes;
+        if (!is_in_history(j->scenario, event, answer->step.number, answer->step.other, records.count)) continue;
+        follow_records(&records, event);
         base_bytes_printf(out, " %s#%zu@%.0f", event.removes ? "remove" : "add", stamps.items[i].index + 1,
                           stamps.items[i].time);
-        if (of_edge && is_present) base_bytes_printf(out, "*%.17g", event.weight);
+        if (of_edge && !event.removes) base_bytes_printf(out, "*%.17g", event.weight);
         if (of_edge && event.has_fee && j->scenario->time.history) base_bytes_printf(out, "$%d", event.fee);
     }
+    free(records.items);
     free(stamps.items);
 }
 

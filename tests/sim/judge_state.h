@@ -35,6 +35,11 @@ static inline const char *sim_text_of(const json_t *object, const char *key) {
     return text ? text : "";
 }
 
+/* Where the engine goes by times, whether a removal finds something depends on what has arrived by then. */
+static inline bool sim_judge_knows_absent_removals(const sim_judge *j) {
+    return !j->scenario->timed && j->scenario->repeats <= REMO_REPEATS_LAST && !j->config->reading.property_count;
+}
+
 /* judge_rows.c. Numbers become strings, and what is no JSON an empty object. */
 json_t *sim_judge_parse(const char *line);
 void sim_judge_read_row(const sim_judge *j, json_t *object, sim_row *row);

@@ -48,6 +48,9 @@ sim_oracle *sim_oracle_create(const sim_scenario *scenario) {
 void sim_oracle_destroy(sim_oracle *oracle) {
     for (int v = 0; v < SIM_MOST_VERTICES; v++) free(oracle->rows[v].items);
     free(oracle->stamps.items);
+    free(oracle->records.items);
+    free(oracle->arcs.items);
+    free(oracle->contacts.items);
     free(oracle);
 }
 
@@ -55,47 +58,6 @@ int sim_oracle_vertex(const sim_oracle *oracle, const char *id) {
     for (int v = 0; v < oracle->scenario->vertices; v++)
         if (strcmp(oracle->ids[v], id) == 0) return v;
     return SIM_NO_VERTEX;
-}
-
-static void apply(sim_oracle *oracle, sim_event event, size_t place) {
-    int u = event.src, v = event.dst;
-    if (v == SIM_NO_VERTEX) {
-        oracle->absent_removals += event.removes && !oracle->exists[u];
-        oracle->exists[u] = !event.removes;
-        for (int w = 0; event.removes && w < oracle->scenario->vertices; w++)
-            oracle->weights[u][w] = oracle->weights[w][u] = SIM_NO_EDGE;
-        return;
-    }
-    if (event.removes)
-        oracle->absent_removals += oracle->weights[u][v] == SIM_NO_EDGE;
-    else
-        oracle->exists[u] = oracle->exists[v] = true;
-    if (oracle->weights[u][v] == SIM_NO_EDGE) oracle->fees[u][v] = 0, oracle->born[u][v] = place;
-    if (event.has_fee) oracle->fees[u][v] = event.fee;
-    oracle->weights[u][v] = event.removes ? SIM_NO_EDGE : event.weight;
-    if (oracle->scenario->directed) return;
-    oracle->weights[v][u] = oracle->weights[u][v];
-    oracle->fees[v][u] = oracle->fees[u][v];
-    oracle->born[v][u] = oracle->born[u][v];
-}
-
-static void build_graph(sim_oracle *oracle, size_t events, double at) {
-    const sim_scenario *scenario = oracle->scenario;
-    if (scenario->timed || events < oracle->applied) {
-        oracle->applied = oracle->absent_removals = 0;
-        memset(oracle->exists, 0, sizeof oracle->exists);
-        for (int v = 0; v < scenario->vertices; v++)
-            for (int w = 0; w < scenario->vertices; w++) oracle->weights[v][w] = SIM_NO_EDGE;
-    }
-    if (scenario->timed) {
-        sim_oracle_choose_events(oracle, events, at);
-        for (size_t i = 0; i < oracle->stamps.count; i++)
-            apply(oracle, scenario->events.items[oracle->stamps.items[i].index], i);
-    } else {
-        for (size_t i = oracle->applied; i < events; i++) apply(oracle, scenario->events.items[i], i);
-    }
-    oracle->applied = events;
-    oracle->at = at;
 }
 
 /* Lower is better, field by field. A vertex in a field is its place in the scrambled order; none is infinity. */
@@ -115,6 +77,7 @@ static value start_of(const sim_oracle *oracle, sim_algorithm algorithm, int v, 
     switch (algorithm) {
     case SIM_PATHS: return v ? nothing : (value){{0, 0, INFINITY}};
     case SIM_WIDEST: return (value){{v ? 0 : -INFINITY}};
+    case SIM_ROOMIEST: return (value){{v ? INFINITY : -INFINITY}};
     case SIM_CC: return (value){{place}};
     case SIM_LIGHTEST: return (value){{v ? INFINITY : 100}};
     case SIM_NEAREST: return v < oracle->scenario->sources ? (value){{0, place}} : (value){{INFINITY, INFINITY}};
@@ -122,13 +85,14 @@ static value start_of(const sim_oracle *oracle, sim_algorithm algorithm, int v, 
     }
 }
 
-static value offer_of(sim_algorithm algorithm, value from, double place, double weight) {
-    double x = from.f[0];
+static value offer_of(sim_algorithm algorithm, value from, double place, const sim_arc *edge) {
+    double x = from.f[0], weight = edge->weight;
     if (x == INFINITY) return nothing;
     switch (algorithm) {
     case SIM_BFS: return (value){{x + 1}};
     case SIM_SSSP: return (value){{x + weight}};
-    case SIM_TOLLS: return weight < 7 ? (value){{x + weight}} : nothing;
+    case SIM_TOLLS: return edge->fee < 7 ? (value){{x + edge->fee}} : nothing;
+    case SIM_ROOMIEST: return edge->fee != 4 ? (value){{fmax(x, edge->fee - weight), from.f[1] + 1}} : nothing;
     case SIM_PATHS: return (value){{x + weight, from.f[1] + 1, place}};
     case SIM_WIDEST: return (value){{fmax(x, -weight)}};
     case SIM_UPSTREAM: return x < 5 ? (value){{x + 1}} : nothing;
@@ -138,27 +102,19 @@ static value offer_of(sim_algorithm algorithm, value from, double place, double 
     }
 }
 
-typedef struct {
-    int from, to;
-    double weight;
-} arc;
-typedef BASE_VECTOR(arc) arc_list;
-
-static void list_arcs(const sim_oracle *oracle, sim_algorithm algorithm, arc_list *arcs) {
+static void list_arcs(const sim_oracle *oracle, sim_algorithm algorithm, sim_arcs *arcs) {
     bool both = algorithm == SIM_CC || algorithm == SIM_NEAREST || algorithm == SIM_TAINT;
     arcs->count = 0;
-    for (int u = 0; u < oracle->scenario->vertices; u++)
-        for (int v = 0; v < oracle->scenario->vertices; v++) {
-            double weight = oracle->weights[u][v];
-            if (weight == SIM_NO_EDGE || (algorithm == SIM_TAINT && weight < 1)) continue;
-            if (algorithm == SIM_TOLLS) weight = oracle->fees[u][v];
-            if (algorithm != SIM_UPSTREAM) BASE_PUSH(*arcs, (arc){u, v, weight});
-            if (algorithm == SIM_UPSTREAM || both) BASE_PUSH(*arcs, (arc){v, u, weight});
-        }
+    for (size_t i = 0; i < oracle->arcs.count; i++) {
+        sim_arc arc = oracle->arcs.items[i];
+        if (algorithm == SIM_TAINT && arc.weight < 1) continue;
+        if (algorithm != SIM_UPSTREAM) BASE_PUSH(*arcs, arc);
+        if (algorithm == SIM_UPSTREAM || both) BASE_PUSH(*arcs, (sim_arc){arc.to, arc.from, arc.weight, arc.fee, 0});
+    }
 }
 
 /* Always passes on the best value not yet passed on. Rounding makes tuples wrong in any other order. */
-static void solve(const sim_oracle *oracle, sim_algorithm algorithm, const arc_list *arcs, value *values) {
+static void solve(const sim_oracle *oracle, sim_algorithm algorithm, const sim_arcs *arcs, value *values) {
     int n = oracle->scenario->vertices, places[SIM_MOST_VERTICES] = {0};
     bool waits[SIM_MOST_VERTICES];
     for (int place = 0; place < n; place++) places[oracle->by_scramble[place]] = place;
@@ -170,20 +126,20 @@ static void solve(const sim_oracle *oracle, sim_algorithm algorithm, const arc_l
         if (best == SIM_NO_VERTEX || values[best].f[0] == INFINITY) return;
         waits[best] = false;
         for (size_t i = 0; i < arcs->count; i++) {
-            const arc *edge = &arcs->items[i];
+            const sim_arc *edge = &arcs->items[i];
             if (edge->from != best) continue;
-            value offer = offer_of(algorithm, values[best], places[best], edge->weight);
+            value offer = offer_of(algorithm, values[best], places[best], edge);
             if (is_better(offer, values[edge->to])) values[edge->to] = offer, waits[edge->to] = true;
         }
     }
 }
 
-static void write_ordered(sim_oracle *oracle, sim_algorithm algorithm, const arc_list *arcs) {
+static void write_ordered(sim_oracle *oracle, sim_algorithm algorithm, const sim_arcs *arcs) {
     value values[SIM_MOST_VERTICES];
     solve(oracle, algorithm, arcs, values);
-    int fields = algorithm == SIM_PATHS ? 3 : algorithm == SIM_NEAREST ? 2 : 1;
+    int fields = algorithm == SIM_PATHS ? 3 : algorithm == SIM_NEAREST || algorithm == SIM_ROOMIEST ? 2 : 1;
     int members[SIM_MOST_VERTICES] = {0};
-    bool ends_in_vertex = fields > 1 || algorithm == SIM_CC;
+    bool ends_in_vertex = algorithm == SIM_PATHS || algorithm == SIM_NEAREST || algorithm == SIM_CC;
     for (int v = 0; v < oracle->scenario->vertices; v++) {
         if (!oracle->exists[v]) continue;
         for (int i = 0; i < fields; i++) {
@@ -192,7 +148,7 @@ static void write_ordered(sim_oracle *oracle, sim_algorithm algorithm, const arc
                 base_bytes_printf(&oracle->rows[v], "\t%s",
                                   x == INFINITY ? "" : oracle->ids[oracle->by_scramble[(int)x]]);
             else
-                base_bytes_printf(&oracle->rows[v], "\t%.17g", fabs(x));
+                base_bytes_printf(&oracle->rows[v], "\t%.17g", algorithm == SIM_ROOMIEST ? 0 - x : fabs(x));
         }
         if (algorithm == SIM_BFS) oracle->reached += values[v].f[0] < INFINITY;
         if (algorithm == SIM_CC) members[(int)values[v].f[0]]++;
@@ -202,7 +158,7 @@ static void write_ordered(sim_oracle *oracle, sim_algorithm algorithm, const arc
     for (int label = 0; label < SIM_MOST_VERTICES; label++) oracle->components_of_size[members[label]]++;
 }
 
-static void write_sets(sim_oracle *oracle, sim_algorithm algorithm, const arc_list *arcs) {
+static void write_sets(sim_oracle *oracle, sim_algorithm algorithm, const sim_arcs *arcs) {
     int n = oracle->scenario->vertices, members[SIM_MOST_VERTICES] = {0};
     for (int v = 0; v < n; v++)
         if (oracle->exists[v]) base_bytes_printf(&oracle->rows[v], "\t");
@@ -222,18 +178,20 @@ static void write_sets(sim_oracle *oracle, sim_algorithm algorithm, const arc_li
     for (int v = 0; v < n && algorithm == SIM_TAINT; v++) oracle->mixed[v] = members[v] >= 2;
 }
 
-static void write_fields(sim_oracle *oracle, sim_algorithm algorithm, arc_list *arcs) {
+static void write_fields(sim_oracle *oracle, sim_algorithm algorithm, sim_arcs *arcs) {
     switch (algorithm) {
     case SIM_DEGREE:
     case SIM_PAGERANK:
     case SIM_INFLOW:
+    case SIM_FEES:
     case SIM_SPREAD: sim_oracle_write_sum(oracle, algorithm); break;
     case SIM_KNN:
     case SIM_WIDEST_FEW: sim_oracle_write_ranking(oracle, algorithm); break;
     case SIM_COLOR:
     case SIM_TRIANGLES:
     case SIM_CLIQUE: sim_oracle_write_tasks(oracle, algorithm); break;
-    case SIM_ARRIVAL: sim_oracle_write_arrival(oracle); break;
+    case SIM_ARRIVAL:
+    case SIM_TRAIL: sim_oracle_write_arrival(oracle, algorithm); break;
     default:
         list_arcs(oracle, algorithm, arcs);
         (algorithm == SIM_REACH || algorithm == SIM_TAINT ? write_sets : write_ordered)(oracle, algorithm, arcs);
@@ -243,19 +201,16 @@ static void write_fields(sim_oracle *oracle, sim_algorithm algorithm, arc_list *
 void sim_oracle_answer(sim_oracle *oracle, size_t events, unsigned algorithms, double at) {
     const sim_scenario *scenario = oracle->scenario;
     if (events == oracle->applied && algorithms == oracle->algorithms && at == oracle->at) return;
-    build_graph(oracle, events, at);
+    sim_oracle_build_graph(oracle, events, at);
     oracle->algorithms = algorithms;
-    oracle->edges = 0;
     oracle->reached = 0;
     memset(oracle->components_of_size, 0, sizeof oracle->components_of_size);
     for (int v = 0; v < scenario->vertices; v++) {
         oracle->rows[v].count = 0;
         base_bytes_printf(&oracle->rows[v], "%s", "");
         oracle->near_bfs[v] = oracle->near_upstream[v] = oracle->mixed[v] = false;
-        for (int w = scenario->directed ? 0 : v; w < scenario->vertices; w++)
-            oracle->edges += oracle->weights[v][w] != SIM_NO_EDGE;
     }
-    arc_list arcs = {0};
+    sim_arcs arcs = {0};
     for (sim_algorithm algorithm = 0; algorithm < SIM_ALGORITHMS; algorithm++)
         if (algorithms >> algorithm & 1) write_fields(oracle, algorithm, &arcs);
     free(arcs.items);

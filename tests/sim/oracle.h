@@ -1,4 +1,4 @@
-/* The right answer for a prefix of a scenario's stream. The graph is a matrix, and each algorithm is written out here
+/* The right answer for a prefix of a scenario's stream. The graph is made anew, and each algorithm is written out here
  * by hand, so nothing is shared with the engine or the compiler but the order of vertices. */
 #ifndef SIM_ORACLE_H
 #define SIM_ORACLE_H
@@ -15,6 +15,19 @@ typedef struct {
 typedef BASE_VECTOR(sim_stamp) sim_stamps;
 
 typedef struct {
+    sim_event event;
+    double time;
+    int older; /* the pair's record before it; 0 for none */
+} sim_oracle_record;
+
+/* An edge as a rule sees it. An undirected one is listed both ways, unless it is a self-loop. */
+typedef struct {
+    int from, to;
+    double weight, fee, time;
+} sim_arc;
+typedef BASE_VECTOR(sim_arc) sim_arcs;
+
+typedef struct {
     const sim_scenario *scenario;
     char ids[SIM_MOST_VERTICES][SIM_ID_BYTES];
     int by_output[SIM_MOST_VERTICES];   /* the vertices in the order of rows */
@@ -25,10 +38,13 @@ typedef struct {
     double at;
     sim_stamps stamps; /* of the events that count, in the order in which they take effect */
     bool exists[SIM_MOST_VERTICES];
-    double weights[SIM_MOST_VERTICES][SIM_MOST_VERTICES]; /* negative where there is no edge */
-    int fees[SIM_MOST_VERTICES][SIM_MOST_VERTICES];
-    size_t born[SIM_MOST_VERTICES][SIM_MOST_VERTICES]; /* the place in `stamps` of an edge's first contact */
-    uint64_t absent_removals, late_events;
+    BASE_VECTOR(sim_oracle_record) records;           /* from 1 */
+    int newest[SIM_MOST_VERTICES][SIM_MOST_VERTICES]; /* each pair's latest record */
+    sim_arcs arcs, contacts;                          /* the second has an arc for each record, with its time */
+    /* Of each pair's arcs; negative where it has none. */
+    double lightest[SIM_MOST_VERTICES][SIM_MOST_VERTICES], heaviest[SIM_MOST_VERTICES][SIM_MOST_VERTICES];
+    uint64_t absent_removals, late_events, replaced_by_key, removed_by_key;
+    int most_records; /* of any one pair */
 
     /* A row's fields, each after a tab, with numbers as %.17g, and a ~ before one that is only within SIM_TOLERANCE.
      * Empty while the vertex is absent. */
@@ -57,8 +73,11 @@ double sim_oracle_sort(const sim_scenario *scenario, size_t events, sim_stamps *
 /* Fills oracle->stamps, and counts the late events. */
 void sim_oracle_choose_events(sim_oracle *oracle, size_t events, double at);
 
+/* Applies the events, and lists the edges that they leave. */
+void sim_oracle_build_graph(sim_oracle *oracle, size_t events, double at);
+
 /* Parts of sim_oracle_answer: each appends one algorithm's fields to the rows. */
-void sim_oracle_write_arrival(sim_oracle *oracle);
+void sim_oracle_write_arrival(sim_oracle *oracle, sim_algorithm algorithm);
 void sim_oracle_write_sum(sim_oracle *oracle, sim_algorithm algorithm);
 void sim_oracle_write_ranking(sim_oracle *oracle, sim_algorithm algorithm);
 void sim_oracle_write_tasks(sim_oracle *oracle, sim_algorithm algorithm);

@@ -3,20 +3,21 @@
 
 enum { N = SIM_MOST_VERTICES };
 
-static bool has_edge(const sim_oracle *oracle, int u, int v) { return oracle->weights[u][v] != SIM_NO_EDGE; }
-
-static void write_counts(sim_oracle *oracle, sim_algorithm algorithm, int v) {
-    int out = 0, in = 0;
-    long quarters = 0;
-    for (int u = 0; u < oracle->scenario->vertices; u++) {
-        out += has_edge(oracle, v, u);
-        in += has_edge(oracle, u, v);
-        if (has_edge(oracle, u, v) && oracle->weights[u][v] <= 2) quarters += (long)(4 * oracle->weights[u][v]);
+static void write_counts(sim_oracle *oracle, sim_algorithm algorithm) {
+    double first[N] = {0}, second[N] = {0};
+    for (size_t i = 0; i < oracle->arcs.count; i++) {
+        sim_arc edge = oracle->arcs.items[i];
+        if (algorithm == SIM_DEGREE) first[edge.from]++, second[edge.to]++;
+        if (algorithm == SIM_INFLOW && edge.weight <= 2) first[edge.to] += floor(4 * edge.weight) / 4;
+        if (algorithm == SIM_FEES) first[edge.to] += edge.fee, second[edge.from] += edge.weight >= 1 ? edge.fee : 0;
     }
-    if (algorithm == SIM_DEGREE)
-        base_bytes_printf(&oracle->rows[v], "\t%d\t%d", out, in);
-    else
-        base_bytes_printf(&oracle->rows[v], "\t%.17g", 0.5 - (double)quarters / 4);
+    for (int v = 0; v < oracle->scenario->vertices; v++) {
+        if (!oracle->exists[v]) continue;
+        if (algorithm == SIM_INFLOW)
+            base_bytes_printf(&oracle->rows[v], "\t%.17g", 0.5 - first[v]);
+        else
+            base_bytes_printf(&oracle->rows[v], "\t%.17g\t%.17g", first[v], second[v]);
+    }
 }
 
 typedef struct {
@@ -29,14 +30,12 @@ static void write_linear(sim_oracle *oracle, bool pagerank) {
     int n = oracle->scenario->vertices, existing = 0;
     double value[N] = {0}, next[N], outflow[N] = {0}, damping = pagerank ? 0.85 : 0.5;
     BASE_VECTOR(arc) arcs = {0};
-    for (int u = 0; u < n; u++) {
-        existing += oracle->exists[u];
-        for (int v = 0; v < n; v++) {
-            if (!has_edge(oracle, u, v)) continue;
-            arc edge = pagerank ? (arc){u, v, 1} : (arc){v, u, oracle->weights[u][v]};
-            outflow[edge.from] += edge.share;
-            if (edge.share > 0) BASE_PUSH(arcs, edge);
-        }
+    for (int v = 0; v < n; v++) existing += oracle->exists[v];
+    for (size_t i = 0; i < oracle->arcs.count; i++) {
+        sim_arc given = oracle->arcs.items[i];
+        arc edge = pagerank ? (arc){given.from, given.to, 1} : (arc){given.to, given.from, given.weight};
+        outflow[edge.from] += edge.share;
+        if (edge.share > 0) BASE_PUSH(arcs, edge);
     }
     for (int round = 0; round < (pagerank ? 160 : 45); round++) {
         double dangling = 0;
@@ -55,9 +54,10 @@ static void write_linear(sim_oracle *oracle, bool pagerank) {
 }
 
 void sim_oracle_write_sum(sim_oracle *oracle, sim_algorithm algorithm) {
-    if (algorithm == SIM_PAGERANK || algorithm == SIM_SPREAD) write_linear(oracle, algorithm == SIM_PAGERANK);
-    for (int v = 0; v < oracle->scenario->vertices && (algorithm == SIM_DEGREE || algorithm == SIM_INFLOW); v++)
-        if (oracle->exists[v]) write_counts(oracle, algorithm, v);
+    if (algorithm == SIM_PAGERANK || algorithm == SIM_SPREAD)
+        write_linear(oracle, algorithm == SIM_PAGERANK);
+    else
+        write_counts(oracle, algorithm);
 }
 
 /* Lower is better, so widths are negated. */
@@ -105,7 +105,8 @@ void sim_oracle_write_ranking(sim_oracle *oracle, sim_algorithm algorithm) {
         label from = *best;
         kept[from.vertex].passed_on++;
         for (int u = 0; u < n; u++) {
-            double in = oracle->weights[u][from.vertex], widest = fmax(in, oracle->weights[from.vertex][u]);
+            double in = oracle->lightest[u][from.vertex];
+            double widest = fmax(oracle->heaviest[u][from.vertex], oracle->heaviest[from.vertex][u]);
             if (knn && in != SIM_NO_EDGE) keep(&kept[u], k + 1, (label){from.value + in, from.origin, u});
             if (!knn && widest >= 1) keep(&kept[u], k + 1, (label){fmax(from.value, -widest), from.origin, u});
         }

@@ -19,7 +19,7 @@ static void simplify(const sim_oracle *oracle, simple_graph *graph) {
         for (int b = 0; b < graph->count; b++) {
             int u = oracle->by_scramble[a], v = oracle->by_scramble[b];
             graph->joined[a][b] =
-                a != b && (oracle->weights[u][v] != SIM_NO_EDGE || oracle->weights[v][u] != SIM_NO_EDGE);
+                a != b && (oracle->lightest[u][v] != SIM_NO_EDGE || oracle->lightest[v][u] != SIM_NO_EDGE);
             if (graph->joined[a][b]) graph->neighbours[a][graph->degrees[a]++] = b;
         }
 }

@@ -34,26 +34,18 @@ void sim_oracle_choose_events(sim_oracle *oracle, size_t events, double at) {
     stamps->count = kept;
 }
 
-static bool cross(double *times, int from, int to, double time) {
-    if (times[from] > time || times[to] <= time) return false;
-    times[to] = time;
-    return true;
-}
-
-void sim_oracle_write_arrival(sim_oracle *oracle) {
+void sim_oracle_write_arrival(sim_oracle *oracle, sim_algorithm algorithm) {
     const sim_scenario *scenario = oracle->scenario;
     double times[SIM_MOST_VERTICES];
     for (int v = 0; v < SIM_MOST_VERTICES; v++) times[v] = v ? INFINITY : -INFINITY;
     for (bool spreads = true; spreads;) {
         spreads = false;
-        for (size_t place = 0; place < oracle->stamps.count; place++) {
-            sim_stamp stamp = oracle->stamps.items[place];
-            sim_event event = scenario->events.items[stamp.index];
-            int u = event.src, v = event.dst;
-            if (event.removes || v == SIM_NO_VERTEX || oracle->weights[u][v] == SIM_NO_EDGE ||
-                place < oracle->born[u][v])
-                continue;
-            spreads |= cross(times, u, v, stamp.time) || (!scenario->directed && cross(times, v, u, stamp.time));
+        for (size_t i = 0; i < oracle->contacts.count; i++) {
+            sim_arc contact = oracle->contacts.items[i];
+            if (algorithm == SIM_TRAIL && (contact.fee < 3 || contact.weight < 0.5)) continue;
+            if (times[contact.from] > contact.time || times[contact.to] <= contact.time) continue;
+            times[contact.to] = contact.time;
+            spreads = true;
         }
     }
     for (int v = 0; v < scenario->vertices; v++)

@@ -6,9 +6,9 @@
 #include "sim/dice.h"
 
 const char *const sim_algorithm_names[SIM_ALGORITHMS] = {
-    "bfs",        "sssp",    "paths", "widest",    "cc",       "reach",   "upstream",
-    "lightest",   "nearest", "taint", "degree",    "pagerank", "knn",     "inflow",
-    "widest_few", "spread",  "color", "triangles", "clique",   "arrival", "tolls"};
+    "bfs",     "sssp",      "paths",  "widest",   "cc",    "reach",  "upstream",   "lightest",
+    "nearest", "taint",     "degree", "pagerank", "knn",   "inflow", "widest_few", "spread",
+    "color",   "triangles", "clique", "arrival",  "tolls", "trail",  "fees",       "roomiest"};
 
 sim_scenario sim_scenario_of_seed(uint64_t seed) {
     uint64_t state = base_mix(seed + 1), *random = &state;

@@ -26,12 +26,17 @@ typedef enum {
     SIM_CLIQUE,
     SIM_ARRIVAL, /* from here on they read more of an edge than its weight */
     SIM_TOLLS,
+    SIM_TRAIL, /* from here on only seeds of repeats draw them */
+    SIM_FEES,
+    SIM_ROOMIEST,
     SIM_ALGORITHMS
 } sim_algorithm;
 extern const char *const sim_algorithm_names[SIM_ALGORITHMS];
 enum {
     SIM_INEXACT = 1U << SIM_PAGERANK | 1U << SIM_SPREAD,
-    SIM_DETAILED = 1U << SIM_ARRIVAL | 1U << SIM_TOLLS,
+    SIM_READING_TIMES = 1U << SIM_ARRIVAL | 1U << SIM_TRAIL,
+    SIM_READING_FEES = 1U << SIM_TOLLS | 1U << SIM_TRAIL | 1U << SIM_FEES | 1U << SIM_ROOMIEST,
+    SIM_ADMITTING = 1U << SIM_TAINT | 1U << SIM_WIDEST_FEW | 1U << SIM_TOLLS | 1U << SIM_TRAIL | 1U << SIM_ROOMIEST,
     SIM_PLAIN = (1U << SIM_ARRIVAL) - 1
 };
 
@@ -45,6 +50,7 @@ typedef struct {
     double weight;
     bool has_time, has_fee;
     int time, fee;
+    int key; /* 0 for none */
 } sim_event;
 typedef BASE_VECTOR(sim_event) sim_events;
 
@@ -107,6 +113,9 @@ typedef struct {
     bool timed;
     sim_time_options time;
 
+    remo_repeats repeats;
+    bool keyed; /* the input has a column of keys */
+
     bool live;
     unsigned offered;          /* algorithms that may be attached */
     size_t posted;             /* the last events, which no file has */
@@ -122,8 +131,10 @@ sim_scenario sim_scenario_of_seed(uint64_t seed);
 void sim_scenario_add_random_events(sim_scenario *scenario);
 /* Gives the events times and fees, and chooses the options that go with them. */
 void sim_scenario_add_times(sim_scenario *scenario);
+/* Chooses a rule, and changes the events in place, so that a script that was written for them still fits. */
+void sim_scenario_add_repeats(sim_scenario *scenario);
 
-typedef enum { SIM_FIXED, SIM_TIMED, SIM_LIVE, SIM_DURABLE, SIM_ATTACHING, SIM_KINDS } sim_kind;
+typedef enum { SIM_FIXED, SIM_TIMED, SIM_LIVE, SIM_DURABLE, SIM_ATTACHING, SIM_REPEATS, SIM_KINDS } sim_kind;
 /* With its events and script. */
 sim_scenario sim_scenario_of_kind(sim_kind kind, uint64_t seed);
 /* Reads a file of adds and removals, and has no script yet. */

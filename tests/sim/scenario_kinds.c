@@ -52,7 +52,7 @@ static void add_question(author *self) {
 
 static void add_toggle(author *self, sim_cue cue) {
     int algorithm;
-    do algorithm = below(self->random, SIM_ALGORITHMS);
+    do algorithm = below(self->random, SIM_TRAIL);
     while (!((self->scenario->offered & ~self->lasting) >> algorithm & 1));
     if (algorithm != SIM_BFS || !self->scenario->when) add_on_cue(self, SIM_TOGGLE, algorithm, 0, cue);
 }
@@ -170,14 +170,23 @@ static void go_live(author *self, bool timed) {
     scenario->live = scenario->network.elastic = true;
     scenario->snapshot_nanoseconds = 0; /* or it would never be at rest */
     scenario->offered = scenario->algorithms;
-    for (int i = 0; i < 3; i++) scenario->offered |= 1U << below(random, timed ? SIM_ALGORITHMS : SIM_ARRIVAL);
+    for (int i = 0; i < 3; i++) scenario->offered |= 1U << below(random, timed ? SIM_TRAIL : SIM_ARRIVAL);
     scenario->posts_cut_in = one_in(random, 2);
     self->tours = one_in(random, 3);
     self->kills = !self->tours && one_in(random, 4);
     if (self->tours) scenario->network.ranks = (uint32_t)tour[0];
 }
 
+static sim_scenario scenario_of_repeats(uint64_t seed) {
+    static const sim_kind bases[] = {SIM_FIXED,   SIM_TIMED,   SIM_TIMED,    SIM_LIVE,
+                                     SIM_DURABLE, SIM_DURABLE, SIM_ATTACHING};
+    sim_scenario scenario = sim_scenario_of_kind(bases[seed % BASE_COUNT(bases)], seed);
+    sim_scenario_add_repeats(&scenario);
+    return scenario;
+}
+
 sim_scenario sim_scenario_of_kind(sim_kind kind, uint64_t seed) {
+    if (kind == SIM_REPEATS) return scenario_of_repeats(seed);
     if (kind == SIM_ATTACHING) return scenario_of_attaching(seed);
     sim_scenario scenario = sim_scenario_of_seed(seed);
     author self = {.scenario = &scenario, .state = base_mix(seed ^ (uint64_t)kind << 40)};
