@@ -120,6 +120,8 @@ base_text engine_naming_own(const engine_naming *naming, graph_key key) {
     return graph_name_text(graph_names_find(names_of(naming), key));
 }
 
+bool engine_naming_is_taken(const engine_naming *naming, graph_key key) { return graph_names_find(&naming->own, key); }
+
 void engine_naming_note_gone(engine_naming *naming, graph_key key) {
     graph_name *name = graph_key_is_named(key) ? graph_names_find(&naming->own, key) : NULL;
     if (name && !naming->rank->config->present) doubt(naming, name);

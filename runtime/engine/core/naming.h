@@ -21,6 +21,7 @@ bool engine_naming_has_keys(const engine_naming *naming);
 base_text engine_naming_own(const engine_naming *naming, graph_key key);
 /* The key of such a name; 0 if this rank does not have it. */
 graph_key engine_naming_find_own(const engine_naming *naming, graph_key first_choice, base_text text);
+bool engine_naming_is_taken(const engine_naming *naming, graph_key key);
 void engine_naming_note_gone(engine_naming *naming, graph_key key);
 
 /* At a cut: asks for the names of the vertices that stand in a row's values. Once engine_naming_spelt they are in the

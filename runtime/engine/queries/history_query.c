@@ -13,9 +13,9 @@ enum { ALL_OF_VERTEX = 0 };
 #define REMOVALS_OF_VERTEX ENGINE_MARK
 
 enum { ANSWER_KEY, ANSWER_IS_WHOLE, ANSWER_ENTRIES };
-enum { ENTRY_TIME, ENTRY_ORDER, ENTRY_FLAGS, ENTRY_WEIGHT, ENTRY_NOTE };
+enum { ENTRY_TIME, ENTRY_ORDER, ENTRY_FLAGS, ENTRY_WEIGHT, ENTRY_KEY, ENTRY_NOTE };
 enum { REMOVES = 1, IS_IMPLIED = 2, HAS_WEIGHT = 4 };
-enum { MOST_ANSWER_BYTES = 8 << 20 };
+enum { MOST_ANSWER_BYTES = 10 << 20 };
 
 static bool is_wanted(const time_record *record, uint64_t question, uint64_t *flags) {
     const uint64_t *event = record->event;
@@ -35,13 +35,19 @@ const char *engine_lack_of_history(const engine_rank *rank) {
                : NULL;
 }
 
+/* A name that only removals of edges have given is not kept, but their history has the key that it would take. */
+static graph_key key_of_name(const engine_rank *rank, graph_key first_choice, base_text name) {
+    graph_key key = engine_naming_find_own(rank->naming, first_choice, name);
+    return key || engine_naming_is_taken(rank->naming, first_choice) ? key : first_choice;
+}
+
 /* On any rank. A question is [ first choice of key ][ other end, or one of the above ][ text ]. */
 static void answer_question(void *self, const engine_message *run) {
     engine_rank *rank = self;
     const engine_time *time = ENGINE_PART(rank, time);
     graph_key key = run->words[0];
     base_text name = engine_text_read(run->words + 2);
-    if (name.length && graph_key_is_named(key)) key = engine_naming_find_own(rank->naming, key, name);
+    if (name.length && graph_key_is_named(key)) key = key_of_name(rank, key, name);
     base_bytes entries = {0};
     uint64_t place = key && time->history ? time_history_last(time->history, key) : 0, flags;
     for (time_record record; place && entries.count < MOST_ANSWER_BYTES; place = record.earlier) {
@@ -55,6 +61,7 @@ static void answer_question(void *self, const engine_message *run) {
         entry[ENTRY_ORDER] = record.event[TIMED_ORDER];
         entry[ENTRY_FLAGS] = flags;
         entry[ENTRY_WEIGHT] = flags & HAS_WEIGHT ? record.event[TIMED_WEIGHT] : 0;
+        entry[ENTRY_KEY] = time_key_of(time, record.event);
         engine_text_write(entry + ENTRY_NOTE, note);
     }
     uint64_t *answer = net_outbox_begin(
@@ -132,6 +139,21 @@ static int compare_stamps(const void *a, const void *b) {
     return time_is_later(first, second) - time_is_later(second, first);
 }
 
+static int compare_keys(const void *a, const void *b) {
+    uint64_t left = (*(const uint64_t *const *)a)[ENTRY_KEY], right = (*(const uint64_t *const *)b)[ENTRY_KEY];
+    return left != right ? (left > right ? 1 : -1) : compare_stamps(a, b);
+}
+
+/* Takes an edge's entries since it was last removed as a whole, and reorders them. */
+static bool leaves_a_record(const uint64_t **entries, size_t count) {
+    qsort(entries, count, sizeof *entries, compare_keys);
+    for (size_t i = 0; i < count; i++)
+        if (!(entries[i][ENTRY_FLAGS] & REMOVES) &&
+            (i + 1 == count || entries[i + 1][ENTRY_KEY] != entries[i][ENTRY_KEY]))
+            return true;
+    return false;
+}
+
 static void write_entry(const engine_history_query *query, const uint64_t *entry, base_bytes *out) {
     engine_rank *rank = query->rank;
     io_time time = (io_time)entry[ENTRY_TIME];
@@ -172,11 +194,11 @@ static void reply(engine_history_query *query) {
     if (is_of_edge(request)) write_id(out, "dst", request->ids[1]);
     base_bytes_printf(out, "%s\"history\":[", query->is_whole ? "" : "\"truncated\":true,");
     size_t written = 0;
-    bool is_present = false;
-    for (size_t i = 0; i < sorted.count; i++) {
+    for (size_t i = 0, since = 0; i < sorted.count; i++) {
         uint64_t flags = sorted.items[i][ENTRY_FLAGS];
-        if (flags == (REMOVES | IS_IMPLIED) && !is_present) continue;
-        is_present = !(flags & REMOVES);
+        bool belongs = flags != (REMOVES | IS_IMPLIED) || leaves_a_record(sorted.items + since, i - since);
+        if (flags & REMOVES && !sorted.items[i][ENTRY_KEY]) since = i + 1;
+        if (!belongs) continue;
         base_bytes_add_string(out, written++ ? "," : "");
         write_entry(query, sorted.items[i], out);
     }
