@@ -1,16 +1,17 @@
 /* After the last cut: every rank sends rank 0 its totals, and rank 0 ends the job. */
-#include "engine/core/cells.h"
+#include <inttypes.h>
 
+#include "engine/core/cells.h"
 #include "engine/core/stop.h"
 #include "engine/output/collector.h"
 #include "engine/output/feeds.h"
 #include "engine/solvers/solvers.h"
-#include <inttypes.h>
 
 enum { MOST_WARNINGS = 10 };
 enum {
-    UNSEEN, /* [ index of a citation ] */
-    TOTALS  /* engine_totals; the last thing that a rank says */
+    UNSEEN,      /* [ index of a citation ] */
+    OVERWRITTEN, /* [ a rank's count so far ], once, in a job that may never end */
+    TOTALS       /* engine_totals; the last thing that a rank says */
 };
 
 extern const engine_part engine_ending_part;
@@ -20,7 +21,7 @@ typedef struct {
     engine_rank *rank;
     graph_arena arena;
     graph_map unseen; /* the vertices of this rank that parameters name, until they have been removed */
-    bool has_sent;
+    bool has_sent, has_told_of_overwriting;
 } totals_sender;
 
 static void list_cited(void *self) {
@@ -43,6 +44,18 @@ static void note_removed(void *self, const graph_slot *slots, size_t count) {
     totals_sender *sender = self;
     for (size_t i = 0; i < count; i++)
         graph_map_remove(&sender->unseen, &sender->arena, sender->rank->graph.keys[slots[i]]);
+}
+
+static void tell_of_overwriting(void *self) {
+    totals_sender *sender = self;
+    engine_rank *rank = sender->rank;
+    const engine_config *config = rank->config;
+    if (!rank->totals.overwritten || sender->has_told_of_overwriting || config->repeats ||
+        rank->cut.flags & CUT_FINAL || !(config->live || config->reading.follow))
+        return;
+    sender->has_told_of_overwriting = true;
+    *net_outbox_add(&rank->service, 0, engine_tag(rank, &engine_ending_part, OVERWRITTEN), 1) =
+        rank->totals.overwritten;
 }
 
 static bool send_totals(void *self) {
@@ -70,6 +83,7 @@ const engine_part engine_totals_part = {
     .release = release_sender,
     .step[STEP_IN_SPARE_TIME] = send_totals,
     .init = list_cited,
+    .on[ON_SETTLED] = tell_of_overwriting,
     .on[ON_ALGORITHMS_CHANGED] = list_cited,
     .on[ON_RANKS_CHANGED] = list_cited,
     .vertices[VERTICES_REMOVED] = note_removed,
@@ -79,6 +93,7 @@ const engine_part engine_totals_part = {
 typedef struct {
     engine_rank *rank;
     uint32_t ranks_heard;
+    bool has_warned_of_overwriting;
     bool *missing; /* for each citation; NULL if none is */
 } engine_ending;
 
@@ -95,9 +110,28 @@ static void count_cut(void *ending) {
     if (rank->cut.flags & CUT_FINAL) rank->outcome.seconds = engine_seconds_since(rank, rank->started);
 }
 
+/* A job that resumes counts the events of its log again, and a host's calls say what they mean. */
+static void warn_of_overwriting(engine_ending *ending, const char *bound, uint64_t count) {
+    engine_rank *rank = ending->rank;
+    engine_outcome *outcome = &rank->outcome;
+    if (!count || ending->has_warned_of_overwriting || rank->config->repeats || rank->config->hosted ||
+        outcome->means_to_overwrite || outcome->resumed_events ||
+        !(rank->timed || engine_programs_read_weight_itself(rank->config->programs)))
+        return;
+    ending->has_warned_of_overwriting = true;
+    BASE_PUSH(outcome->warnings,
+              base_format("%s%" PRIu64 " %s a pair with another value, and only the last counts; say what repeats mean "
+                          "with --repeats each, sum, min, max, count or last",
+                          bound, count, count == 1 ? "add repeats" : "adds repeat"));
+}
+
 static void hear(void *self, const engine_message *message) {
     engine_ending *ending = self;
     engine_rank *rank = ending->rank;
+    if (message->kind == OVERWRITTEN) {
+        warn_of_overwriting(ending, "at least ", message->words[0]);
+        return;
+    }
     if (message->kind == UNSEEN) {
         if (!ending->missing) ending->missing = base_alloc(rank->config->programs->citations.count, sizeof(bool));
         for (size_t i = 0; i < message->length; i++) ending->missing[message->words[i]] = true;
@@ -129,21 +163,8 @@ static void warn_of_missing(void *self) {
     if (missing > MOST_WARNINGS) BASE_PUSH(outcome->warnings, base_format("nor do %zu more", missing - MOST_WARNINGS));
 }
 
-/* A job that resumes counts the events of its log again, and a host's calls say what they mean. */
-static void warn_of_overwriting(engine_rank *rank) {
-    engine_outcome *outcome = &rank->outcome;
-    uint64_t count = outcome->totals.overwritten;
-    if (!count || !outcome->complete || rank->config->repeats || rank->config->hosted || outcome->means_to_overwrite ||
-        outcome->resumed_events || !(rank->timed || engine_programs_read_weight_itself(rank->config->programs)))
-        return;
-    BASE_PUSH(outcome->warnings,
-              base_format("%" PRIu64 " %s a pair with another value, and only the last counts; say what repeats mean "
-                                     "with --repeats each, sum, min, max, count or last",
-                          count, count == 1 ? "add repeats" : "adds repeat"));
-}
-
 static bool conclude(void *self) {
-    const engine_ending *ending = self;
+    engine_ending *ending = self;
     engine_rank *rank = ending->rank;
     engine_outcome *outcome = &rank->outcome;
     if (ending->ranks_heard < rank->net->ranks || engine_is_delayed(rank, GATE_END)) return false;
@@ -153,7 +174,7 @@ static bool conclude(void *self) {
     outcome->path = net_path_to_members(rank->net);
     outcome->complete = !(rank->cut.flags & CUT_FAILED) &&
                         !engine_collector_commit_result(ENGINE_PART(rank, collector), &outcome->error);
-    warn_of_overwriting(rank);
+    if (outcome->complete) warn_of_overwriting(ending, "", outcome->totals.overwritten);
     engine_notify(rank, ON_CONCLUDING);
     outcome->total_seconds = engine_seconds_since(rank, rank->started);
     engine_stop_all(rank);
