@@ -1,7 +1,8 @@
 /* api_replay ALGORITHMS [ARGUMENT...]: each rank makes the calls listed in the file RANK.calls, and writes what it
  * learns to RANK.seen. Fields are separated by tabs; an id that is all digits is passed as a number.
  *
- *   + SRC DST WEIGHT    - SRC DST    + VERTEX    - VERTEX    settle    read [VERTEX]    walk    snapshot PATH */
+ *   + SRC DST WEIGHT [KEY]    - SRC DST [_ KEY]    + VERTEX    - VERTEX    (the key _ is none)
+ *   settle    read [VERTEX]    walk    snapshot PATH */
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -51,8 +52,8 @@ static remo_status note_row(remo_job *job, const char *vertex) {
 }
 
 static remo_status make_call(remo_job *job, char *line) {
-    const char *fields[4];
-    for (size_t i = 0; i < 4; i++) fields[i] = strtok(i ? NULL : line, "\t\n");
+    const char *fields[5];
+    for (size_t i = 0; i < 5; i++) fields[i] = strtok(i ? NULL : line, "\t\n");
     const char *verb = fields[0] ? fields[0] : "settle";
     if (strcmp(verb, "settle") == 0) return remo_job_settle(job);
     if (strcmp(verb, "read") == 0) return note_row(job, fields[1]);
@@ -65,6 +66,7 @@ static remo_status make_call(remo_job *job, char *line) {
         event.action = fields[2] ? REMO_ADD_EDGE : REMO_ADD_VERTEX;
     else
         event.action = fields[2] ? REMO_REMOVE_EDGE : REMO_REMOVE_VERTEX;
+    if (fields[4] && strcmp(fields[4], "_") != 0) return remo_job_feed_keyed(job, &event, &fields[4], 1);
     return remo_job_feed(job, &event, 1);
 }
 
