@@ -26,8 +26,9 @@ static inline uint64_t graph_key_number(graph_key key) { return key - 1; }
 static inline bool graph_key_is_named(graph_key key) { return key & GRAPH_KEY_NAMED; }
 
 /* The key of a name that has no rival. */
+static inline graph_key graph_key_of_hash(uint64_t hash) { return GRAPH_KEY_NAMED | (hash & (GRAPH_KEY_RIVAL - 1)); }
 static inline graph_key graph_key_of_name(base_text name) {
-    return GRAPH_KEY_NAMED | (base_hash_bytes(name.bytes, name.length) & (GRAPH_KEY_RIVAL - 1));
+    return graph_key_of_hash(base_hash_bytes(name.bytes, name.length));
 }
 
 static inline graph_key graph_key_without_rival(graph_key key) { return key & ~(GRAPH_KEY_NAMED - GRAPH_KEY_RIVAL); }

@@ -1,6 +1,15 @@
 #include "graph/names.h"
 
+#include <stddef.h>
+
 static bool is_rival(graph_key key) { return key != graph_key_without_rival(key); }
+
+/* Names lie in the arena, for its huge pages, and a short one fills one cache line. */
+static size_t bytes_for(size_t length) {
+    size_t bytes = 64;
+    while (bytes < offsetof(graph_name, bytes) + length) bytes *= 2;
+    return bytes;
+}
 
 graph_name *graph_names_note(graph_names *names, graph_key key, base_text text) {
     bool added;
@@ -8,8 +17,8 @@ graph_name *graph_names_note(graph_names *names, graph_key key, base_text text) 
     if (added)
         names->rivals += is_rival(key);
     else
-        free(*place);
-    graph_name *name = *place = base_resize(NULL, sizeof *name + text.length, 1);
+        graph_arena_give(&names->arena, *place, bytes_for((*place)->length));
+    graph_name *name = *place = graph_arena_take(&names->arena, bytes_for(text.length));
     *name = (graph_name){.key = key, .length = (uint32_t)text.length};
     if (text.length) memcpy(name->bytes, text.bytes, text.length);
     return name;
@@ -36,11 +45,11 @@ graph_name *graph_names_enter(graph_names *names, graph_key first_choice, base_t
 void graph_names_remove(graph_names *names, graph_name *name) {
     names->rivals -= is_rival(name->key);
     graph_map_remove(&names->by_key, &names->arena, name->key);
-    free(name);
+    graph_arena_give(&names->arena, name, bytes_for(name->length));
 }
 
 void graph_names_free(graph_names *names) {
-    GRAPH_EACH_ENTRY(key, name, &names->by_key) free(*(graph_name **)name);
+
     graph_map_clear(&names->by_key, &names->arena);
     graph_arena_free(&names->arena);
     names->rivals = 0;

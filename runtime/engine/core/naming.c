@@ -10,11 +10,18 @@ enum {
 };
 enum { QUESTION_KEY, QUESTION_TURN, QUESTION_TIME, QUESTION_INDEX, QUESTION_TEXT };
 
+/* A name that is new, or whose vertex was removed. */
+typedef struct {
+    graph_name *name;
+    graph_key key;
+    uint64_t turn; /* before which it is not worth a look */
+} doubt;
+
 struct engine_naming {
     engine_rank *rank;
     uint32_t tag;
     graph_names own;
-    BASE_VECTOR(graph_name *) doubtful; /* new, or their vertex was removed */
+    BASE_VECTOR(doubt) doubtful;
     uint64_t swept_turn;
 
     BASE_VECTOR(graph_key) keys;
@@ -30,8 +37,8 @@ static const graph_names *names_of(const engine_naming *naming) {
     return present ? &present->naming->own : &naming->own;
 }
 
-static void doubt(engine_naming *naming, graph_name *name) {
-    if (!name->listed) BASE_PUSH(naming->doubtful, name);
+static void put_in_doubt(engine_naming *naming, graph_name *name) {
+    if (!name->listed) BASE_PUSH(naming->doubtful, (doubt){name, name->key, name->needed_until});
     name->listed = true;
 }
 
@@ -75,7 +82,7 @@ const graph_key *engine_naming_ask_keys(engine_naming *naming, const io_block *b
     BASE_RESERVE(naming->keys, naming->keys_awaited);
     for (size_t i = 0; i < naming->keys_awaited; i++) {
         base_text text = io_block_name(block, i);
-        graph_key first_choice = graph_key_of_name(text);
+        graph_key first_choice = graph_key_of_hash(io_block_name_hash(block, i));
         uint64_t *question = net_outbox_add(&rank->service, graph_owner(&rank->placement, first_choice),
                                             naming->tag + KEY_WANTED, QUESTION_TEXT + engine_text_words(text.length));
         question[QUESTION_KEY] = first_choice;
@@ -93,13 +100,19 @@ static const uint64_t *next_question(const uint64_t *question) {
     return question + QUESTION_TEXT + engine_text_words(question[QUESTION_TEXT]);
 }
 
+static const uint64_t *prefetch_names(const engine_naming *naming, const uint64_t *first, const uint64_t *end) {
+    graph_key keys[ENGINE_CHUNK];
+    size_t count = 0;
+    for (; count < ENGINE_CHUNK && first < end; first = next_question(first))
+        graph_map_prefetch(&naming->own.by_key, keys[count++] = first[QUESTION_KEY]);
+    for (size_t i = 0; i < count; i++) base_prefetch((const char *)graph_names_find(&naming->own, keys[i]));
+    return first;
+}
+
 static void give_keys(engine_naming *naming, uint32_t peer, const engine_message *run) {
-    const uint64_t *end = run->words + run->length, *question;
-    for (question = run->words; question < end; question = next_question(question))
-        graph_map_prefetch(&naming->own.by_key, question[QUESTION_KEY]);
-    for (question = run->words; question < end; question = next_question(question))
-        __builtin_prefetch(graph_names_find(&naming->own, question[QUESTION_KEY]), 1);
-    for (question = run->words; question < end; question = next_question(question)) {
+    const uint64_t *end = run->words + run->length, *fetched = run->words;
+    for (const uint64_t *question = run->words; question < end; question = next_question(question)) {
+        if (question == fetched) fetched = prefetch_names(naming, question, end);
         base_text text = engine_text_read(question + QUESTION_TEXT);
         graph_name *name = graph_names_enter(&naming->own, question[QUESTION_KEY], text);
         if (!name) {
@@ -107,9 +120,10 @@ static void give_keys(engine_naming *naming, uint32_t peer, const engine_message
                              (int)BASE_MIN(text.length, 200), text.bytes, GRAPH_RIVALS);
             return;
         }
-        if (!name->needed_until) doubt(naming, name), name->needed_at = IO_NO_TIME;
+        bool is_new = !name->needed_until;
         name->needed_until = BASE_MAX(name->needed_until, question[QUESTION_TURN] + 1);
-        name->needed_at = BASE_MAX(name->needed_at, (io_time)question[QUESTION_TIME]);
+        name->needed_at = BASE_MAX(is_new ? IO_NO_TIME : name->needed_at, (io_time)question[QUESTION_TIME]);
+        if (is_new) put_in_doubt(naming, name);
         uint64_t *answer = net_outbox_add(&naming->rank->service, peer, naming->tag + KEY, 2);
         answer[0] = question[QUESTION_INDEX];
         answer[1] = name->key;
@@ -124,7 +138,7 @@ bool engine_naming_is_taken(const engine_naming *naming, graph_key key) { return
 
 void engine_naming_note_gone(engine_naming *naming, graph_key key) {
     graph_name *name = graph_key_is_named(key) ? graph_names_find(&naming->own, key) : NULL;
-    if (name && !naming->rank->config->present) doubt(naming, name);
+    if (name && !naming->rank->config->present) put_in_doubt(naming, name);
 }
 
 graph_key engine_naming_find_own(const engine_naming *naming, graph_key first_choice, base_text text) {
@@ -177,21 +191,43 @@ bool engine_naming_spelt(const engine_naming *naming) { return !naming->spelling
 
 graph_names *engine_naming_glossary(engine_naming *naming) { return &naming->glossary; }
 
+/* Writes those that stay in doubt to `kept`, and returns how many. */
+static size_t settle_doubts(engine_naming *naming, const doubt *due, size_t count, doubt *kept) {
+    const engine_rank *rank = naming->rank;
+    graph_slot slots[ENGINE_CHUNK];
+    size_t kept_count = 0;
+    for (size_t i = 0; i < count; i++) base_prefetch((const char *)due[i].name);
+    graph_bulk_find(&rank->graph.index, &due->key, sizeof *due / sizeof due->key, count, slots);
+    for (size_t i = 0; i < count; i++)
+        if (slots[i] == GRAPH_NO_SLOT) graph_map_prefetch(&naming->own.by_key, due[i].key);
+    for (size_t i = 0; i < count; i++) {
+        graph_name *name = due[i].name;
+        if (name->needed_until == UINT64_MAX || slots[i] != GRAPH_NO_SLOT ||
+            (naming->keeper && naming->keeper(naming->keeper_context, name->key)))
+            name->listed = false;
+        else if (name->needed_until > rank->turn || name->needed_at > rank->horizon.view)
+            kept[kept_count++] = (doubt){name, name->key, name->needed_until};
+        else
+            graph_names_remove(&naming->own, name);
+    }
+    return kept_count;
+}
+
 void engine_naming_end_cut(engine_naming *naming) {
     const engine_rank *rank = naming->rank;
     if (naming->glossary.by_key.count) graph_names_free(&naming->glossary);
     if (naming->swept_turn == rank->turn || rank->saving) return; /* once a turn is enough, however many cuts it has */
     naming->swept_turn = rank->turn;
-    size_t kept = 0;
+    doubt due[ENGINE_CHUNK], *doubts = naming->doubtful.items;
+    size_t kept = 0, count = 0;
     for (size_t i = 0; i < naming->doubtful.count; i++) {
-        graph_name *name = naming->doubtful.items[i];
-        if (name->needed_until == UINT64_MAX || graph_vertex_find(&rank->graph, name->key) != GRAPH_NO_SLOT ||
-            (naming->keeper && naming->keeper(naming->keeper_context, name->key)))
-            name->listed = false;
-        else if (name->needed_until > rank->turn || name->needed_at > rank->horizon.view)
-            naming->doubtful.items[kept++] = name;
+        if (doubts[i].turn > rank->turn && doubts[i].turn != UINT64_MAX)
+            doubts[kept++] = doubts[i];
         else
-            graph_names_remove(&naming->own, name);
+            due[count++] = doubts[i];
+        if (count < ENGINE_CHUNK && (!count || i + 1 < naming->doubtful.count)) continue;
+        kept += settle_doubts(naming, due, count, doubts + kept);
+        count = 0;
     }
     naming->doubtful.count = kept;
 }
@@ -220,7 +256,7 @@ static bool unpack(void *naming, const engine_item *item, base_unpacker *in) {
     graph_name *name = note(naming, item->key, base_unpack_text(in));
     name->needed_until = BASE_MAX(name->needed_until, 1);
     name->needed_at = BASE_MAX(name->needed_at, needed_at);
-    doubt(naming, name);
+    put_in_doubt(naming, name);
     return true;
 }
 
@@ -228,7 +264,7 @@ static void drop_foreign(void *self) {
     engine_naming *naming = self;
     size_t kept = 0;
     for (size_t i = 0; i < naming->doubtful.count; i++)
-        if (engine_owns(naming->rank, naming->doubtful.items[i]->key))
+        if (engine_owns(naming->rank, naming->doubtful.items[i].key))
             naming->doubtful.items[kept++] = naming->doubtful.items[i];
     naming->doubtful.count = kept;
     BASE_VECTOR(graph_name *) foreign = {0};
@@ -241,6 +277,10 @@ static void drop_foreign(void *self) {
 
 static void note_removed(void *self, const graph_slot *slots, size_t count) {
     engine_naming *naming = self;
+    if (!naming->own.by_key.count) return;
+    for (size_t i = 0; i < count; i++) graph_map_prefetch(&naming->own.by_key, naming->rank->graph.keys[slots[i]]);
+    for (size_t i = 0; i < count; i++)
+        base_prefetch((const char *)graph_names_find(&naming->own, naming->rank->graph.keys[slots[i]]));
     for (size_t i = 0; i < count; i++) engine_naming_note_gone(naming, naming->rank->graph.keys[slots[i]]);
 }
 

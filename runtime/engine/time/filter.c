@@ -50,15 +50,19 @@ void time_filter_end_everywhere(engine_time *time) {
     time_filter_end(time);
 }
 
+static bool is_same(const engine_program *a, const engine_program *b) {
+    bool same = a->algorithm == b->algorithm;
+    for (uint32_t i = 0; same && i < a->algorithm->param_count; i++)
+        same = a->texts[i] && b->texts[i] ? strcmp(a->texts[i], b->texts[i]) == 0 : a->texts[i] == b->texts[i];
+    return same;
+}
+
 /* A state folder may bring programs of its own. Every rank sees that for itself. */
 void time_filter_check_algorithms(void *self) {
     engine_time *time = self;
     const engine_programs *given = time->rank->given->programs, *now = engine_working_programs(time->rank->config);
     for (size_t i = 0; time->hides && i < now->count; i++)
-        if (i >= given->count || now->items[i].algorithm != given->items[i].algorithm ||
-            memcmp(now->items[i].params, given->items[i].params,
-                   given->items[i].algorithm->param_count * sizeof(remo_value)) != 0)
-            time_filter_end(time);
+        if (i >= given->count || !is_same(&now->items[i], &given->items[i])) time_filter_end(time);
 }
 
 bool time_filter_show_some(engine_time *time) {
