@@ -130,6 +130,14 @@ static void give_keys(engine_naming *naming, uint32_t peer, const engine_message
     }
 }
 
+void engine_naming_prefetch(const engine_naming *naming, const graph_slot *slots, size_t count) {
+    const graph_names *names = names_of(naming);
+    const graph_key *keys = naming->rank->graph.keys;
+    if (!names->by_key.count) return;
+    for (size_t i = 0; i < count; i++) graph_map_prefetch(&names->by_key, keys[slots[i]]);
+    for (size_t i = 0; i < count; i++) base_prefetch((const char *)graph_names_find(names, keys[slots[i]]));
+}
+
 base_text engine_naming_own(const engine_naming *naming, graph_key key) {
     return graph_name_text(graph_names_find(names_of(naming), key));
 }
@@ -277,10 +285,7 @@ static void drop_foreign(void *self) {
 
 static void note_removed(void *self, const graph_slot *slots, size_t count) {
     engine_naming *naming = self;
-    if (!naming->own.by_key.count) return;
-    for (size_t i = 0; i < count; i++) graph_map_prefetch(&naming->own.by_key, naming->rank->graph.keys[slots[i]]);
-    for (size_t i = 0; i < count; i++)
-        base_prefetch((const char *)graph_names_find(&naming->own, naming->rank->graph.keys[slots[i]]));
+    engine_naming_prefetch(naming, slots, count);
     for (size_t i = 0; i < count; i++) engine_naming_note_gone(naming, naming->rank->graph.keys[slots[i]]);
 }
 

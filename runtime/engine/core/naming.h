@@ -19,6 +19,7 @@ bool engine_naming_has_keys(const engine_naming *naming);
 
 /* The name of a vertex of this rank. It lasts until the end of the cut that removes the vertex. */
 base_text engine_naming_own(const engine_naming *naming, graph_key key);
+void engine_naming_prefetch(const engine_naming *naming, const graph_slot *slots, size_t count);
 /* The key of such a name; 0 if this rank does not have it. */
 graph_key engine_naming_find_own(const engine_naming *naming, graph_key first_choice, base_text text);
 bool engine_naming_is_taken(const engine_naming *naming, graph_key key);

@@ -12,6 +12,7 @@
 enum {
     MOST_MARK_BYTES = 16 << 20,
     SYNC_NANOSECONDS = 1000000000, /* between syncs that nobody waits for */
+    MARK_NANOSECONDS = 20000000,   /* between marks for alerts and changes, each of which costs a sync */
     RETRY_NANOSECONDS = 100000000
 };
 
@@ -27,12 +28,17 @@ void engine_journal_take_over(engine_journal *journal, int lock, engine_manifest
     engine_mark_note_watched(&journal->state.mark, rank->given);
 }
 
+static void free_mark(journal_mark *mark) {
+    free(mark->record.items);
+    for (size_t feed = 0; feed < ENGINE_FEEDS; feed++) free(mark->lines[feed].text.items);
+}
+
 static void release(void *self) {
     engine_journal *journal = self;
     base_error ignored;
     base_async_end(&journal->commit, &ignored);
     engine_log_close(&journal->log);
-    for (size_t i = 0; i < journal->marks.count; i++) free(journal->marks.items[i].record.items);
+    for (size_t i = 0; i < journal->marks.count; i++) free_mark(&journal->marks.items[i]);
     engine_manifest_free(&journal->state);
     engine_manifest_free(&journal->draft);
     free(journal->marks.items);
@@ -112,6 +118,8 @@ static void renew_mark(engine_journal *journal) {
         mark->last_numbers[feed] = engine_feeds_last_number(journal->feeds, feed);
         mark->delivered[feed] = engine_feeds_delivered(journal->feeds, feed);
     }
+    if (journal->knows_programs) return;
+    journal->knows_programs = true;
     mark->program_set.count = 0;
     engine_program_set_describe(rank->config->programs, &mark->program_set);
 }
@@ -124,17 +132,41 @@ static void note_delivered(void *self) {
          is_news = saves || rank->cut.flags & CUT_RECONFIGURED || engine_cut_is_for(rank, &engine_watch_part);
     if (rank->bare || !(is_news || lines[ENGINE_ALERTS].text.count || lines[ENGINE_CHANGES].text.count)) return;
     renew_mark(journal);
-    journal_mark mark = {journal->state.mark.serial, rank->generation, 0, {0}};
-    io_state_record_begin(&mark.record);
-    engine_mark_code(&journal->state.mark, (base_codec){.out = &mark.record});
-    for (size_t feed = 0; feed < ENGINE_FEEDS; feed++) {
-        base_pack_number(&mark.record, lines[feed].first_number);
-        base_pack_text(&mark.record, base_text_of(&lines[feed].text));
-        lines[feed].text.count = 0;
+    journal_mark *mark = journal->marks.count ? &journal->marks.items[journal->marks.count - 1] : NULL;
+    if (!mark || !mark->may_wait) {
+        BASE_PUSH(journal->marks, (journal_mark){0});
+        mark = &journal->marks.items[journal->marks.count - 1];
     }
-    journal->mark_bytes += mark.record.capacity;
-    BASE_PUSH(journal->marks, mark);
+    mark->serial = journal->state.mark.serial;
+    mark->generation = rank->generation;
+    mark->may_wait = !is_news && !rank->config->live;
+    io_state_record_begin(&mark->record);
+    engine_mark_code(&journal->state.mark, (base_codec){.out = &mark->record});
+    journal->mark_bytes -= mark->bytes;
+    mark->bytes = mark->record.capacity;
+    for (size_t feed = 0; feed < ENGINE_FEEDS; feed++) {
+        if (!mark->lines[feed].text.count) mark->lines[feed].first_number = lines[feed].first_number;
+        base_bytes_add(&mark->lines[feed].text, lines[feed].text.items, lines[feed].text.count);
+        lines[feed].text.count = 0;
+        mark->bytes += mark->lines[feed].text.capacity;
+    }
+    journal->mark_bytes += mark->bytes;
     if (saves) engine_saving_note_delivered(journal);
+}
+
+static void forget_programs(void *journal) { ((engine_journal *)journal)->knows_programs = false; }
+
+/* On failure the mark is as it was. */
+static remo_status append_mark(engine_journal *journal, journal_mark *mark) {
+    size_t head = mark->record.count;
+    for (size_t feed = 0; feed < ENGINE_FEEDS; feed++) {
+        base_pack_number(&mark->record, mark->lines[feed].first_number);
+        base_pack_text(&mark->record, base_text_of(&mark->lines[feed].text));
+    }
+    mark->may_wait = false;
+    journal->trouble.status = engine_log_append(&journal->log, LOG_MARK, &mark->record, &journal->trouble);
+    if (journal->trouble.status) mark->record.count = head;
+    return journal->trouble.status;
 }
 
 void engine_journal_deliver(const engine_journal *journal, base_text payload) {
@@ -161,8 +193,10 @@ static bool write_marks(engine_journal *journal) {
          next++) {
         journal_mark *mark = &journal->marks.items[next];
         bool was_in_trouble = journal->trouble.status;
-        journal->trouble.status = engine_log_append(&journal->log, LOG_MARK, &mark->record, &journal->trouble);
-        if (journal->trouble.status) {
+        uint64_t now = net_nanoseconds(rank->net);
+        if (mark->may_wait && !journal->finishing && !is_behind(journal) && (next || now < journal->mark_due)) break;
+        journal->mark_due = now + MARK_NANOSECONDS;
+        if (append_mark(journal, mark)) {
             journal->retry_at = net_nanoseconds(rank->net) + RETRY_NANOSECONDS;
             if (!was_in_trouble)
                 BASE_PUSH(rank->outcome.warnings,
@@ -181,8 +215,8 @@ static bool deliver_marks(engine_journal *journal) {
          done++) {
         engine_journal_deliver(
             journal, (base_text){mark->record.items + IO_STATE_FRAME_BYTES, mark->record.count - IO_STATE_FRAME_BYTES});
-        journal->mark_bytes -= mark->record.capacity;
-        free(mark->record.items);
+        journal->mark_bytes -= mark->bytes;
+        free_mark(mark);
     }
     BASE_REMOVE(journal->marks, 0, done);
     return done;
@@ -211,7 +245,9 @@ static bool step(void *self) {
 
 static uint64_t before_sleep(void *self) {
     const engine_journal *journal = self;
-    return journal->log.sync.running || journal->commit.running ? ENGINE_DISK_NAP_NANOSECONDS : UINT64_MAX;
+    bool mark_waits = journal->marks.count && journal->marks.items[0].may_wait;
+    return journal->log.sync.running || journal->commit.running || mark_waits ? ENGINE_DISK_NAP_NANOSECONDS
+                                                                              : UINT64_MAX;
 }
 
 /* After the last cut: until all is on disk, or the job has failed for want of room. */
@@ -248,6 +284,7 @@ const engine_part engine_journal_part = {
     .hear = engine_saving_hear,
     .step[STEP_ALWAYS] = step,
     .before_sleep = before_sleep,
+    .on[ON_ALGORITHMS_CHANGED] = forget_programs,
     .on[ON_DELIVERED] = note_delivered,
     .delays[GATE_INPUT] = is_behind,
     .delays[GATE_CHANGE] = engine_saving_is_under_way,

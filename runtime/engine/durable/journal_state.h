@@ -7,7 +7,10 @@
 typedef struct {
     uint64_t serial, generation;
     uint64_t record_number; /* in the log; 0 until it is there */
+    bool may_wait;          /* for later cuts to join it, as long as it is not in the log */
+    size_t bytes;
     base_bytes record;
+    engine_lines lines[ENGINE_FEEDS]; /* until they are in the record */
 } journal_mark;
 
 struct engine_journal {
@@ -24,6 +27,8 @@ struct engine_journal {
 
     BASE_VECTOR(journal_mark) marks; /* not yet delivered, oldest first */
     size_t mark_bytes;
+    uint64_t mark_due;   /* until then, one that may wait does */
+    bool knows_programs; /* the state's mark describes those of now */
     base_error trouble;
     uint64_t retry_at;
 

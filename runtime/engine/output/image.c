@@ -30,6 +30,9 @@ void engine_image_capture(engine_image *image, engine_rank *rank, engine_row_ord
 
     image->names.count = image->named.count = 0;
     for (size_t i = 0; i < row_order->named.count; i++) {
+        if (i % ENGINE_CHUNK == 0)
+            engine_naming_prefetch(rank->naming, row_order->named.items + i,
+                                   BASE_MIN(row_order->named.count - i, ENGINE_CHUNK));
         graph_slot slot = row_order->named.items[i];
         base_text name = engine_naming_own(rank->naming, rank->graph.keys[slot]);
         uint64_t *row = image->rows + (image->numbered + i) * stride;

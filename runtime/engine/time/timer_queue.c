@@ -14,8 +14,9 @@ BASE_INLINE io_time time_of(const time_timer_queue *timer_queue, const uint64_t 
 }
 
 BASE_INLINE size_t pile_for(const time_timer_queue *timer_queue, io_time time) {
-    return counted(time) <= timer_queue->reached ? TIME_DUE_PILE
-                                                 : 64 - (size_t)__builtin_clzll(counted(time) ^ timer_queue->reached);
+    if (counted(time) <= timer_queue->reached) return TIME_DUE_PILE;
+    size_t place = (63 - (size_t)__builtin_clzll(counted(time) ^ timer_queue->reached)) / TIME_DIGIT_BITS;
+    return 1 + (place << TIME_DIGIT_BITS) + (counted(time) >> place * TIME_DIGIT_BITS & ((1 << TIME_DIGIT_BITS) - 1));
 }
 
 BASE_INLINE void append(time_pile *pile, const uint64_t *record, size_t stride) {
@@ -44,8 +45,9 @@ void time_timer_queue_add(time_timer_queue *timer_queue, const uint64_t *record)
 static void reach(time_timer_queue *timer_queue, io_time until) {
     size_t last = pile_for(timer_queue, until);
     if (last != TIME_DUE_PILE) timer_queue->reached = counted(until);
-    for (size_t i = TIME_DUE_PILE + 1; i <= last; i++) {
+    for (size_t i = TIME_DUE_PILE + 1; i <= last && timer_queue->count; i++) {
         time_pile old = timer_queue->piles[i];
+        if (!old.count) continue;
         timer_queue->piles[i] = (time_pile){0};
         for (size_t at = 0; at < old.count; at += timer_queue->stride)
             append(&timer_queue->piles[pile_for(timer_queue, time_of(timer_queue, old.items + at))], old.items + at,

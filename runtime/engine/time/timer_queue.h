@@ -1,13 +1,13 @@
-/* Records that wait for their time. One that comes in order joins a plain queue. The
- * others go into a radix heap: a pile for each highest bit in which a time can differ from the last one asked for. A
- * record is only ever appended to a pile, and moves at most once for each bit. */
+/* Records that wait for their time. One that comes in order joins a plain queue. The others go into a radix heap: a
+ * pile for each value of the highest digit in which a time can differ from the last one asked for. A record is only
+ * ever appended to a pile, and moves at most once for each digit. */
 #ifndef ENGINE_TIME_TIMER_QUEUE_H
 #define ENGINE_TIME_TIMER_QUEUE_H
 
 #include "base/memory.h"
 #include "engine/core/protocol.h"
 
-enum { TIME_DUE_PILE = 0, TIME_PILES = 65 };
+enum { TIME_DIGIT_BITS = 5, TIME_DUE_PILE = 0, TIME_PILES = 1 + (64 / TIME_DIGIT_BITS + 1) * (1 << TIME_DIGIT_BITS) };
 
 typedef BASE_VECTOR(uint64_t) time_pile;
 
