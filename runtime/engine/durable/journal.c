@@ -193,9 +193,10 @@ static bool write_marks(engine_journal *journal) {
          next++) {
         journal_mark *mark = &journal->marks.items[next];
         bool was_in_trouble = journal->trouble.status;
-        uint64_t now = net_nanoseconds(rank->net);
-        if (mark->may_wait && !journal->finishing && !is_behind(journal) && (next || now < journal->mark_due)) break;
-        journal->mark_due = now + MARK_NANOSECONDS;
+        if (mark->may_wait && !journal->finishing && !is_behind(journal) &&
+            (next || net_nanoseconds(rank->net) < journal->mark_due))
+            break;
+        journal->mark_due = net_nanoseconds(rank->net) + MARK_NANOSECONDS;
         if (append_mark(journal, mark)) {
             journal->retry_at = net_nanoseconds(rank->net) + RETRY_NANOSECONDS;
             if (!was_in_trouble)

@@ -37,4 +37,11 @@ static inline const uint64_t *engine_image_row(const engine_image *image, size_t
     return image->rows + index * image->stride;
 }
 
+static inline void engine_image_prefetch(const engine_image *image, size_t index) {
+    if (index < image->numbered || index >= engine_image_count(image)) return;
+    const engine_named_row *named = &image->named.items[index - image->numbered];
+    base_prefetch(named->id.name.bytes);
+    base_prefetch(image->rows + named->row * image->stride);
+}
+
 #endif

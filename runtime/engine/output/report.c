@@ -117,6 +117,7 @@ static void add_row(engine_report *report, const pending_image *from) {
 }
 
 static bool step(void *self) {
+    enum { ROWS_AHEAD = 16 };
     engine_report *report = self;
     engine_rank *rank = report->rank;
     if (report->finished == report->released || net_congested(rank->net, NET_ROWS)) return false;
@@ -133,7 +134,10 @@ static bool step(void *self) {
     }
     /* Rank 0 holds a message from every rank at once, so they shrink as batches do. The last row may overshoot. */
     size_t count = engine_image_count(&first->image), enough = rank->net->batch_words * sizeof(uint64_t) * 15 / 8;
-    for (; first->written < count && bytes->count < enough; first->written++) add_row(report, first);
+    for (; first->written < count && bytes->count < enough; first->written++) {
+        engine_image_prefetch(&first->image, first->written + ROWS_AHEAD);
+        add_row(report, first);
+    }
 
     bool last = first->written == count;
     base_error error;

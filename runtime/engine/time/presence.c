@@ -2,9 +2,11 @@
  * the next cut. */
 #include "engine/propagate/rewire.h"
 #include "engine/propagate/vertices.h"
+#include "engine/time/horizon.h"
 #include "engine/time/state.h"
 
 enum { REMINDER_TIME, REMINDER_SLOT, REMINDER_WORDS };
+enum { LOOKS_PER_WINDOW = 8 };
 
 BASE_INLINE time_vertex *vertices_of(engine_time *time) {
     size_t capacity = time->rank->graph.capacity;
@@ -28,11 +30,10 @@ static void doom(engine_time *time, graph_slot slot) {
     BASE_PUSH(time->rank->doomed, time->rank->graph.keys[slot]);
 }
 
-static void remind(engine_time *time, graph_slot slot) {
-    time_vertex *vertex = &time->vertices[slot];
-    vertex->awaits_expiry = true;
-    time_timer_queue_add(&time->vertex_reminders,
-                         (uint64_t[]){(uint64_t)vertex->time, (uint64_t)vertex->tenant << 32 | slot});
+static void remind_if_soon(engine_time *time, graph_slot slot) {
+    const time_vertex *vertex = &time->vertices[slot];
+    if (vertex->time <= time->foreseen)
+        time_timer_queue_add(&time->vertex_reminders, (uint64_t[]){(uint64_t)vertex->time, slot});
 }
 
 typedef struct {
@@ -75,10 +76,11 @@ void time_hear_mentions(engine_time *time, const uint64_t *mentions, size_t coun
         time_vertex *vertex = &vertices[slot];
         if (time_is_later(time_stamp_of(mention), TIME_STAMP_IN(vertex))) {
             if (BASE_UNLIKELY(time->saving)) time_save_vertex(time, slot);
+            bool is_new = !vertex->order;
             vertex->time = (io_time)mention[TIMED_TIME];
             vertex->order = mention[TIMED_ORDER];
+            if (is_new) remind_if_soon(time, slot);
         }
-        if (BASE_UNLIKELY(!vertex->awaits_expiry && time->options->window)) remind(time, slot);
         if (BASE_UNLIKELY(time->removals[0])) hold_against_removal(time, slot, mention, of_first_ends);
     }
 }
@@ -93,18 +95,26 @@ void time_remove_vertex(engine_time *time, const uint64_t *event, bool from_stre
     doom(time, slot);
 }
 
+/* Most vertices are named again before they expire, so only the oldest get reminders, a few times in each window. */
+static void look_ahead(engine_time *time) {
+    io_time before = time->foreseen;
+    time->foreseen =
+        engine_time_before(time->rank->horizon.view, time->options->window - time->options->window / LOOKS_PER_WINDOW);
+    for (graph_slot slot = 0; slot < BASE_MIN(time->vertex_capacity, time->rank->graph.slots); slot++)
+        if (time->vertices[slot].time > before && time->vertices[slot].order) remind_if_soon(time, slot);
+}
+
 bool time_expire_vertices(engine_time *time) {
+    if (time->expired > time->foreseen) look_ahead(time);
     uint64_t reminders[ENGINE_CHUNK][REMINDER_WORDS];
     size_t count = time_timer_queue_take(&time->vertex_reminders, time->expired, *reminders, ENGINE_CHUNK);
     for (size_t i = 0; i < count; i++)
         base_prefetch((const char *)&time->vertices[(graph_slot)reminders[i][REMINDER_SLOT]]);
     for (size_t i = 0; i < count; i++) {
         graph_slot slot = (graph_slot)reminders[i][REMINDER_SLOT];
-        time_vertex *vertex = &time->vertices[slot];
-        if (vertex->tenant != reminders[i][REMINDER_SLOT] >> 32 || !vertex->awaits_expiry) continue;
-        vertex->awaits_expiry = false;
-        if (vertex->time > time->expired)
-            remind(time, slot);
+        if (!time->vertices[slot].order) continue;
+        if (time->vertices[slot].time > time->expired)
+            remind_if_soon(time, slot);
         else
             doom(time, slot);
     }
@@ -134,7 +144,10 @@ void time_reprieve(void *self) {
         engine_rewire_prefetch_doomed(rank, i);
         graph_slot slot = rank->chunk.slots[i % ENGINE_CHUNK];
         time->vertices[slot].is_doomed = time->vertices[slot].severs = false;
-        if (!is_present(time, slot)) rank->doomed.items[kept++] = rank->doomed.items[i];
+        if (is_present(time, slot))
+            remind_if_soon(time, slot);
+        else
+            rank->doomed.items[kept++] = rank->doomed.items[i];
     }
     rank->doomed.count = kept;
 }
@@ -144,6 +157,6 @@ void time_vacate(void *self, const graph_slot *slots, size_t count) {
     for (size_t i = 0; i < count && time->rank->timed; i++) {
         time_vertex *vertex = &vertices_of(time)[slots[i]];
         if (time->saving) time_save_vertex(time, slots[i]);
-        *vertex = (time_vertex){.tenant = vertex->tenant + 1};
+        *vertex = (time_vertex){0};
     }
 }

@@ -21,10 +21,10 @@ BASE_INLINE bool time_is_later(time_stamp a, time_stamp b) {
     return !b.order ? a.order : a.order && (a.time > b.time || (a.time == b.time && a.order > b.order));
 }
 
-/* The latest add that names a slot's vertex. `tenant` tells the vertices that have had the slot apart. */
+/* The latest add that names a slot's vertex.  */
 typedef struct {
     io_time time;
-    uint64_t order : 53, tenant : 8, is_doomed : 1, severs : 1, awaits_expiry : 1;
+    uint64_t order : 62, is_doomed : 1, severs : 1;
 } time_vertex;
 
 /* The kinds of its runs on the work lane. */
@@ -58,7 +58,8 @@ struct engine_time {
 
     time_vertex *vertices; /* by slot */
     size_t vertex_capacity, next_doomed;
-    time_timer_queue vertex_reminders; /* [ time ][ tenant: 32 | slot: 32 ] */
+    time_timer_queue vertex_reminders; /* [ time ][ slot ] */
+    io_time foreseen;                  /* the vertices up to this time have one */
 
     uint64_t changes[ENGINE_CHUNK * 3]; /* plain events, on their way to the graph */
     size_t change_count;

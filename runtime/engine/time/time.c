@@ -24,6 +24,7 @@ static void start(void *self) {
     time->index.records = &time->records;
     time->early = (time_timer_queue){.stride = rank->timed_words, .time_at = TIMED_TIME};
     time->vertex_reminders.stride = 2;
+    time->foreseen = IO_NO_TIME;
     time->expired = engine_horizon_expired(time->options, rank->horizon.view);
     time_filter_start(time);
     time->sends_mentions = true;
