@@ -11,12 +11,8 @@ WATCH = ROOT / "examples" / "payments" / "watch"
 PAYMENTS = WATCH.with_name("payments.csv").read_text()
 LINES = PAYMENTS.splitlines(keepends=True)
 
-# After the fourth payment, the fifth, and the reversal of the fourth.
-ALERTS = [
-    [(4, "AC-101", "raised"), (4, "AC-102", "raised"), (4, "AC-103", "raised")],
-    [(5, "AC-104", "raised")],
-    [(6, "AC-101", "cleared")],
-]
+# After the first payment, the fourth, and the one that takes the first out of the window.
+ALERTS = [[(1, "AC-101", "raised")], [(4, "AC-102", "raised")], [(6, "AC-101", "cleared")]]
 
 
 @pytest.fixture(scope="module")
@@ -34,7 +30,7 @@ def watch(cache, *arguments):
 
 
 def expect_alerts_as_payments_arrive(watcher, stream):
-    for lines, expected in zip([LINES[:5], LINES[5:6], LINES[6:]], ALERTS, strict=True):
+    for lines, expected in zip([LINES[:2], LINES[2:5], LINES[5:]], ALERTS, strict=True):
         stream.write("".join(lines))
         stream.flush()
         assert alerts(watcher.stdout.readline() for _ in expected) == expected
@@ -44,6 +40,19 @@ def test_replay(cache):
     done = call(WATCH, "AC-900", "-", "--settle-every", 1, stdin=PAYMENTS, env=cache)
     assert done.returncode == 0, done.stderr
     assert alerts(done.stdout.splitlines()) == sum(ALERTS, [])
+
+
+@pytest.mark.parametrize("page", [ROOT / "README.md", WATCH.with_name("README.md")])
+def test_page_runs_as_printed(cache, page):
+    session = page.read_text().split("```console\n$ ")[1].split("```")[0].replace("\\\n", "")
+    command, printed = session.split("\n", 1)
+    command = command.replace("build/bin/", "${REMO_BIN:-build/bin}/")
+    done = subprocess.run(command, shell=True, cwd=ROOT, env=environment(**cache), capture_output=True, text=True)
+    assert (done.stdout, done.stderr) == (printed, "")
+
+
+def test_readme_shows_the_program():
+    assert WATCH.with_name("exposure.remo").read_text().split("\n", 1)[1] in (ROOT / "README.md").read_text()
 
 
 def test_pipe_on_two_ranks(cache):
