@@ -89,6 +89,32 @@ WITH_AVX2 static bool find_narrow(const graph_map *index, const uint64_t *keys, 
     return all;
 }
 
+/* The same for keys of eight bytes, as names have. */
+WITH_AVX2 static bool find_wide(const graph_map *index, const uint64_t *keys, size_t stride, size_t count,
+                                graph_slot *slots) {
+    const graph_map map = *index;
+    const __m256i *homes[GRAPH_BULK];
+    uint32_t strays[GRAPH_BULK];
+    size_t stray_count = 0;
+    for (size_t i = 0; i < count; i++) {
+        base_prefetch(homes[i] =
+                          (const __m256i *)graph_map_group(&map, graph_map_home(&map, keys[i * stride] & KEY_BITS)));
+        base_prefetch(homes[i] + 2);
+    }
+    for (size_t i = 0; i < count; i++) {
+        __m256i key = _mm256_set1_epi64x((long long)(keys[i * stride] & KEY_BITS));
+        unsigned found = (unsigned)(_mm256_movemask_pd(_mm256_castsi256_pd(_mm256_cmpeq_epi64(homes[i][0], key))) |
+                                    _mm256_movemask_pd(_mm256_castsi256_pd(_mm256_cmpeq_epi64(homes[i][1], key))) << 4);
+        slots[i] = ((const graph_slot *)(homes[i] + 2))[_tzcnt_u32(found) % GRAPH_GROUP];
+        strays[stray_count] = (uint32_t)i;
+        stray_count += !found;
+    }
+    bool all = true;
+    for (size_t i = 0; i < stray_count; i++) base_prefetch(homes[strays[i]] + 4);
+    for (size_t i = 0; i < stray_count; i++) all &= find_one(&map, keys[strays[i] * stride], &slots[strays[i]]);
+    return all;
+}
+
 /* Shuffles each group's keys, and weights, to the front. */
 WITH_AVX2 static size_t read_narrow(const graph_map *edges, size_t from, size_t to, graph_key *neighbours,
                                     double *weights) {
@@ -119,6 +145,7 @@ WITH_AVX2 static size_t read_narrow(const graph_map *edges, size_t from, size_t 
 bool graph_bulk_find(const graph_map *index, const uint64_t *keys, size_t stride, size_t count, graph_slot *slots) {
 #ifdef __x86_64__
     if (index->key_bytes == 4 && has_avx2()) return find_narrow(index, keys, stride, count, slots);
+    if (index->key_bytes == 8 && has_avx2()) return find_wide(index, keys, stride, count, slots);
 #endif
     return graph_bulk_find_plainly(index, keys, stride, count, slots);
 }

@@ -3,12 +3,15 @@
 #include "engine/core/cells.h"
 
 enum {
-    KEY_WANTED,      /* [ first choice of key ][ turn ][ latest time ][ asker's index ][ text ] */
-    KEY,             /* [ asker's index ][ key ] */
+    KEYS_WANTED, /* [ turn ][ latest time ], then [ first choice of key ][ asker's index: 32 | length: 32 ][ bytes ] ...
+                  */
+    KEYS_GIVEN,  /* [ how many questions are answered ], most of them with their first choice */
+    RIVAL_KEY,   /* [ asker's index ][ key ], ahead of that */
     SPELLING_WANTED, /* [ key ] */
     SPELLING         /* [ key ][ text ] */
 };
-enum { QUESTION_KEY, QUESTION_TURN, QUESTION_TIME, QUESTION_INDEX, QUESTION_TEXT };
+enum { WANTED_TURN, WANTED_TIME, WANTED_QUESTIONS };
+enum { QUESTION_KEY, QUESTION_INDEX, QUESTION_BYTES };
 
 /* A name that is new, or whose vertex was removed. */
 typedef struct {
@@ -75,59 +78,106 @@ static void release(void *self) {
     free(naming->keys.items);
 }
 
+/* Names of this rank that a block has. */
+typedef struct {
+    uint32_t asker;
+    uint64_t turn;
+    io_time needed_at;
+    size_t count;
+    struct {
+        graph_key key;
+        uint64_t index;
+        base_text text;
+    } items[ENGINE_CHUNK];
+} questions;
+
+static void answer(engine_naming *naming, questions *asked) {
+    engine_rank *rank = naming->rank;
+    graph_name *first_choices[ENGINE_CHUNK];
+    for (size_t i = 0; i < asked->count; i++) graph_map_prefetch(&naming->own.by_key, asked->items[i].key);
+    for (size_t i = 0; i < asked->count; i++)
+        base_prefetch(first_choices[i] = graph_names_find(&naming->own, asked->items[i].key));
+    for (size_t i = 0; i < asked->count; i++) {
+        base_text text = asked->items[i].text;
+        graph_name *name = first_choices[i];
+        if (!name || name->length != text.length || memcmp(name->bytes, text.bytes, text.length) != 0)
+            name = graph_names_enter(&naming->own, asked->items[i].key, text);
+        if (!name) {
+            engine_fail_with(rank, "the name `%.*s` has the same hash as %d others, which is the limit",
+                             (int)BASE_MIN(text.length, 200), text.bytes, GRAPH_RIVALS);
+            asked->count = 0;
+            return;
+        }
+        bool is_new = !name->needed_until;
+        name->needed_until = BASE_MAX(name->needed_until, asked->turn + 1);
+        name->needed_at = BASE_MAX(is_new ? IO_NO_TIME : name->needed_at, asked->needed_at);
+        if (is_new) put_in_doubt(naming, name);
+        if (BASE_UNLIKELY(name->key != asked->items[i].key))
+            memcpy(net_outbox_add(&rank->service, asked->asker, naming->tag + RIVAL_KEY, 2),
+                   (uint64_t[]){asked->items[i].index, name->key}, sizeof(uint64_t[2]));
+    }
+    if (asked->count) *net_outbox_add(&rank->service, asked->asker, naming->tag + KEYS_GIVEN, 1) = asked->count;
+    asked->count = 0;
+}
+
+BASE_INLINE void add_question(engine_naming *naming, questions *asked, graph_key key, uint64_t index, base_text text) {
+    asked->items[asked->count].key = key;
+    asked->items[asked->count].index = index;
+    asked->items[asked->count].text = text;
+    if (++asked->count == ENGINE_CHUNK) answer(naming, asked);
+}
+
+static void begin_questions(questions *asked, uint32_t asker, uint64_t turn, io_time needed_at) {
+    asked->asker = asker;
+    asked->turn = turn;
+    asked->needed_at = needed_at;
+    asked->count = 0;
+}
+
 const graph_key *engine_naming_ask_keys(engine_naming *naming, const io_block *block, uint64_t turn,
                                         io_time needed_at) {
     engine_rank *rank = naming->rank;
     naming->keys_awaited = block->count ? block->name_count : 0;
     BASE_RESERVE(naming->keys, naming->keys_awaited);
+    questions own;
+    begin_questions(&own, rank->number, turn, needed_at);
+    uint64_t tag = net_outbox_fresh_tag(&rank->service, naming->tag + KEYS_WANTED);
     for (size_t i = 0; i < naming->keys_awaited; i++) {
         base_text text = io_block_name(block, i);
-        graph_key first_choice = graph_key_of_hash(io_block_name_hash(block, i));
-        uint64_t *question = net_outbox_add(&rank->service, graph_owner(&rank->placement, first_choice),
-                                            naming->tag + KEY_WANTED, QUESTION_TEXT + engine_text_words(text.length));
-        question[QUESTION_KEY] = first_choice;
-        question[QUESTION_TURN] = turn;
-        question[QUESTION_TIME] = (uint64_t)needed_at;
-        question[QUESTION_INDEX] = i;
-        engine_text_write(question + QUESTION_TEXT, text);
+        graph_key key = naming->keys.items[i] = graph_key_of_hash(io_block_name_hash(block, i));
+        uint32_t peer = graph_owner(&rank->placement, key);
+        if (peer == rank->number) {
+            add_question(naming, &own, key, i, text);
+            continue;
+        }
+        size_t words = QUESTION_BYTES + net_words_for(text.length);
+        uint64_t *question = net_outbox_extend(&rank->service, peer, tag, words);
+        if (!question) {
+            question = net_outbox_begin(&rank->service, peer, tag, WANTED_QUESTIONS + words);
+            question[WANTED_TURN] = turn;
+            question[WANTED_TIME] = (uint64_t)needed_at;
+            question += WANTED_QUESTIONS;
+        }
+        question[words - 1] = 0;
+        question[QUESTION_KEY] = key;
+        question[QUESTION_INDEX] = i << 32 | text.length;
+        memcpy(question + QUESTION_BYTES, text.bytes, text.length);
     }
+    answer(naming, &own);
     return naming->keys.items;
 }
 
 bool engine_naming_has_keys(const engine_naming *naming) { return !naming->keys_awaited; }
 
-static const uint64_t *next_question(const uint64_t *question) {
-    return question + QUESTION_TEXT + engine_text_words(question[QUESTION_TEXT]);
-}
-
-static const uint64_t *prefetch_names(const engine_naming *naming, const uint64_t *first, const uint64_t *end) {
-    graph_key keys[ENGINE_CHUNK];
-    size_t count = 0;
-    for (; count < ENGINE_CHUNK && first < end; first = next_question(first))
-        graph_map_prefetch(&naming->own.by_key, keys[count++] = first[QUESTION_KEY]);
-    for (size_t i = 0; i < count; i++) base_prefetch((const char *)graph_names_find(&naming->own, keys[i]));
-    return first;
-}
-
-static void give_keys(engine_naming *naming, uint32_t peer, const engine_message *run) {
-    const uint64_t *end = run->words + run->length, *fetched = run->words;
-    for (const uint64_t *question = run->words; question < end; question = next_question(question)) {
-        if (question == fetched) fetched = prefetch_names(naming, question, end);
-        base_text text = engine_text_read(question + QUESTION_TEXT);
-        graph_name *name = graph_names_enter(&naming->own, question[QUESTION_KEY], text);
-        if (!name) {
-            engine_fail_with(naming->rank, "the name `%.*s` has the same hash as %d others, which is the limit",
-                             (int)BASE_MIN(text.length, 200), text.bytes, GRAPH_RIVALS);
-            return;
-        }
-        bool is_new = !name->needed_until;
-        name->needed_until = BASE_MAX(name->needed_until, question[QUESTION_TURN] + 1);
-        name->needed_at = BASE_MAX(is_new ? IO_NO_TIME : name->needed_at, (io_time)question[QUESTION_TIME]);
-        if (is_new) put_in_doubt(naming, name);
-        uint64_t *answer = net_outbox_add(&naming->rank->service, peer, naming->tag + KEY, 2);
-        answer[0] = question[QUESTION_INDEX];
-        answer[1] = name->key;
+static void give_keys(engine_naming *naming, const engine_message *run) {
+    questions asked;
+    begin_questions(&asked, run->peer, run->words[WANTED_TURN], (io_time)run->words[WANTED_TIME]);
+    for (const uint64_t *question = run->words + WANTED_QUESTIONS; question < run->words + run->length;) {
+        base_text text = {(const char *)(question + QUESTION_BYTES), (uint32_t)question[QUESTION_INDEX]};
+        add_question(naming, &asked, question[QUESTION_KEY], question[QUESTION_INDEX] >> 32, text);
+        question += QUESTION_BYTES + net_words_for(text.length);
     }
+    answer(naming, &asked);
 }
 
 void engine_naming_prefetch(const engine_naming *naming, const graph_slot *slots, size_t count) {
@@ -135,7 +185,7 @@ void engine_naming_prefetch(const engine_naming *naming, const graph_slot *slots
     const graph_key *keys = naming->rank->graph.keys;
     if (!names->by_key.count) return;
     for (size_t i = 0; i < count; i++) graph_map_prefetch(&names->by_key, keys[slots[i]]);
-    for (size_t i = 0; i < count; i++) base_prefetch((const char *)graph_names_find(names, keys[slots[i]]));
+    for (size_t i = 0; i < count; i++) base_prefetch(graph_names_find(names, keys[slots[i]]));
 }
 
 base_text engine_naming_own(const engine_naming *naming, graph_key key) {
@@ -182,9 +232,12 @@ static void hear(void *self, const engine_message *message) {
     engine_naming *naming = self;
     const uint64_t *record = message->words, *end = record + message->length;
     switch (message->kind) {
-    case KEY_WANTED: give_keys(naming, message->peer, message); break;
-    case KEY:
-        for (; record < end; record += 2, naming->keys_awaited--) naming->keys.items[record[0]] = record[1];
+    case KEYS_WANTED: give_keys(naming, message); break;
+    case KEYS_GIVEN:
+        for (; record < end; record++) naming->keys_awaited -= *record;
+        break;
+    case RIVAL_KEY:
+        for (; record < end; record += 2) naming->keys.items[record[0]] = record[1];
         break;
     case SPELLING_WANTED:
         for (; record < end; record++) spell(naming, message->peer, *record);
@@ -204,7 +257,7 @@ static size_t settle_doubts(engine_naming *naming, const doubt *due, size_t coun
     const engine_rank *rank = naming->rank;
     graph_slot slots[ENGINE_CHUNK];
     size_t kept_count = 0;
-    for (size_t i = 0; i < count; i++) base_prefetch((const char *)due[i].name);
+    for (size_t i = 0; i < count; i++) base_prefetch(due[i].name);
     graph_bulk_find(&rank->graph.index, &due->key, sizeof *due / sizeof due->key, count, slots);
     for (size_t i = 0; i < count; i++)
         if (slots[i] == GRAPH_NO_SLOT) graph_map_prefetch(&naming->own.by_key, due[i].key);

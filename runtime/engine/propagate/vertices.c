@@ -107,6 +107,10 @@ size_t engine_vertices_prefetch_last(const engine_rank *rank, const engine_colum
 }
 
 void engine_vertices_free(engine_rank *rank, const graph_slot *slots, size_t count) {
+    const graph_store *graph = &rank->graph;
+    for (size_t i = 0; i < count; i++) graph_map_prefetch(&graph->index, graph->keys[slots[i]]);
+    if (graph->edges[GRAPH_IN]) engine_slots_prefetch(slots, count, graph->edges[GRAPH_IN], sizeof(graph_map));
+    if (graph->parallel) engine_slots_prefetch(slots, count, graph->further_edges, sizeof *graph->further_edges);
     if (rank->saving) engine_notify_vertices(rank, VERTICES_CHANGING, slots, count);
     notify_of_rows(rank, VERTICES_REMOVED, slots, count);
     for (size_t i = 0; i < count; i++) engine_vertices_clear(rank, slots[i]);

@@ -31,13 +31,11 @@ void time_index_erase(time_index *index, const uint64_t *entry) {
 }
 
 void time_index_prefetch(const time_index *index, const time_query *queries, size_t count) {
-    for (size_t i = 0; i < count; i++)
-        base_prefetch((const char *)&index->entries[time_index_home(index, queries[i].tag)]);
+    for (size_t i = 0; i < count; i++) base_prefetch(&index->entries[time_index_home(index, queries[i].tag)]);
     for (size_t i = 0; i < count; i++) {
         size_t place = time_index_home(index, queries[i].tag);
         while (index->entries[place] && (index->entries[place] & (0 - TIME_INDEX_LIST)) != queries[i].tag)
             place = time_index_after(index, place);
-        if (index->entries[place])
-            base_prefetch((const char *)time_row_at(index->records, (time_row_id)index->entries[place]));
+        if (index->entries[place]) base_prefetch(time_row_at(index->records, (time_row_id)index->entries[place]));
     }
 }

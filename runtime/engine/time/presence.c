@@ -108,8 +108,10 @@ bool time_expire_vertices(engine_time *time) {
     if (time->expired > time->foreseen) look_ahead(time);
     uint64_t reminders[ENGINE_CHUNK][REMINDER_WORDS];
     size_t count = time_timer_queue_take(&time->vertex_reminders, time->expired, *reminders, ENGINE_CHUNK);
-    for (size_t i = 0; i < count; i++)
-        base_prefetch((const char *)&time->vertices[(graph_slot)reminders[i][REMINDER_SLOT]]);
+    for (size_t i = 0; i < count; i++) {
+        base_prefetch(&time->vertices[reminders[i][REMINDER_SLOT]]);
+        base_prefetch(&time->rank->graph.keys[reminders[i][REMINDER_SLOT]]);
+    }
     for (size_t i = 0; i < count; i++) {
         graph_slot slot = (graph_slot)reminders[i][REMINDER_SLOT];
         if (!time->vertices[slot].order) continue;
