@@ -114,3 +114,9 @@ def test_a_state_folder_refuses_another_rule(run):
         done = run(ROADS, *SSSP, "--state", "state", *other)
         assert done.returncode != 0 and "--repeats" in done.stderr
     assert table(run(ROADS, *SSSP, "--state", "state", "--repeats", "min").stdout)["port"] == {"sssp.dist": "3"}
+
+
+def test_naming_a_key_does_not_hide_a_missing_weight(tmp_path):
+    (tmp_path / "in.csv").write_text("src,dst,id,amount\na,b,1,250\n")
+    done = remo_run("sssp", tmp_path / "in.csv", "-p", "source=a", "--columns", "key=id", "--repeats", "sum")
+    assert done.returncode == 1 and "--columns weight=amount" in done.stderr

@@ -73,3 +73,19 @@ def test_a_window_over_ever_new_names_runs_in_flat_memory(tmp_path, options):
         return stats["peak_rss_bytes"]
 
     assert peak(600_000) < peak(150_000) * 1.15
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+@pytest.mark.parametrize("rule", ["last", "each"])
+def test_vertices_that_come_and_go_under_max_lateness_run_in_flat_memory(tmp_path, rule, ranks):
+    def peak(count):
+        rows = (f"add,user-{i},user-{i + 1},{i}\nremove,user-{i - 100},,{i}\n" for i in range(count))
+        (tmp_path / "in.csv").write_text("op,src,dst,time\n" + "".join(rows))
+        done = remo_run("cc", tmp_path / "in.csv", "--max-lateness", 1000, "--repeats", rule, "--settle-every", 50_000,
+                        "--no-output", "--stats", tmp_path / "stats", ranks=ranks)
+        assert done.returncode == 0, done.stderr
+        stats = json.loads((tmp_path / "stats").read_text())
+        assert (stats["vertices"], stats["edges"]) == (101, 100)
+        return stats["peak_rss_bytes"]
+
+    assert peak(800_000) < peak(200_000) * 1.15

@@ -124,6 +124,13 @@ static void renew_mark(engine_journal *journal) {
     engine_program_set_describe(rank->config->programs, &mark->program_set);
 }
 
+/* It is the newest, so the state's mark describes it. */
+static void close_mark(engine_journal *journal, journal_mark *mark) {
+    mark->may_wait = false;
+    io_state_record_begin(&mark->record);
+    engine_mark_code(&journal->state.mark, (base_codec){.out = &mark->record});
+}
+
 static void note_delivered(void *self) {
     engine_journal *journal = self;
     engine_rank *rank = journal->rank;
@@ -140,8 +147,7 @@ static void note_delivered(void *self) {
     mark->serial = journal->state.mark.serial;
     mark->generation = rank->generation;
     mark->may_wait = !is_news && !rank->config->live;
-    io_state_record_begin(&mark->record);
-    engine_mark_code(&journal->state.mark, (base_codec){.out = &mark->record});
+    if (!mark->may_wait) close_mark(journal, mark);
     journal->mark_bytes -= mark->bytes;
     mark->bytes = mark->record.capacity;
     for (size_t feed = 0; feed < ENGINE_FEEDS; feed++) {
@@ -158,12 +164,12 @@ static void forget_programs(void *journal) { ((engine_journal *)journal)->knows_
 
 /* On failure the mark is as it was. */
 static remo_status append_mark(engine_journal *journal, journal_mark *mark) {
+    if (mark->may_wait) close_mark(journal, mark);
     size_t head = mark->record.count;
     for (size_t feed = 0; feed < ENGINE_FEEDS; feed++) {
         base_pack_number(&mark->record, mark->lines[feed].first_number);
         base_pack_text(&mark->record, base_text_of(&mark->lines[feed].text));
     }
-    mark->may_wait = false;
     journal->trouble.status = engine_log_append(&journal->log, LOG_MARK, &mark->record, &journal->trouble);
     if (journal->trouble.status) mark->record.count = head;
     return journal->trouble.status;

@@ -48,15 +48,10 @@ REMO_INLINE void remo_row_merge(remo_word *row, const remo_word *other, size_t f
 
 /* set.count when the vertex is no member. */
 static inline size_t remo_set_find(remo_vertex_set set, remo_vertex vertex) {
-    size_t low = 0, high = set.count;
-    while (low < high) {
-        size_t middle = low + (high - low) / 2;
-        if (set.members[middle] < vertex)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    return low < set.count && set.members[low] == vertex ? low : set.count;
+    size_t low = 0; /* the search has no branch that depends on the vertex */
+    for (size_t left = set.count; left > 1; left -= left / 2)
+        low += set.members[low + left / 2] <= vertex ? left / 2 : 0;
+    return set.count && set.members[low] == vertex ? low : set.count;
 }
 
 static inline bool remo_set_has(remo_vertex_set set, remo_vertex vertex) {

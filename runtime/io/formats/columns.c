@@ -47,6 +47,7 @@ static remo_status parse_item(base_text item, int position, io_columns *columns,
     }
     columns->names[role] = io_text_trim(io_text_between(equals + 1, item.bytes + item.length));
     columns->by_name |= role < IO_TIME || !io_columns_turn_off(columns, role);
+    columns->names_more_than_key |= role != IO_KEY && (role < IO_TIME || !io_columns_turn_off(columns, role));
     bool is_end = role == IO_SRC || role == IO_DST;
     if (!columns->names[role].length || (is_end && io_text_is(columns->names[role], "_")))
         return base_fail(error, REMO_WRONG_CALL, "--columns: %s= needs the name of a column", io_role_name(role));

@@ -23,6 +23,7 @@ typedef struct {
 /* The value of --columns. */
 typedef struct {
     bool by_position, by_name;
+    bool names_more_than_key;
     io_roles positions;
     base_text names[IO_ROLES]; /* empty where none is given; `_` turns a role off */
     bool optional;             /* --columns was given for another input, and applies only as far as it fits this one */

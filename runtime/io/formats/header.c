@@ -188,7 +188,8 @@ static bool is_read_as_property(const io_options *options, base_text name) {
 
 remo_status io_header_check_weight(const io_fields *names, const io_fields *values, const io_columns *columns,
                                    const io_roles *roles, const io_options *options, base_error *error) {
-    if (!options->needs_weights || columns->by_name || roles->of[IO_WEIGHT] != IO_NO_COLUMN || options->expects_numbers)
+    if (!options->needs_weights || columns->names_more_than_key || roles->of[IO_WEIGHT] != IO_NO_COLUMN ||
+        options->expects_numbers)
         return REMO_OK;
     for (int column = 0; column < (int)names->list.count; column++) {
         base_text name = names->list.items[column].text, text = io_fields_get(values, column).text;
