@@ -68,7 +68,7 @@ void engine_router_begin(engine_router *router, const io_block *block, const eng
 
 BASE_INLINE void send_event(engine_router *router, uint32_t peer, graph_key first, graph_key second, double weight,
                             bool weighted) {
-    uint64_t *event = net_outbox_add(&router->outbox, peer, router->event_tag, 2 + weighted);
+    uint64_t *event = net_outbox_add(&router->outbox, peer, weighted ? router->event_tag : STREAM_EVENTS, 2 + weighted);
     event[0] = first;
     event[1] = second;
     if (weighted) event[2] = engine_weight_to_word(weight);

@@ -40,7 +40,7 @@ size_t engine_fan_stretches(const engine_rank *rank, const engine_column *column
 }
 
 BASE_INLINE size_t spread(engine_rank *rank, const engine_fan *fan, uint64_t tag, const graph_map *edges, size_t from,
-                          size_t to, graph_key skipped, bool weighted) {
+                          size_t to, graph_key skipped, bool weighted, bool bundled) {
     enum { GROUPS_AT_ONCE = 32 };
     graph_key neighbours[GROUPS_AT_ONCE * GRAPH_GROUP];
     double weights[GROUPS_AT_ONCE * GRAPH_GROUP];
@@ -54,12 +54,13 @@ BASE_INLINE size_t spread(engine_rank *rank, const engine_fan *fan, uint64_t tag
         for (size_t i = 0; i < count; i++) {
             if (neighbours[i] == skipped) continue;
             uint32_t peer = graph_far_rank(&rank->placement, here, neighbours[i]);
-            size_t edge_count = weighted ? graph_edges_in(weights[i]) : 1;
+            size_t edge_count = bundled ? graph_edges_in(weights[i]) : 1;
             for (size_t edge = 0; edge < edge_count; edge++) {
                 uint64_t *target = net_outbox_extend(&outbox, peer, tag, 1 + weighted);
                 if (BASE_UNLIKELY(!target)) target = begin(rank, fan, peer, tag, fan->said.from, 1 + weighted);
                 target[0] = neighbours[i];
-                if (weighted) target[1] = engine_weight_to_word(graph_weight_in(weights[i], edge));
+                if (weighted)
+                    target[1] = engine_weight_to_word(bundled ? graph_weight_in(weights[i], edge) : weights[i]);
             }
             total += edge_count - 1;
         }
@@ -76,9 +77,11 @@ size_t engine_fan_to_stretches(engine_rank *rank, const engine_fan *fan, graph_s
         const graph_map *edges = edges_on(rank, fan->column, slot, way, side);
         if (!edges) continue;
         size_t groups = graph_map_groups(edges);
-        total += engine_fan_has_weights(fan->column, fan->kind)
-                     ? spread(rank, fan, tag, edges, from, BASE_MIN(to, groups), skipped, true)
-                     : spread(rank, fan, tag, edges, from, BASE_MIN(to, groups), skipped, false);
+        size_t end = BASE_MIN(to, groups);
+        total += !engine_fan_has_weights(fan->column, fan->kind)
+                     ? spread(rank, fan, tag, edges, from, end, skipped, false, false)
+                 : rank->graph.parallel ? spread(rank, fan, tag, edges, from, end, skipped, true, true)
+                                        : spread(rank, fan, tag, edges, from, end, skipped, true, false);
         from -= BASE_MIN(from, groups);
         to -= BASE_MIN(to, groups);
     }

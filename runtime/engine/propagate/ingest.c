@@ -83,8 +83,9 @@ static void ingest_parallel(engine_rank *rank, const uint64_t *events, size_t co
         const uint64_t *event = events + i * rank->event_words;
         uint64_t mark = event[END_HERE] & ENGINE_MARK;
         graph_slot slot = rank->chunk.slots[i];
-        bool is_repeat = change_one_of_many(
-            rank, (engine_edge_change){slot, event[END_THERE], engine_word_to_weight(event[WEIGHT]), GRAPH_OUT, .added = !mark});
+        bool is_repeat =
+            change_one_of_many(rank, (engine_edge_change){slot, event[END_THERE], engine_word_to_weight(event[WEIGHT]),
+                                                          GRAPH_OUT, .added = !mark});
         send_half(rank, slot, (event[END_HERE] & ~mark) | (is_repeat ? mark : 0), event[END_THERE] | mark,
                   event[WEIGHT]);
     }
@@ -115,7 +116,7 @@ void engine_ingest_events(engine_rank *rank, const uint64_t *events, size_t coun
             graph_edge_change change = graph_edge_put(graph, &edges[slot], second, engine_word_to_weight(weight));
             if (change == GRAPH_EDGE_SAME) continue;
             rank->totals.edges += change == GRAPH_EDGE_NEW;
-            if (BASE_UNLIKELY(change == GRAPH_EDGE_REWEIGHED)) rank->totals.overwritten += from_stream;
+            rank->totals.overwritten += from_stream & (change == GRAPH_EDGE_REWEIGHED);
             send_half(rank, slot, change == GRAPH_EDGE_NEW ? first : first | ENGINE_MARK, second, weight);
             if (solved)
                 engine_solvers_edge_changed(
