@@ -45,7 +45,7 @@ def test_history_and_edges_spill_and_stay_exact(tmp_path, large):
 
 
 def test_a_past_that_does_not_fit_is_refused_and_the_job_goes_on(large):
-    with live_job("degree", large, *COLUMNS, "--history", "--window", SPOKES, "--at", 5, "--memory-limit", "120M") as job:
+    with live_job("degree", large, *COLUMNS, "--history", "--window", SPOKES, "--at", 5, "--memory-limit", "96M") as job:
         eventually(lambda: job.stats()["events"] == SPOKES)
         assert "--memory-limit" in job.get(f"/v1/snapshot?at={SPOKES - 1}").error(409)
         job.post("".join(f"a b {i % 5}\n" for i in range(40_000)))

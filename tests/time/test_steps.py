@@ -135,9 +135,11 @@ def test_a_post_behind_a_written_step_is_reported(tmp_path):
     with live_job("degree", "--columns", "src,dst,time", *stepped(tmp_path, 10), "--verify") as job:
         job.post("a b 5\nb c 12\n")
         assert job.vertex("c")["degree.out"] == 1
+        eventually((tmp_path / "10.tsv").exists)
         assert set(table((tmp_path / "10.tsv").read_text())) == set("ab")
         assert "late" in job.post("x y 7\n")["warning"]
         job.post("c d 25\n")
+        eventually((tmp_path / "20.tsv").exists)
         assert set(table((tmp_path / "20.tsv").read_text())) == set("abcxy")
         eventually(lambda: "event 3 has the time 7, too late for a step that is written" in job.stderr)
 

@@ -129,7 +129,7 @@ static time_record record_number(uint64_t number) {
     record.words = TIMED_WEIGHT + draw(&seed) % (ENGINE_MOST_TIMED_WORDS - TIMED_WEIGHT + 1);
     for (size_t i = 0; i < record.words; i++)
         record.event[i] = draw(&seed) % 4 ? draw_any_width(&seed) : engine_weight_to_word(1);
-    record.event[TIMED_FIRST] = base_mix(number % VERTICES + 1) >> (1 + number % VERTICES % 32) | number << 63;
+    record.event[TIMED_FIRST] = (number % VERTICES * 2 + 1) << number % VERTICES % 52 | number << 63;
     return record;
 }
 
