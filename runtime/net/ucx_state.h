@@ -44,7 +44,7 @@ typedef struct ucx_transport {
     bool has_news; /* something happened that the port's user may be waiting for */
 
     uint32_t steps_to_check;
-    uint64_t next_probe;
+    uint64_t next_check, next_probe;
 } ucx_transport;
 
 /* What UCX keeps for us beside each request. */
@@ -61,7 +61,8 @@ remo_status net_ucx_start(ucx_transport *self, ucx_job job, ucx_handlers handler
 remo_status net_ucx_add_address(ucx_transport *self, base_bytes *address, base_error *error);
 bool net_ucx_progress(net_transport *transport);
 void net_ucx_sleep(net_transport *transport, const int *descriptors, size_t count, uint64_t nanoseconds);
-/* For a progress function: whether it is time to look for deaths, which is every so many steps and after each sleep. */
+/* For a progress function: whether it is time to look for deaths, which is every few milliseconds and after each sleep.
+ */
 bool net_ucx_check_is_due(ucx_transport *self);
 /* For such a check: whether it is time to probe the peers on other hosts. */
 bool net_ucx_probe_is_due(ucx_transport *self);

@@ -4,7 +4,8 @@
 #include "net/ucx_context.h"
 #include "net/ucx_inspect.h"
 
-enum { BUSY_NAP_NANOSECONDS = 50000, GET_NAP_NANOSECONDS = 200000, STEPS_PER_CHECK = 4096 };
+enum { BUSY_NAP_NANOSECONDS = 50000, GET_NAP_NANOSECONDS = 200000 };
+enum { STEPS_PER_CLOCK = 64, CHECK_NANOSECONDS = 10000000 };
 
 static remo_status handle(ucx_transport *self, unsigned id, ucp_am_recv_callback_t callback, base_error *error) {
     ucp_am_handler_param_t handler = {
@@ -75,7 +76,10 @@ bool net_ucx_progress(net_transport *transport) {
 
 bool net_ucx_check_is_due(ucx_transport *self) {
     if (self->steps_to_check--) return false;
-    self->steps_to_check = STEPS_PER_CHECK;
+    self->steps_to_check = STEPS_PER_CLOCK;
+    uint64_t now = base_nanoseconds();
+    if (now < self->next_check) return false;
+    self->next_check = now + CHECK_NANOSECONDS;
     return true;
 }
 
@@ -88,7 +92,7 @@ bool net_ucx_probe_is_due(ucx_transport *self) {
 
 void net_ucx_sleep(net_transport *transport, const int *descriptors, size_t count, uint64_t nanoseconds) {
     ucx_transport *self = (ucx_transport *)transport;
-    self->steps_to_check = 0;
+    self->next_check = self->steps_to_check = 0;
     if (ucp_worker_progress(self->worker)) return;
     /* A get that the hardware completes need not wake its rank. One that needs the target's help wakes the target. */
     if (self->gets) nanoseconds = BASE_MIN(nanoseconds, GET_NAP_NANOSECONDS);
