@@ -86,8 +86,6 @@ static int open_nameless(const char *folder, int *descriptor) {
     return cause;
 }
 
-
-
 int base_region_spill(void *region, size_t bytes, const char *folder) {
     int descriptor, cause = open_nameless(folder, &descriptor);
     bytes = round_up(bytes, HUGE_PAGE);

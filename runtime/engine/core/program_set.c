@@ -51,9 +51,10 @@ const remo_algorithm *engine_program_set_find(const engine_config *given, const 
 
 static remo_status check_reach(const engine_config *given, const remo_algorithm *algorithm, base_error *error) {
     remo_repeats wanted = ENGINE_MEMBER(algorithm, repeats);
-if (wanted && wanted != BASE_MAX(given->repeats, REMO_REPEATS_LAST))
-return base_fail(error, REMO_WRONG_CALL, "%s says `repeats %s`, but this job runs with --repeats %s", algorithm->name, engine_repeats_name(wanted), engine_repeats_name(given->repeats));
-if (algorithm->flags & REMO_RULE_READS_TIME && !given->keeps_contacts)
+    if (wanted && wanted != BASE_MAX(given->repeats, REMO_REPEATS_LAST))
+        return base_fail(error, REMO_WRONG_CALL, "%s says `repeats %s`, but this job runs with --repeats %s",
+                         algorithm->name, engine_repeats_name(wanted), engine_repeats_name(given->repeats));
+    if (algorithm->flags & REMO_RULE_READS_TIME && !given->keeps_contacts)
         return base_fail(error, REMO_WRONG_CALL,
                          "%s reads edge.time, which this job has not kept; start it with --offer %s", algorithm->name,
                          algorithm->name);

@@ -139,11 +139,9 @@ static void note_delivered(void *self) {
          is_news = saves || rank->cut.flags & CUT_RECONFIGURED || engine_cut_is_for(rank, &engine_watch_part);
     if (rank->bare || !(is_news || lines[ENGINE_ALERTS].text.count || lines[ENGINE_CHANGES].text.count)) return;
     renew_mark(journal);
-    journal_mark *mark = journal->marks.count ? &journal->marks.items[journal->marks.count - 1] : NULL;
-    if (!mark || !mark->may_wait) {
+    if (!journal->marks.count || !journal->marks.items[journal->marks.count - 1].may_wait)
         BASE_PUSH(journal->marks, (journal_mark){0});
-        mark = &journal->marks.items[journal->marks.count - 1];
-    }
+    journal_mark *mark = &journal->marks.items[journal->marks.count - 1];
     mark->serial = journal->state.mark.serial;
     mark->generation = rank->generation;
     mark->may_wait = !is_news && !rank->config->live;

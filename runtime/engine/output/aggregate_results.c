@@ -46,7 +46,7 @@ static void forget(engine_aggregate_results *results, cut_figures *figures) {
 
 static void release(void *self) {
     engine_aggregate_results *results = self;
-    while (results->cuts.count) forget(results, results->cuts.items);
+    for (size_t left = results->cuts.count; left; left--) forget(results, &results->cuts.items[left - 1]);
     for (size_t i = 0; i < results->list.count; i++) free(results->list.items[i].name);
     free(results->cuts.items);
     free(results->list.items);

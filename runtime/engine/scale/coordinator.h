@@ -20,7 +20,7 @@ enum {
 /* No change is under way, or waits to begin. */
 bool engine_coordinator_is_idle(const engine_coordinator *coordinator);
 /* Only while it is idle. With `lags`, the set's last algorithm is new, and catches up before it shows. */
-void engine_coordinator_change_programs(engine_coordinator *coordinator, base_text programs, bool lags,
+void engine_coordinator_change_programs(engine_coordinator *coordinator, base_text program_set, bool lags,
                                         engine_request *request);
 void engine_coordinator_note_lost(engine_coordinator *coordinator, uint32_t seat);
 

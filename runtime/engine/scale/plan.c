@@ -31,7 +31,7 @@ void engine_seats_copy(engine_seats *to, const engine_seats *from) {
 
 static void code_seats(base_codec codec, engine_seats *seats) {
     for (uint64_t i = 0, count = base_code_number(codec, seats->count); i < count; i++) {
-        if (codec.in) BASE_PUSH(*seats, 0);
+        if (!codec.out) BASE_PUSH(*seats, 0);
         BASE_CODE(codec, seats->items[i]);
     }
 }
@@ -41,7 +41,7 @@ static void code_raw(base_codec codec, void *bytes, size_t length) {
 }
 
 void engine_plan_code(engine_plan *plan, base_codec codec) {
-    if (codec.in) engine_plan_free(plan);
+    if (!codec.out) engine_plan_free(plan);
     code_raw(codec, &plan->head, sizeof plan->head);
     base_code_bytes(codec, &plan->program_set);
     base_code_bytes(codec, &plan->cards);

@@ -32,8 +32,8 @@ uint64_t engine_solvers_needs(const engine_rank *rank) {
 }
 
 bool engine_solvers_begin(engine_rank *rank, const net_tally *verdict) {
+    if (rank->phase != PHASE_SOLVING && !(verdict->needs & NEEDS_SOLVING)) return false;
     const net_figures *last = rank->phase == PHASE_SOLVING ? &verdict->figures : NULL;
-    if (!last && !(verdict->needs & NEEDS_SOLVING)) return false;
     struct engine_solvers *turn = ENGINE_PART(rank, solvers);
     if (!last) turn->column = rank->columns + rank->flowing_count;
     for (; turn->column < rank->columns + rank->column_count; turn->column++, last = NULL) {

@@ -119,10 +119,10 @@ static void add_contacts(const engine_time *time, time_row_id newest, engine_dou
 }
 
 static void describe(const engine_time *time, summary *all, time_row_id newest, engine_doubles *values) {
-    values->count = 0;
-    for (size_t i = 0; i < time->value_count; i++)
-        BASE_PUSH(*values,
-                  time->rule == REMO_REPEATS_SUM ? base_exact_sum_read(&sums_of(all)[i]) : all->choices[i].value);
+    values->count = time->value_count;
+    for (size_t i = 0; i < values->count; i++)
+        values->items[i] =
+            time->rule == REMO_REPEATS_SUM ? base_exact_sum_read(&sums_of(all)[i]) : all->choices[i].value;
     if (time->rule == REMO_REPEATS_COUNT) values->items[0] = (double)all->count;
     if (time->rank->config->keeps_contacts) add_contacts(time, newest, values);
 }
@@ -141,11 +141,11 @@ static bool breaks_requirement(engine_time *time, const engine_doubles *values) 
 bool time_publish(engine_time *time) {
     size_t count = BASE_MIN(time->revised.count / 2, ENGINE_CHUNK);
     if (!count) return false;
-time_query queries[ENGINE_CHUNK];
+    time_query queries[ENGINE_CHUNK];
     const graph_key *ends = time->revised.items + (time->revised.count -= 2 * count);
     for (size_t i = 0; i < count; i++) queries[i] = time_list_of(ends[2 * i], ends[2 * i + 1]);
     time_index_prefetch(&time->index, queries, count);
-    engine_doubles values = {0};
+    engine_doubles values = {.items = base_alloc(time->value_count, sizeof(double)), .capacity = time->value_count};
     summary *scratch = base_alloc(1, summary_bytes(time));
     for (const time_query *pair = queries; pair < queries + count; pair++) {
         uint64_t *list = time_index_find(&time->index, *pair);
@@ -165,5 +165,5 @@ time_query queries[ENGINE_CHUNK];
     free(scratch);
     free(values.items);
     time_flush_changes(time);
-return true;
+    return true;
 }

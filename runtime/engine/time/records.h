@@ -73,8 +73,8 @@ BASE_INLINE time_row_id time_records_add(time_records *records, const uint64_t *
     records->count++;
     bool removes = event[TIMED_FIRST] & ENGINE_MARK;
     io_time time = (io_time)event[TIMED_TIME];
-    *time_row_at(records, id) =
-        (time_row){event[TIMED_FIRST] & ~ENGINE_MARK, event[TIMED_SECOND], time, event[TIMED_ORDER], .removes = removes};
+    *time_row_at(records, id) = (time_row){event[TIMED_FIRST] & ~ENGINE_MARK, event[TIMED_SECOND], time,
+                                           event[TIMED_ORDER], .removes = removes};
     if (BASE_UNLIKELY(key || block->keys)) time_records_set_key(records, id, key);
     if (BASE_UNLIKELY(time < block->earliest[removes]) && (removes || records->adds_expire))
         time_records_remind(records, records->filling, removes, time);

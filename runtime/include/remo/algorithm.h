@@ -50,7 +50,13 @@ typedef enum {
 typedef enum { REMO_MERGE_MIN, REMO_MERGE_MAX, REMO_MERGE_UNION, REMO_MERGE_SUM, REMO_MERGE_TASKS } remo_merge;
 /* What several adds of one pair mean; docs/repeats.md. */
 typedef enum {
-    REMO_REPEATS_UNSAID, REMO_REPEATS_LAST, REMO_REPEATS_EACH, REMO_REPEATS_SUM, REMO_REPEATS_MIN, REMO_REPEATS_MAX, REMO_REPEATS_COUNT
+    REMO_REPEATS_UNSAID,
+    REMO_REPEATS_LAST,
+    REMO_REPEATS_EACH,
+    REMO_REPEATS_SUM,
+    REMO_REPEATS_MIN,
+    REMO_REPEATS_MAX,
+    REMO_REPEATS_COUNT
 } remo_repeats;
 typedef enum { REMO_ALONG_OUT = 1, REMO_ALONG_IN = 2, REMO_ALONG_BOTH = 3 } remo_along;
 
@@ -148,8 +154,9 @@ enum {
     /* Under min or max, and with READS_WEIGHT: the rule is applied to each contact of an edge, and the best offer
      * counts. */
     REMO_RULE_READS_TIME = 256,
-/* With READS_WEIGHT: that flag is set only for the sake of properties or times, and edge.weight itself is not read. */
-REMO_RULE_IGNORES_WEIGHT = 512
+    /* With READS_WEIGHT: that flag is set only for the sake of properties or times, and edge.weight itself is not read.
+     */
+    REMO_RULE_IGNORES_WEIGHT = 512
 };
 
 typedef struct {
@@ -196,10 +203,10 @@ typedef struct {
     uint32_t property_count;
     const char *const *properties;
 
-remo_repeats repeats;
-/* The part of the guard that reads only parameters, weights and properties: where it is false, no state makes an offer
- * across that edge. NULL if there is no such part, and always for a sum. */
-void (*admits)(const remo_batch *batch, bool *holds);
+    remo_repeats repeats;
+    /* The part of the guard that reads only parameters, weights and properties: where it is false, no state makes an
+     * offer across that edge. NULL if there is no such part, and always for a sum. */
+    void (*admits)(const remo_batch *batch, bool *holds);
 } remo_algorithm;
 
 /* The algorithms of one call of remoc. Generated C defines `remo_module_entry`, and nothing else outside itself. */
